@@ -1,0 +1,76 @@
+"""oncoreg: rates, trends and periodic reports for population cancer registries.
+
+The names below are the public API. Sub-packages are not part of it.
+"""
+
+from oncoreg.contract.columns import Column, Count, Stratum, Text, Value
+from oncoreg.contract.figures import Bars, Figure, Forest, Lines
+from oncoreg.contract.method import Method, hookimpl
+from oncoreg.contract.plugins import methods
+from oncoreg.contract.result import Result, Table
+from oncoreg.errors import OncoregError
+from oncoreg.loading.ledger import loads, rejected, undo
+from oncoreg.loading.loader import Load, load
+from oncoreg.output.analysis import Analysis
+from oncoreg.registry.registry import Registry
+from oncoreg.registry.selection import Selection, StrataOptions
+from oncoreg.registry.strata import Strata, join_notes
+from oncoreg.reporting.report import Report, report
+from oncoreg.reporting.runner import run
+from oncoreg.reporting.starter import init
+from oncoreg.statistics.limits import normal_quantile, poisson_limits
+from oncoreg.statistics.standardisation import common_age_groups, standardise, whole_sum
+from oncoreg.synthetic.demo import demo
+from oncoreg.version import __version__
+from oncoreg.vocabulary.options import AgesOption, ListOf, Names, Options, Pairs, YearsOption
+from oncoreg.vocabulary.spans import Ages, Years, runs, span_label
+
+__all__ = [
+    "Ages",
+    "AgesOption",
+    "Analysis",
+    "Bars",
+    "Column",
+    "Count",
+    "Figure",
+    "Forest",
+    "Lines",
+    "ListOf",
+    "Load",
+    "Method",
+    "Names",
+    "OncoregError",
+    "Options",
+    "Pairs",
+    "Registry",
+    "Report",
+    "Result",
+    "Selection",
+    "Strata",
+    "StrataOptions",
+    "Stratum",
+    "Table",
+    "Text",
+    "Value",
+    "Years",
+    "YearsOption",
+    "__version__",
+    "common_age_groups",
+    "demo",
+    "hookimpl",
+    "init",
+    "join_notes",
+    "load",
+    "loads",
+    "methods",
+    "normal_quantile",
+    "poisson_limits",
+    "rejected",
+    "report",
+    "run",
+    "runs",
+    "span_label",
+    "standardise",
+    "undo",
+    "whole_sum",
+]

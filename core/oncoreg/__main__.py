@@ -1,0 +1,3 @@
+from oncoreg.cli import main
+
+main()

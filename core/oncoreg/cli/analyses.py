@@ -1,0 +1,118 @@
+"""The commands that run methods."""
+
+import sys
+from typing import Any
+
+import click
+
+from oncoreg.cli.flags import flags_of, given
+from oncoreg.cli.terminal import activity, db_option, format_option, plugins_option, say
+from oncoreg.contract.method import Method
+from oncoreg.contract.plugins import Plugins
+from oncoreg.output.export import aligned
+from oncoreg.reporting import report as reports
+from oncoreg.reporting import runner, starter
+from oncoreg.synthetic import demo as demos
+
+
+def _command(method: Method) -> click.Command:
+    @click.command(method.name, params=flags_of(method.options), help=method.summary, epilog=method.reference)
+    @click.option("--table", metavar="NAME", help="Another of its tables than the first")
+    @format_option
+    @click.option("--out", metavar="FILE", help="Write to a file, in the format of its ending")
+    @db_option
+    @plugins_option
+    def command(table: str | None, format: str | None, out: str | None, **options: Any) -> None:
+        analysis = runner.run(method.name, **given(options))
+        if out:
+            analysis.write(out, format, table)
+        else:
+            click.echo(analysis.text(format or "table", table), nl=False)
+        say(*analysis.notes)
+        if table is None and len(analysis.tables) > 1:
+            say(f"Other tables, with --table: {', '.join(list(analysis.tables)[1:])}.")
+
+    return command
+
+
+@click.command(add_help_option=False, context_settings={"ignore_unknown_options": True})
+@click.argument("words", nargs=-1, type=click.UNPROCESSED, metavar="METHOD [--OPTION VALUE]...")
+@db_option
+@plugins_option
+@click.pass_context
+def run(context: click.Context, words: tuple[str, ...], db: str, plugins: str | None) -> None:
+    """Run one method and print its table.
+
+    'oncoreg methods' lists the methods, and 'oncoreg run METHOD --help' their options.
+    """
+    if not words or words[0].startswith("-"):
+        click.echo(context.get_help())
+        context.exit(0 if {"-h", "--help"} & set(words) else 2)
+    command = _command(Plugins(plugins).method(words[0]))
+    rest = [*words[1:], "--db", db, *(["--plugins", plugins] if plugins else [])]
+    with command.make_context(f"run {words[0]}", rest, context.parent) as inner:
+        command.invoke(inner)
+
+
+@click.command()
+@click.argument("name", required=False)
+@plugins_option
+@click.option("--db", hidden=True, expose_value=False)  # so that a script can give it to every command
+@click.pass_context
+def methods(context: click.Context, name: str | None, plugins: str | None) -> None:
+    """List the methods, or the options of one."""
+    found = Plugins(plugins)
+    if name:
+        command = _command(found.method(name))
+        click.echo(command.get_help(click.Context(command, context.parent, f"run {name}")))
+        return
+    lines = [[name, method.summary, f"({found.origins[name]})"] for name, method in sorted(found.methods.items())]
+    click.echo(aligned(lines, [False] * 3))
+    say(*found.problems)
+
+
+@click.command()
+@click.argument("config")
+@click.option(
+    "--year",
+    type=click.IntRange(1000, 2999),
+    metavar="YEAR",
+    help="What Y stands for  [default: the last year with cases]",
+)
+@click.option("--out", metavar="FILE", help="The report's file  [default: the config's name, ending in .html]")
+@click.option("--db", metavar="FILE", help="Another store than the config's")
+@plugins_option
+def report(config: str, **options: Any) -> None:
+    """Write the HTML report of a config."""
+    with activity() as step:
+        written = reports.report(config, progress=step, **options)
+    _announce(written)
+
+
+@click.command()
+@click.argument("folder", default=".", metavar="[DIR]")
+@click.option("--db", metavar="FILE", help="The store  [default: registry.duckdb in DIR]")
+def init(folder: str, db: str | None) -> None:
+    """Write a first config, report.toml."""
+    path = starter.init(folder, db=db)
+    click.echo(path)
+    say(f"Edit it if you like, then run: oncoreg report {path}")
+
+
+@click.command()
+@click.argument("folder", default="demo", metavar="[DIR]")
+@click.option("--size", type=click.FloatRange(0.01, 20), default=1.0, show_default=True, help="Scales the population")
+@click.option("--seed", type=click.IntRange(0), default=1, show_default=True, help="Another seed makes other people")
+def demo(folder: str, size: float, seed: int) -> None:
+    """Make a synthetic registry and its report."""
+    with activity() as step:
+        written = demos.demo(folder, size=size, seed=seed, progress=step)
+    say(f"The synthetic files, the store and the config are in {folder}.")
+    _announce(written)
+
+
+def _announce(written: reports.Report) -> None:
+    click.echo(written.path)
+    say(*(f"Failed: {failure}" for failure in written.failures))
+    if written.failures:
+        sys.exit(1)

@@ -1,0 +1,41 @@
+"""What commands share: results go to standard output, notes and progress to standard error."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import click
+import polars as pl
+
+from oncoreg.output import export
+from oncoreg.store import DEFAULT_PATH
+
+db_option = click.option("--db", default=DEFAULT_PATH, show_default=True, metavar="FILE", help="The store")
+plugins_option = click.option("--plugins", metavar="FOLDER", help="A folder of plugin files")
+format_option = click.option("--format", type=click.Choice(export.FORMATS), help="[default: table]")
+
+
+def say(*notes: str) -> None:
+    for note in notes:
+        click.echo(export.printable(note), err=True)
+
+
+def show(rows: pl.DataFrame, format: str | None) -> None:
+    if format in ("csv", "json"):
+        click.echo(export.as_csv(rows) if format == "csv" else export.as_json(rows), nl=False)
+        return
+    lines = [rows.columns, *([("" if value is None else str(value)) for value in row] for row in rows.rows())]
+    click.echo(export.aligned(lines, [dtype.is_numeric() for dtype in rows.dtypes]))
+
+
+@contextmanager
+def activity() -> Iterator[Callable[[str], object]]:
+    """A spinner that names the step under way, if somebody is watching."""
+    if not sys.stderr.isatty():
+        yield lambda step: None
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status("") as status:
+        yield lambda step: status.update(Text(export.printable(step)))

@@ -1,0 +1,47 @@
+"""What a table says of its columns. Pages are laid out from this, and disclosure control goes by it."""
+
+from dataclasses import KW_ONLY, dataclass
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    label: str = ""
+    _: KW_ONLY
+    shown: bool = True  # in pages and terminals; CSV and JSON have every column
+
+    @property
+    def heading(self) -> str:
+        return self.label or self.name.replace("_", " ").capitalize()
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.name,)
+
+
+class Stratum(Column):
+    """Tells the rows apart."""
+
+
+class Text(Column):
+    """Says something of a row that reveals no count, such as its model or its years."""
+
+
+class Count(Column):
+    """A number of people, tumours or deaths."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Value(Column):
+    """Any other number. `derived_from` names the counts that it could give away."""
+
+    unit: str = ""
+    decimals: int = 1
+    limits: tuple[str, str] | None = None  # the columns of its lower and upper limit
+    limits_shown: bool = True
+    derived_from: tuple[str, ...] = ()
+    is_p_value: bool = False
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.name, *(self.limits or ()))

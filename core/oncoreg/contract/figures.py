@@ -1,0 +1,42 @@
+"""Charts. Each names a table and its columns, so it can show only what the table does."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+
+import polars as pl
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    table: str
+    title: str
+    _: KW_ONLY
+    value: str  # drawn with its limits, if it has them
+    panels: Sequence[str] = ()  # one chart for each value of these columns
+    where: pl.Expr | None = None  # only these rows
+    caption: str = ""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Bars(Figure):
+    """Horizontal bars, the longest first."""
+
+    labels: Sequence[str]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Forest(Figure):
+    """Estimates with their intervals, against a line of no effect."""
+
+    labels: Sequence[str]
+    no_effect: float
+    logarithmic: bool = False
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Lines(Figure):
+    """A value by year, age or another number. With `fitted`, the values are points and that is the line."""
+
+    x: str
+    series: Sequence[str] = ()
+    fitted: str | None = None

@@ -1,0 +1,38 @@
+"""A method, and the hook by which a plugin offers it."""
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import pluggy
+
+from oncoreg.contract.result import Result
+from oncoreg.errors import listed
+from oncoreg.registry.registry import Registry
+from oncoreg.vocabulary.options import Options
+
+RESERVED = ("db", "table", "format", "out", "plugins", "method", "name", "title", "help")
+
+hookimpl = pluggy.HookimplMarker("oncoreg")
+_hookspec = pluggy.HookspecMarker("oncoreg")
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    options: type[Options]
+    run: Callable[[Registry, Any], Result]
+    _: KW_ONLY
+    summary: str = ""  # one line
+    reference: str = ""  # where it is published
+
+    def __post_init__(self) -> None:
+        if taken := self.options.model_fields.keys() & RESERVED:
+            raise ValueError(f"The method '{self.name}' may not have an option named {listed(sorted(taken))}")
+
+
+class Hooks:
+    @_hookspec
+    def register_methods(self) -> list[Method]:
+        """The methods that a plugin offers."""
+        return []

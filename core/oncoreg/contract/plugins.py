@@ -1,0 +1,74 @@
+"""Finds plugins: the entry-point group `oncoreg`, and the Python files of a folder."""
+
+import hashlib
+import sys
+from collections.abc import Callable
+from functools import partial
+from importlib.metadata import entry_points
+from importlib.util import module_from_spec, spec_from_file_location
+from pathlib import Path
+
+import pluggy
+
+from oncoreg.contract.method import Hooks, Method
+from oncoreg.errors import OncoregError, suggestion
+
+
+class Plugins:
+    """A plugin that cannot be used is named in `problems`, and the others are not affected."""
+
+    def __init__(self, folder: str | Path | None = None) -> None:
+        self.methods: dict[str, Method] = {}
+        self.origins: dict[str, str] = {}
+        self.problems: list[str] = []
+        self._manager = pluggy.PluginManager("oncoreg")
+        self._manager.add_hookspecs(Hooks)
+        points = sorted(entry_points(group="oncoreg"), key=lambda p: not p.value.startswith("oncoreg_methods."))
+        for point in points:
+            self._add(point.value, f"{point.dist.name} {point.dist.version}" if point.dist else point.value, point.load)
+        if folder is not None and not Path(folder).is_dir():
+            raise OncoregError(f"There is no plugins folder {folder}. Create it, or correct the path.")
+        for file in sorted(Path(folder).glob("[!_.]*.py")) if folder is not None else ():
+            self._add(str(file), file.name, partial(_import_file, file))
+
+    def _add(self, name: str, origin: str, load: Callable[[], object]) -> None:
+        try:
+            plugin = load()
+            earlier = self._manager.get_plugins()
+            self._manager.register(plugin, name)
+            offered = self._manager.subset_hook_caller("register_methods", earlier)()
+            methods = {method.name: method for methods in offered for method in methods}
+        except Exception as error:
+            self.problems.append(f"The plugin {name} cannot be used: {type(error).__name__}: {error}")
+            return
+        for method in methods.values():
+            if method.name in self.methods:
+                self.problems.append(
+                    f"The plugin {name} offers '{method.name}', which {self.origins[method.name]} does already. "
+                    "Rename it."
+                )
+            else:
+                self.methods[method.name], self.origins[method.name] = method, origin
+
+    def method(self, name: str) -> Method:
+        if name not in self.methods:
+            raise OncoregError(
+                "\n".join([f"There is no method '{name}'. {suggestion(name, self.methods)}", *self.problems])
+            )
+        return self.methods[name]
+
+
+def _import_file(file: Path) -> object:
+    # pydantic and dataclasses look a module up by name, so it needs one of its own.
+    name = f"oncoreg_plugin_{hashlib.sha256(bytes(file.absolute())).hexdigest()[:12]}"
+    spec = spec_from_file_location(name, file)
+    if spec is None or spec.loader is None:
+        raise ImportError("not a Python file")
+    module = sys.modules[name] = module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def methods(*, plugins: str | Path | None = None) -> dict[str, Method]:
+    """The methods that can be run, by name."""
+    return dict(sorted(Plugins(plugins).methods.items()))

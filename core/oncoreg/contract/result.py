@@ -1,0 +1,67 @@
+"""What a method returns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+
+import polars as pl
+
+from oncoreg.contract.columns import Column, Count, Stratum, Value
+from oncoreg.contract.figures import Figure
+from oncoreg.errors import OncoregError, listed
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`rows` is cut down to the described `columns`, in their order, and a last column `note` if it has one."""
+
+    name: str
+    title: str
+    rows: pl.DataFrame
+    columns: Sequence[Column]
+    _: KW_ONLY
+    totals: Mapping[str, Sequence[str]] = field(default_factory=dict)  # values of a stratum that hold others
+    confidence: float | None = None  # of the limits
+    across: str | None = None  # a stratum that a page spreads over the columns, showing the first value
+
+    def __post_init__(self) -> None:
+        names = [name for column in self.columns for name in column.names]
+        if twice := {name for name in names if names.count(name) > 1}:
+            raise OncoregError(f"The table '{self.name}' would have two columns named {listed(twice)}. Rename one.")
+        counts = [column.name for column in self.columns if isinstance(column, Count)]
+        sources = {name for column in self.columns if isinstance(column, Value) for name in column.derived_from}
+        if missing := (set(names) - set(self.rows.columns)) | (sources - set(counts)):
+            raise ValueError(f"The table '{self.name}' has no column {listed(sorted(missing))}")
+        rows = self.rows.select(*names, *({"note"} & set(self.rows.columns) - set(names))).fill_nan(None)
+        whole = [name for name in counts if (rows[name] % 1 == 0).all()]
+        object.__setattr__(self, "rows", rows.cast(dict.fromkeys(whole, pl.Int64)))
+
+    @property
+    def strata(self) -> list[str]:
+        return [column.name for column in self.columns if isinstance(column, Stratum)]
+
+    def column(self, name: str) -> Column:
+        return {column.name: column for column in self.columns}[name]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`estimates` lets a later analysis use these counts as its source.
+
+    It has `region`, `sex`, `site`, `year`, `age_from`, `age_to` and `count`, with zeros written.
+    """
+
+    tables: Sequence[Table]
+    figures: Sequence[Figure] = ()
+    notes: Sequence[str] = ()  # cautions about these data
+    _: KW_ONLY
+    scope: str = ""  # what was analysed, in a line
+    method_note: str = ""  # how, with these options
+    estimates: pl.DataFrame | None = None
+
+    def __post_init__(self) -> None:
+        tables = {table.name: table for table in self.tables}
+        if not tables or len(tables) < len(self.tables):
+            raise ValueError("A result needs at least one table, and each its own name")
+        for figure in self.figures:
+            if figure.table not in tables or figure.value not in (c.name for c in tables[figure.table].columns):
+                raise ValueError(f"The figure '{figure.title}' names a table or column that is not in the result")

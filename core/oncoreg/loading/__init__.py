@@ -1,0 +1,1 @@
+"""From files into the store: read, map, parse, check, cover, and enter in the ledger."""

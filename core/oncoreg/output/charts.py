@@ -1,0 +1,85 @@
+"""Figures as inline SVG, a chart for each panel so that they can wrap on a narrow page."""
+
+import io
+import re
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+from markupsafe import Markup, escape
+
+from oncoreg.contract.figures import Bars, Figure, Forest, Lines
+from oncoreg.contract.result import Table
+from oncoreg.output import wording
+from oncoreg.output.export import printable
+from oncoreg.output.wording import Labels
+
+_MOST_PANELS = 24
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    caption: str
+    is_small: bool
+    panels: list[tuple[str, Markup]]
+
+
+def draw(figure: Figure, table: Table, labels: Labels, key: str) -> Chart:
+    """`key` keeps the ids inside the SVG apart from those of other figures on the page."""
+    import matplotlib
+
+    from oncoreg.output import drawing
+
+    rows = table.rows if figure.where is None else table.rows.filter(figure.where)
+    if not isinstance(figure, Lines):  # a line has a gap there
+        rows = rows.drop_nulls(figure.value)
+    groups = rows.group_by(figure.panels or pl.lit(""), maintain_order=True)
+    filled = [(values, group) for values, group in groups if group[figure.value].count()]
+    style: dict[Any, Any] = {
+        "svg.fonttype": "none",
+        "text.parse_math": False,
+        "font.size": 9,
+        "text.color": drawing.INK,
+        "axes.labelcolor": drawing.GREY,
+        "axes.edgecolor": drawing.GREY,
+        "axes.axisbelow": True,
+        "grid.color": drawing.GRID,
+        "xtick.color": drawing.GREY,
+        "ytick.color": drawing.GREY,
+        "ytick.major.size": 0,
+        **{f"axes.spines.{side}": False for side in ("top", "right", "left")},
+    }
+    panels = []
+    for index, (values, group) in enumerate(filled[:_MOST_PANELS]):
+        title = ", ".join(wording.name(c, value, labels) for c, value in zip(figure.panels, values, strict=False))
+        panel = drawing.Panel(group, rows, table.column(figure.value), lambda c, v: printable(labels(c, v)))
+        with matplotlib.rc_context(), warnings.catch_warnings():
+            matplotlib.rcdefaults()  # a user's own style must not change a report
+            matplotlib.rcParams.update(style | {"svg.hashsalt": f"{key}-{index}"})
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser sets the text, in its own fonts
+            if isinstance(figure, Bars):
+                canvas = drawing.bars(figure, panel)
+            elif isinstance(figure, Forest):
+                canvas = drawing.forest(figure, panel)
+            elif isinstance(figure, Lines):
+                canvas = drawing.lines(figure, panel)
+            else:
+                raise TypeError(f"{type(figure).__name__} is not a kind of figure")
+            svg = io.StringIO()
+            canvas.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+        panels.append((title, _inline(svg.getvalue(), f"{figure.title}: {title}" if title else figure.title)))
+    more = f" Only the first {_MOST_PANELS} of {len(filled)} charts are drawn." * (len(filled) > _MOST_PANELS)
+    return Chart(figure.title, figure.caption + more, isinstance(figure, Lines) and bool(figure.panels), panels)
+
+
+def _inline(svg: str, description: str) -> Markup:
+    box = re.findall(r'viewBox="([^"]+)"', svg)[0]
+    body = svg[svg.index(">", svg.index("<svg")) + 1 :]
+    # Its style would apply to the whole page, and the ids of its groups would repeat.
+    body = re.sub(r"<style.*?</style>|(?<=<g) id=\"[^\"]*\"", "", body, flags=re.DOTALL)
+    body = re.sub(r"(<text style=\"[^\"]*?) ?font-family: [^;\"]*;?", r"\1", body)
+    body = re.sub(r"<(?:path|use)\b[^>]*>", lambda tag: re.sub(r"(\.\d\d)\d+", r"\1", tag[0]), body)
+    body = re.sub(r"\s*\n\s*", " ", body)
+    return Markup(f'<svg viewBox="{box}" role="img" aria-label="{escape(description)}">{body}')

@@ -1,0 +1,56 @@
+"""How one value is written for a reader."""
+
+from collections.abc import Callable
+from typing import Any
+
+from oncoreg.contract.columns import Column, Count, Value
+
+MISSING = "…"
+Labels = Callable[[str, str], str]
+"""What to call a value of a column: a site's name in place of its codes, say."""
+
+_SEXES = {"male": "Males", "female": "Females", "both": "Both sexes", "other": "Other sex", "unknown": "Sex unknown"}
+
+
+def number(value: float | None, decimals: int) -> str:
+    if value is None:
+        return MISSING
+    text = f"{value:,.{decimals}f}"
+    return text.replace("-", "−") if text.strip("-0.") else text.lstrip("-")
+
+
+def amount(column: Column, value: float | None) -> str:
+    """A small rate is never written as a zero."""
+    decimals = column.decimals if isinstance(column, Value) else 0 if isinstance(value, int) else 1
+    smallest = 10.0**-decimals
+    if value is not None and isinstance(column, Value):
+        too_small = value < smallest if column.is_p_value else 0 < value < smallest / 2
+        if too_small:
+            return f"<{smallest:.{decimals}f}"
+    return number(value, decimals)
+
+
+def interval(column: Column, row: dict[str, Any]) -> str:
+    if not isinstance(column, Value) or column.limits is None or row[column.limits[0]] is None:
+        return ""
+    lower, upper = (number(row[limit], column.decimals) for limit in column.limits)
+    return f"{lower} to {upper}"
+
+
+def level(confidence: float | None) -> str:
+    return f"{100 * confidence:g}% CI" if confidence else "interval"
+
+
+def name(column: str, value: object, labels: Labels) -> str:
+    if value is None:
+        return MISSING
+    if column == "sex":
+        return _SEXES.get(str(value), str(value))
+    if column in ("year", "age"):
+        return str(value).replace("-", "–")
+    return labels(column, str(value)) or "Whole area"
+
+
+def cell(column: Column, row: dict[str, Any], labels: Labels) -> str:
+    value = row[column.name]
+    return amount(column, value) if isinstance(column, Count | Value) else name(column.name, value, labels)

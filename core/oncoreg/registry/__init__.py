@@ -1,0 +1,1 @@
+"""From the store to the tables that methods work on."""

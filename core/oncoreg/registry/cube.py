@@ -1,0 +1,165 @@
+"""Counts and person-years of every stratum at all ages, in the finest age groups."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from oncoreg.errors import OncoregError, listed
+from oncoreg.registry.population import Population
+from oncoreg.registry.scope import Scope
+from oncoreg.registry.selection import StrataOptions
+from oncoreg.registry.units import with_sex_strata, with_year_strata, without_nested
+from oncoreg.vocabulary.spans import runs, span_label
+from oncoreg.vocabulary.words import SEXES
+
+_LABELS = ["by_region", "by_sex", "site", "by_year", "by_year_to"]
+_AGES = ["age_from", "age_to"]
+
+
+@dataclass(frozen=True)
+class Cube:
+    scope: Scope
+    units: pl.DataFrame
+    # stratum; for each dimension its label, and `order_` and its name; what it covers; notes on that
+    strata: pl.DataFrame
+    cells: pl.DataFrame  # stratum, the split columns, age_from, age_to, count, person_years
+    split: list[str]
+    forecast_years: list[int]
+
+
+def build_cube(
+    scope: Scope, options: StrataOptions, population: Population, lower_bounds: set[int], split: Sequence[str]
+) -> Cube:
+    keep_apart = "sex" in split and {"male", "female"} <= population.sexes
+    units = with_year_strata(scope.units, options, population.periods)
+    units = without_nested(with_sex_strata(units, options, scope.sites, keep_apart), scope.nesting)
+    if units.is_empty():
+        raise OncoregError(
+            f"These {options.source} do not cover {listed(options.sex) or 'both sexes alike'}. They have: "
+            f"{listed(scope.units['sex'].unique().sort())}. Choose from those with --sex."
+        )
+    parts = {"year": "block_from", "year_to": "block_to"} if "year" in split else {}
+    parts |= {"sex": "population_sex"} if "sex" in split else {}
+    strata = units.select(_LABELS).unique().sort(_LABELS).with_row_index("base")
+    units = units.join(strata, on=_LABELS)
+    groups = units.select("base", *parts.values()).unique().with_row_index("group")
+    units = units.join(groups, on=["base", *parts.values()], nulls_equal=True)
+
+    needs = units.select("group", "region", "year", sex="population_sex").drop_nulls()
+    people, needs = population.person_years(needs, lower_bounds)
+    covariates = [f"covariate_{index}" for index in range(len(options.covariates))]
+    keys = [key for key in ("region", "sex", "year") if key in scope.counts.columns]
+    counts = (
+        scope.counts.rename({"site": "member"})
+        .join(scope.site_members, on="member")
+        .join(units.select("group", "site", *keys).unique(), on=["site", *keys])
+    )
+    levels = _levels(counts, covariates)
+    cells = pl.concat(
+        [
+            counts.join(levels, on=covariates or None, how="inner" if covariates else "cross").select(
+                "group", "level", *_AGES, "count", person_years=pl.lit(0.0)
+            ),
+            people.join(levels, how="cross").select(
+                "group", "level", *_AGES, count=pl.lit(0.0), person_years="person_years"
+            ),
+        ]
+    )
+    stratum = (pl.col("base") * levels.height + pl.col("level")).alias("stratum")
+    cells = (
+        cells.group_by("group", "level", *_AGES)
+        .sum()
+        .join(groups, on="group")
+        .select(stratum, *(pl.col(c).alias(name) for name, c in parts.items()), *_AGES, "count", "person_years")
+    )
+    strata = _described(strata, units, needs.join(groups, on="group"), scope, options, population)
+    return Cube(
+        scope,
+        units,
+        strata.join(levels, how="cross").with_columns(stratum),
+        cells,
+        list(parts),
+        needs.filter("forecast")["year"].unique().to_list(),
+    )
+
+
+def _levels(counts: pl.DataFrame, covariates: list[str]) -> pl.DataFrame:
+    """Every combination of the covariates' values, each with its place: numbers by size, unknown last."""
+    levels = pl.DataFrame({"level": [0]})
+    for name in covariates:
+        value = pl.col(name)
+        values = counts.filter(pl.col("count") > 0).select(value.unique())
+        if values.is_empty():
+            values = pl.DataFrame({name: ["unknown"]})
+        values = values.sort(value == "unknown", value.cast(pl.Float64, strict=False), value, nulls_last=True)
+        levels = levels.join(values.with_row_index(f"order_{name}"), how="cross")
+    return levels.drop("level").with_row_index("level") if covariates else levels.cast(pl.UInt32)
+
+
+def _described(
+    strata: pl.DataFrame,
+    units: pl.DataFrame,
+    needs: pl.DataFrame,
+    scope: Scope,
+    options: StrataOptions,
+    population: Population,
+) -> pl.DataFrame:
+    covered = (
+        units.select("base", "region", "year")
+        .unique()
+        .group_by("base")
+        .agg(years=pl.col("year").unique().sort(), region_years=pl.len())
+    )
+    sexes = needs.group_by("base").agg(sexes=pl.col("sex").n_unique(), one_sex=pl.col("sex").first())
+    unmet = needs.filter(pl.col("unit").is_null()).group_by("base").agg(pl.col("year", "region", "sex").unique().sort())
+    several = units["region"].n_unique() > 1
+    lacking = [
+        _lacking(years, regions if several else [], set(sexes), population) for _, years, regions, sexes in unmet.rows()
+    ]
+    unmet = unmet.select("base", lacking=pl.Series(lacking, dtype=pl.String))
+    strata = strata.join(covered, on="base").join(sexes, on="base", how="left").join(unmet, on="base", how="left")
+
+    # The years of a stratum are worth a note where they are fewer than those of the table.
+    usual = (
+        strata.select("by_year", "by_year_to", "years")
+        .explode("years")
+        .unique()
+        .group_by("by_year", "by_year_to")
+        .len()
+    )
+    fewer = strata.join(usual, on=["by_year", "by_year_to"]).filter(pl.col("years").list.len() < pl.col("len"))
+    spans = pl.Series([f"Covers {runs(years)} only" for years in fewer["years"]], dtype=pl.String)
+    strata = strata.join(fewer.select("base", fewer_years=spans), on="base", how="left")
+
+    is_one_sex = (
+        (pl.col("by_sex") == "both") & (pl.col("sexes") == 1) & (len(options.sex) != 1 or "both" in options.sex)
+    )
+    single_years = (strata["by_year"] == strata["by_year_to"]).all()
+    return strata.with_columns(
+        region=_gather(scope.regions, "by_region"),
+        sex="by_sex",
+        site=_gather([site.name for site in scope.sites], "site"),
+        year=pl.col("by_year") if single_years else span_label("by_year", "by_year_to"),
+        order_region="by_region",
+        order_sex=pl.col("by_sex").replace_strict(SEXES, range(len(SEXES))),
+        order_site="site",
+        order_year=pl.col("by_year_to") * 10_000 - pl.col("by_year"),
+        first_year=pl.col("years").list.first(),
+        last_year=pl.col("years").list.last(),
+        one_sex=pl.when(is_one_sex).then(
+            pl.col("one_sex").replace_strict({"male": "Males only", "female": "Females only"}, default=None)
+        ),
+    )
+
+
+def _gather(names: list[str], index: str) -> pl.Expr:
+    return pl.lit(pl.Series(names, dtype=pl.String)).gather(pl.col(index))
+
+
+def _lacking(years: list[int], regions: list[str], sexes: set[str], population: Population) -> str:
+    if not population.sexes:
+        return "No population is loaded"
+    if not sexes & {*population.sexes, *population.units["sex"].unique()}:
+        return "No population of this sex" if sexes != {"both"} else "No population of both sexes"
+    return f"No population for {runs(years)}{f' in {listed(regions, 4)}' if regions else ''}"

@@ -1,0 +1,105 @@
+"""Person-years for any set of region-years. Where they are not known they are NaN, which no sum can hide."""
+
+import math
+from functools import cached_property
+
+import polars as pl
+
+from oncoreg.errors import OncoregError, suggestion
+from oncoreg.store import Store
+from oncoreg.vocabulary.spans import ALL_AGES, OLDEST, Ages, age_groups, each_year, snap_ages, widen_overlaps
+
+_UNIT = ["region", "year", "sex"]
+_AGES = ["age_from", "age_to"]
+
+
+class Population:
+    def __init__(self, store: Store, name: str | None) -> None:
+        rows = store.frame("population", name=name or "")
+        if name and rows.is_empty():
+            names = store.column("names_in", table="population")
+            raise OncoregError(f"--population: there is none named '{name}'. {suggestion(name, filter(None, names))}")
+        self.periods = rows.filter(pl.col("year") != pl.col("year_to")).select("region", "year", "year_to").unique()
+        self._rows = each_year(_mid_year(rows)).with_columns(
+            pl.col("population") / (pl.col("period_to") - pl.col("period_from") + 1)
+        )
+        self.sexes: set[str] = set(self._rows["sex"].unique())
+        self._by_age: dict[frozenset[int], pl.DataFrame] = {}
+
+    @cached_property
+    def ages(self) -> Ages:
+        if self._rows.is_empty():
+            return ALL_AGES
+        return Ages(*self._rows.select(pl.col("age_from").min(), pl.col("age_to").max()).row(0))
+
+    @cached_property
+    def units(self) -> pl.DataFrame:
+        """Each region, year and sex that has a population, with its period and whether it is a forecast."""
+        own = self._rows.group_by(_UNIT).agg(pl.col("period_from", "period_to", "forecast").max())
+        summed = _summing(own).group_by(_UNIT).agg(pl.col("period_from", "period_to", "forecast").max())
+        return pl.concat([own, summed]).with_row_index("unit")
+
+    def person_years(self, needs: pl.DataFrame, lower_bounds: set[int]) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """By `group` and age, for the `region`, `year` and `sex` of each group. Also the needs that are unmet."""
+        needs = needs.unique().join(self.units, on=_UNIT, how="left")
+        if self.periods.height:  # the person-years of a period serve only for all of it
+            whole = pl.len().over("group", "region", "sex", "period_from") > pl.col("period_to") - pl.col("period_from")
+            needs = needs.with_columns(unit=pl.when(whole).then("unit"))
+        # Most sites share their population, which is then summed once.
+        lists = needs.group_by("group").agg(pl.col("unit").fill_null(self.units.height).unique().sort())
+        lists = lists.with_columns(shared=pl.col("group").min().over("unit"))
+        sums = (
+            lists.filter(pl.col("group") == pl.col("shared"))
+            .explode("unit")
+            .join(self._grouped(frozenset(lower_bounds)), on="unit")
+            .sort("unit")
+            .group_by("shared", *_AGES)
+            .agg(person_years=pl.col("population").sum())
+        )
+        return lists.drop("unit").join(sums, on="shared").drop("shared"), needs.drop("period_from", "period_to")
+
+    def _grouped(self, lower_bounds: frozenset[int]) -> pl.DataFrame:
+        """By unit and age group. The unit after the last stands for one that has no population."""
+        if lower_bounds not in self._by_age:
+            rows = self._rows.select(*_UNIT, *_AGES, "population")
+            groups = pl.DataFrame(
+                [(ages.first, ages.last) for ages in age_groups(lower_bounds)],
+                schema=dict.fromkeys(_AGES, pl.Int32),
+                orient="row",
+            ).with_columns(population=math.nan)
+            unknown = (
+                _gaps(rows)
+                .join(groups, how="cross")
+                .filter(pl.col("age_from") <= pl.col("gap_to"), pl.col("gap_from") <= pl.col("age_to"))
+            )
+            rows = pl.concat([snap_ages(rows, lower_bounds), unknown.select(rows.columns)])
+            rows = pl.concat([rows, _summing(rows)]).join(self.units, on=_UNIT).select("unit", *_AGES, "population")
+            absent = groups.with_columns(unit=pl.lit(self.units.height, pl.UInt32)).select(rows.columns)
+            self._by_age[lower_bounds] = pl.concat([rows, absent]).group_by("unit", *_AGES).sum()
+        return self._by_age[lower_bounds]
+
+
+def _mid_year(rows: pl.DataFrame) -> pl.DataFrame:
+    """A year's person-years are the mean of its count on 1 January and the next."""
+    first = rows.filter("january").with_columns(pl.col("population") / 2)
+    following = first.with_columns(pl.col("year", "year_to") - 1)
+    halves = [first.join(following, on=_UNIT, how="semi"), following.join(first, on=_UNIT, how="semi")]
+    return pl.concat([rows.filter(~pl.col("january")), *halves])
+
+
+def _summing(rows: pl.DataFrame) -> pl.DataFrame:
+    """The rows that add up to both sexes, where there are men and women but no total."""
+    sex = pl.col("sex")
+    adds_up = (sex == "male").any() & (sex == "female").any() & (sex != "both").all()
+    return rows.filter(adds_up.over("region", "year")).with_columns(sex=pl.lit("both"))
+
+
+def _gaps(rows: pl.DataFrame) -> pl.DataFrame:
+    """The ages that each unit has no row for."""
+    spans = widen_overlaps(rows.filter(pl.col("sex").is_in(["male", "female", "both"])), _UNIT, *_AGES)
+    spans = spans.select(*_UNIT, *_AGES).unique(maintain_order=True)
+    before = spans.select(
+        *_UNIT, gap_from=(pl.col("age_to").shift().over(_UNIT) + 1).fill_null(0), gap_to=pl.col("age_from") - 1
+    )
+    after = spans.group_by(_UNIT).agg(gap_from=pl.col("age_to").max() + 1, gap_to=pl.lit(OLDEST, pl.Int32))
+    return pl.concat([before, after]).filter(pl.col("gap_from") <= pl.col("gap_to"))

@@ -1,0 +1,40 @@
+"""Which stored regions make up each region of an analysis."""
+
+from collections.abc import Iterable, Sequence
+
+import polars as pl
+
+from oncoreg.registry.names import resolve
+from oncoreg.vocabulary.words import TOTAL_WORDS, folded
+
+ALL_REGIONS = "All regions"
+
+
+class Regions:
+    def __init__(self, covered: Iterable[str], parents: dict[str, str]) -> None:
+        self.covered = sorted(set(covered), key=lambda name: (folded(name), name))
+        totals = [name for name in self.covered if folded(name) in TOTAL_WORDS]
+        self._ancestors: dict[str, list[str]] = {}
+        for region in self.covered:
+            line = [region]
+            while line[-1] in parents:
+                line.append(parents[line[-1]])
+            self._ancestors[region] = line[1:] + [total for total in totals if region not in totals]
+
+    def named(self, texts: Sequence[str]) -> list[str]:
+        names = [*self.covered, *(name for line in self._ancestors.values() for name in line)]
+        by_spelling = {folded(name): name for name in names}
+        found = resolve(texts, lambda text: text if text in names else by_spelling.get(folded(text)), "region", names)
+        return found or self.covered
+
+    def members(self, names: Sequence[str]) -> list[str]:
+        """A region without data of its own stands for those inside it."""
+        parents = set(names) - set(self.covered)
+        return [region for region in self.covered if region in names or parents & set(self._ancestors[region])]
+
+    def holds_others(self, name: str, others: Sequence[str]) -> bool:
+        return any(name in self._ancestors.get(other, ()) for other in others)
+
+    def nesting(self, regions: Sequence[str]) -> pl.DataFrame:
+        pairs = [(region, outer) for region in regions for outer in self._ancestors[region] if outer in regions]
+        return pl.DataFrame(pairs, schema={"region": pl.String, "outer": pl.String}, orient="row")

@@ -1,0 +1,123 @@
+"""What a method may ask of the store."""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal
+
+import polars as pl
+
+from oncoreg.errors import OncoregError, listed, suggestion
+from oncoreg.registry.cube import Cube, build_cube
+from oncoreg.registry.definitions import Definitions
+from oncoreg.registry.population import Population
+from oncoreg.registry.scope import Scope, left_out_note, scope_of
+from oncoreg.registry.selection import Selection, StrataOptions
+from oncoreg.registry.sites import ALL_SITES
+from oncoreg.registry.source import Source
+from oncoreg.registry.strata import Strata, cut
+from oncoreg.store import Store
+from oncoreg.vocabulary.spans import OLDEST, runs
+
+# Enough for every built-in standard, so that one query serves all the analyses of a report.
+_FINEST = {1, *range(0, 95, 5), OLDEST + 1}
+
+
+class Registry:
+    """A read-only view of one store, for as long as a run or a report lasts."""
+
+    def __init__(self, store: Store, definitions: Definitions, estimates: Mapping[str, pl.DataFrame]) -> None:
+        self._store = store
+        self._estimates = estimates
+        self._definitions = definitions
+        self._sources: dict[str, Source] = {}
+        self._populations: dict[str | None, Population] = {}
+        self._cubes: dict[str, Cube] = {}
+
+    def strata(self, options: StrataOptions, split: Sequence[Literal["year", "sex"]] = ()) -> Strata:
+        """Counts and person-years. `split` divides each stratum's cells further: by `year` (to `year_to`), or `sex`."""
+        standard = self._definitions.standard(options.standard)
+        population = self._population(options.population)
+        lower_bounds = {*_FINEST, *standard.lower_bounds, *options.age_groups}
+        if options.ages:
+            lower_bounds |= {options.ages.first, options.ages.last + 1}
+        same_cube = StrataOptions.model_fields.keys() - {"ages", "age_groups", "standard", "confidence", "seed"}
+        ageless = options.changed(by=[name for name in options.by if name != "age"])
+        key = repr(([getattr(ageless, name) for name in sorted(same_cube)], sorted(lower_bounds), sorted(split)))
+        if key not in self._cubes:
+            scope = self._scope(options, list(options.totals), lower_bounds, population.sexes)
+            self._cubes[key] = build_cube(scope, options, population, lower_bounds, split)
+        cube = self._cubes[key]
+        rows, cells, notes = cut(cube, options, standard, population.ages)
+        notes += left_out_note(cube.scope, options, cube.units)
+        notes += [
+            f"'{site.name}' holds: {site.holds}." for site in cube.scope.sites if site.holds not in ("", site.name)
+        ]
+        if cube.forecast_years:
+            notes.append(f"The population of {runs(cube.forecast_years)} is a forecast.")
+        if cube.units.n_unique(["region", "year"]) < cube.units["region"].n_unique() * cube.units["year"].n_unique():
+            notes.append("Not every region is covered in every year. Each counts for the years that it covers.")
+        scope_in_words = self._in_words(options, cube.scope, cube.units)
+        return Strata(
+            by=options.strata,
+            rows=rows,
+            cells=cells,
+            totals=cube.scope.totals,
+            sites=cube.scope.sites,
+            regions=[region for region in cube.units["region"].unique().sort() if region],
+            years=cube.units["year"].unique().sort().to_list(),
+            standard=standard.title,
+            scope=scope_in_words,
+            notes=notes,
+        )
+
+    def table(self, name: str) -> pl.DataFrame:
+        """A table loaded with `oncoreg load table`. Its values are text."""
+        rows = self._store.frame("named_table", name=name)
+        if rows.is_empty():
+            names = self._store.column("names_in", table="named_tables")
+            raise OncoregError(f"There is no table '{name}' in {self._store.path}. {suggestion(name, names)}")
+        wide = rows.explode("headings", "cells").pivot("headings", index="__row", values="cells")
+        return wide.drop("__row")
+
+    def _source(self, name: str) -> Source:
+        if name not in self._sources:
+            estimates = None
+            if name.startswith("analysis:"):
+                estimates = self._estimates.get(name.removeprefix("analysis:"))
+                if estimates is None:
+                    raise OncoregError(
+                        f"The source '{name}' has no estimated counts. It must name an earlier analysis of the "
+                        "same report that made some."
+                    )
+            self._sources[name] = Source(self._store, name, estimates)
+        return self._sources[name]
+
+    def _population(self, name: str | None) -> Population:
+        if name not in self._populations:
+            self._populations[name] = Population(self._store, name)
+        return self._populations[name]
+
+    def _scope(self, options: Selection, totals: list[str], lower_bounds: set[int], peopled: set[str]) -> Scope:
+        scheme = self._definitions.scheme(options.site_scheme)
+        source = self._source(options.source)
+        if source.as_written:
+            scheme = [*scheme, *self._definitions.loaded_sites]
+        return scope_of(source, options, totals, scheme, self._definitions.parents, lower_bounds, peopled)
+
+    def _in_words(self, options: Selection, scope: Scope, units: pl.DataFrame) -> str:
+        regions = [region for region in units["region"].unique().sort() if region]
+        labels = self._definitions.label
+        site = scope.sites[0]
+        words = [
+            options.source.capitalize() if ":" not in options.source else "Estimated counts",
+            ""
+            if "site" in options.by
+            else site.holds
+            if site.name == ALL_SITES and site.holds
+            else labels("site", site.name),
+            listed(labels("region", region) for region in regions) if len(regions) <= 3 else f"{len(regions)} regions",
+            runs(units["year"].unique()).replace("-", "–"),
+            "" if "sex" in options.by else listed(options.sex),
+            f"ages {options.ages}".replace("-", "–") if options.ages else "",
+            *(f"{name} {value}" for name, value in options.where.items()),
+        ]
+        return " · ".join(filter(None, words))

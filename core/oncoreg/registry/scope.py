@@ -1,0 +1,105 @@
+"""What a selection comes to in a store: its sites, its regions and the units that they cover."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from oncoreg.errors import OncoregError, listed
+from oncoreg.registry.regions import ALL_REGIONS, Regions
+from oncoreg.registry.selection import Selection
+from oncoreg.registry.sites import Catalogue, Site
+from oncoreg.registry.source import Source
+from oncoreg.registry.units import covered_units
+from oncoreg.vocabulary.schemes import SchemeSite
+
+
+@dataclass(frozen=True)
+class Scope:
+    sites: list[Site]  # one, if they are pooled
+    regions: list[str]  # the names of the strata by region
+    units: pl.DataFrame
+    counts: pl.DataFrame  # `Source.counts`
+    nesting: pl.DataFrame
+    totals: dict[str, list[str]]
+    catalogue: Catalogue
+
+    @property
+    def site_members(self) -> pl.DataFrame:
+        pairs = [(index, member) for index, site in enumerate(self.sites) for member in site.members]
+        return pl.DataFrame(pairs, schema={"site": pl.Int32, "member": pl.String}, orient="row")
+
+
+def scope_of(
+    source: Source,
+    options: Selection,
+    totals: list[str],
+    scheme: list[SchemeSite],
+    parents: dict[str, str],
+    lower_bounds: set[int],
+    peopled: set[str],
+) -> Scope:
+    regions = Regions(source.coverage["region"], parents)
+    names = regions.named(options.regions)
+    chosen = regions.members(names)
+    strata = {name: regions.members([name]) for name in names} if "region" in options.by else {}
+    if not strata or "region" in totals:
+        strata[ALL_REGIONS] = chosen
+    nesting = regions.nesting(chosen)
+    # Pooling regions in the query makes it several times faster.
+    by_region = "region" in options.by or not source.is_uniform or not nesting.is_empty()
+    counts = source.counts(
+        None if chosen == regions.covered else chosen, by_region, lower_bounds, options.covariates, options.where
+    )
+    seen = counts.group_by("site", "sex").agg(pl.col("any").any())
+    catalogue = Catalogue(seen["site"].unique(), scheme, source.as_written)
+    sites = _sites(catalogue, options, "site" in totals)
+    members = pl.DataFrame(
+        [(index, region) for index, inside in enumerate(strata.values()) for region in inside],
+        schema={"by_region": pl.Int32, "region": pl.String},
+        orient="row",
+    )
+    units = covered_units(source, sites, seen, peopled).join(members, on="region")
+    if units.is_empty():
+        raise OncoregError(
+            f"The {options.source} do not cover {listed(site.name for site in sites)} in the regions chosen. "
+            "Choose others, or declare what a load covers with --covers."
+        )
+    total_rows = {
+        "sex": ["both"],
+        "site": [site.name for site in sites if site.is_total or ("site" in totals and site is sites[-1])],
+        "region": [name for name in strata if name == ALL_REGIONS or regions.holds_others(name, chosen)],
+    }
+    total_rows = {dimension: values for dimension, values in total_rows.items() if dimension in options.by}
+    return Scope(sites, list(strata), units, counts, nesting, total_rows, catalogue)
+
+
+def _sites(catalogue: Catalogue, options: Selection, with_total: bool) -> list[Site]:
+    named = catalogue.named(options.sites)
+    if "site" not in options.by:
+        return [catalogue.pooled(named) if named else catalogue.all_sites()]
+    sites = named or catalogue.occurring
+    if not sites:
+        raise OncoregError(
+            f"The scheme '{options.site_scheme}' has no site for {listed(sorted(catalogue.ungrouped))}. "
+            "Name the codes with --sites, or choose another --site-scheme."
+        )
+    if with_total:
+        total = catalogue.all_sites()
+        return [*(site for site in sites if site.name != total.name), total]
+    return sites
+
+
+def left_out_note(scope: Scope, options: Selection, units: pl.DataFrame) -> list[str]:
+    """Says how many events have codes that no site of the table takes."""
+    taken = frozenset().union(*(site.members for site in scope.sites))
+    ungrouped = scope.catalogue.ungrouped - taken
+    if options.sites or not ungrouped:
+        return []
+    rows = scope.counts.filter(pl.col("site").is_in(ungrouped), pl.col("count") > 0)
+    rows = rows.join(units.select("year", "sex").unique(), on=["year", "sex"], how="semi")
+    if rows.is_empty():
+        return []
+    return [
+        f"Not counted, since the site scheme '{options.site_scheme}' does not have their codes: "
+        f"{listed(rows['site'].unique().sort())}."
+    ]

@@ -1,0 +1,90 @@
+"""The options that methods share: which data, and split how."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from oncoreg.errors import suggestion
+from oncoreg.vocabulary.options import AgesOption, ListOf, Names, Options, Pairs, YearsOption
+from oncoreg.vocabulary.spans import OLDEST
+from oncoreg.vocabulary.words import SEX_WORDS, SEXES, folded
+
+DIMENSIONS = ("region", "sex", "site", "year", "age")
+
+
+def _sex(value: object) -> str:
+    if sex := SEX_WORDS.get(folded(str(value))):
+        return sex
+    raise ValueError(f"'{value}' is not a sex. {suggestion(str(value), SEXES)}")
+
+
+def _lower_bound(value: object) -> object:
+    return value.partition("-")[0].rstrip("+") if isinstance(value, str) else value
+
+
+class Selection(Options):
+    """For any method on cases or deaths."""
+
+    source: str = Field("cases", description="cases, deaths, or analysis:NAME for an earlier estimate")
+    years: YearsOption | None = Field(None, description="Such as 2007-2011 (default: all that are covered)")
+    exclude_years: ListOf[YearsOption] = Field([], description="Years to leave out, such as 2020")
+    ages: AgesOption | None = Field(None, description="Such as 25+ or 0-14 (default: all)")
+    sex: ListOf[Annotated[str, BeforeValidator(_sex)]] = Field(
+        [], description="male, female, other, unknown or both (default: all)"
+    )
+    sites: Names = Field([], description="By name or ICD-10 codes (default: all that occur)")
+    regions: Names = Field([], description="By name (default: all that are covered)")
+    where: Pairs = Field({}, description="COVARIATE=VALUE,VALUE: only these cases, such as stage=1")
+    by: ListOf[str] = Field(
+        ["sex", "site"], description="Any of region, sex, site, year, age or a covariate, or none. The rest is pooled"
+    )
+    site_scheme: str = Field("ci5", description="How codes are grouped into sites")
+    confidence: float = Field(0.95, gt=0, lt=1, description="Level of the intervals, as a fraction")
+    seed: int = Field(1, ge=0, description="For methods that draw random numbers")
+
+    @field_validator("source")
+    @classmethod
+    def _is_a_source(cls, source: str) -> str:
+        if source in ("cases", "deaths") or source.startswith("analysis:"):
+            return source
+        raise ValueError(f"'{source}' is not a source. {suggestion(source, ['cases', 'deaths', 'analysis:NAME'])}")
+
+    @field_validator("by")
+    @classmethod
+    def _none_is_empty(cls, by: list[str]) -> list[str]:
+        return [] if by == ["none"] else by
+
+    @property
+    def covariates(self) -> list[str]:
+        return [name for name in self.by if name not in DIMENSIONS]
+
+
+class StrataOptions(Selection):
+    """For methods that set counts against the population."""
+
+    periods: ListOf[YearsOption] = Field(
+        [], description="Periods to set side by side in the column year, such as 1995-1999,2000-2004"
+    )
+    totals: ListOf[Literal["site", "sex", "region"]] = Field(
+        [], description="Add rows for all sites, both sexes or all regions"
+    )
+    standard: str = Field(
+        "segi", description="segi, europe1976, europe2013, who2000, us2000, nordic2000, or a loaded one"
+    )
+    age_groups: ListOf[Annotated[int, BeforeValidator(_lower_bound), Field(ge=0, lt=OLDEST)]] = Field(
+        [], description="Lower bounds, such as 0,15,45,65 (default: five-year groups)"
+    )
+    population: str | None = Field(None, description="Name of a second population to use")
+
+    @model_validator(mode="after")
+    def _fits_by(self) -> Self:
+        if self.periods and self.years:
+            raise ValueError("years and periods exclude each other. Give one of them")
+        for dimension in set(self.totals) - set(self.by):
+            raise ValueError(f"totals over {dimension} need {dimension} in 'by'. Add it there")
+        return self
+
+    @property
+    def strata(self) -> list[str]:
+        """The columns that tell a table's rows apart."""
+        return [*self.by, "year"] if self.periods and "year" not in self.by else list(self.by)

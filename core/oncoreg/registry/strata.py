@@ -1,0 +1,207 @@
+"""Complete strata, as methods get them: at the ages asked for, in the age groups that the data allow."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from oncoreg.errors import OncoregError, listed
+from oncoreg.registry.cube import Cube
+from oncoreg.registry.selection import StrataOptions
+from oncoreg.registry.sites import Site, ranked
+from oncoreg.statistics.standardisation import Interval, standardise
+from oncoreg.vocabulary.spans import ALL_AGES, OLDEST, Ages, age_groups, snap_ages, span_label, widen_overlaps
+from oncoreg.vocabulary.standards import Standard
+
+_AGES = ["age_from", "age_to"]
+_FROM, _TO, _COUNT, _PEOPLE = pl.col("age_from"), pl.col("age_to"), pl.col("count"), pl.col("person_years")
+_RESERVED = ("stratum", "note", "person_years", "first_year", "last_year", "region_years")
+
+
+def join_notes(*notes: str | pl.Expr) -> pl.Expr:
+    """One `note` from several columns or expressions, any of which may be empty."""
+    joined = pl.concat_str(notes, separator=". ", ignore_nulls=True)
+    return pl.when(joined != "").then(joined).alias("note")
+
+
+@dataclass(frozen=True)
+class Strata:
+    """Every stratum that the data cover, those without events too.
+
+    `rows` has one row for each, in the order of a table: `stratum` (its number), the `by` columns, `count`,
+    `person_years`, `first_year`, `last_year`, `region_years` and `note`.
+
+    `cells` splits them by age: `stratum`, `age_from`, `age_to` (130 if open), `count`, `person_years`,
+    the standard's `weight`, and `scale`, which raises a rate for the events of unknown age.
+    What is not known is empty, and the stratum's note says why.
+    """
+
+    by: list[str]
+    rows: pl.DataFrame
+    cells: pl.DataFrame
+    totals: dict[str, list[str]]  # for a `by` column, its values that are totals of others
+    sites: list[Site]
+    regions: list[str]  # those that have data, and their years
+    years: list[int]
+    standard: str  # its title
+    scope: str  # what was selected, in words
+    notes: list[str]
+
+    @property
+    def ranked_sites(self) -> list[str]:
+        return [site.name for site in ranked(self.sites) if site.name not in self.totals.get("site", ())]
+
+    def leading_sites(self, number: int) -> list[str]:
+        """The ranked sites with the most events, ties included, and the totals."""
+        sums = self.rows.filter(pl.col("site").is_in(self.ranked_sites)).group_by("site").agg(_COUNT.sum())
+        leading = sums.filter(_COUNT.rank("min", descending=True) <= number)["site"]
+        names = [site.name for site in self.sites]
+        return names if len(names) <= number else [*leading, *self.totals["site"]]
+
+    @property
+    def varying(self) -> list[str]:
+        """The `by` columns that have more than one value."""
+        return [name for name in self.by if self.rows[name].n_unique() > 1]
+
+    def standardised(self, confidence: float = 0.95, interval: Interval = "gamma") -> pl.DataFrame:
+        """`rows` with `asr`, `asr_se`, `asr_lower` and `asr_upper`, and notes on the rates that are empty."""
+        cells = self.cells
+        if {"year", "sex"} & set(cells.columns):
+            raise ValueError("Cells that are split cannot be standardised as one: use standardise()")
+        rates = standardise(cells, ["stratum"], confidence, interval)
+        ages = span_label(*_AGES)
+        reasons = [
+            ((_FROM == 0) & (_TO == OLDEST), pl.lit("The data have no ages to standardise by")),
+            (pl.col("weight").is_null(), pl.format("The standard has no weight for ages {}", ages)),
+            ((_PEOPLE == 0) & (_COUNT > 0), pl.format("Events but no population at ages {}", ages)),
+            (pl.col("scale").is_null(), pl.lit("All the ages are unknown")),
+            ((_PEOPLE == 0) & (pl.col("weight") > 0), pl.format("Nobody aged {}, whose rate counts as zero", ages)),
+        ]
+        why = (
+            cells.select("stratum", why=pl.coalesce(pl.when(test).then(text) for test, text in reasons))
+            .drop_nulls()
+            .unique("stratum", keep="first")
+        )
+        rows = self.rows.join(rates, on="stratum", how="left").join(why, on="stratum", how="left")
+        return rows.with_columns(join_notes("note", pl.when(_PEOPLE > 0).then("why"))).drop("why").sort("stratum")
+
+
+def cut(
+    cube: Cube, options: StrataOptions, standard: Standard, peopled: Ages
+) -> tuple[pl.DataFrame, pl.DataFrame, list[str]]:
+    """The rows, cells and notes of `Strata`. `peopled` are the ages that the population has."""
+    for name in set(options.covariates) & set(_RESERVED):
+        raise OncoregError(f"--by: '{name}' is the name of a column of the results. Rename it in the file.")
+    by_age = "age" in options.by
+    ages = options.ages or ALL_AGES
+    lower_bounds = set(options.age_groups) if options.age_groups and not by_age else standard.lower_bounds
+    lower_bounds |= {*options.age_groups, ages.first, ages.last + 1}
+    strata, cells = cube.strata, cube.cells
+    keys = ["stratum", *cube.split]
+
+    placed = _FROM.is_not_null() & (pl.col("sex").is_not_null() if "sex" in cube.split else True)
+    scales = _scales(cells, placed, [key for key in keys if key != "sex"])
+    unknown = cells.filter(_FROM.is_null(), _COUNT > 0)
+    cells = cells.filter(ages.last >= _FROM, ages.first <= _TO)
+    narrowed = strata["stratum"].clear()
+    if options.ages is None and peopled != ALL_AGES:
+        outside = (peopled.first > _TO) | (peopled.last < _FROM)
+        narrowed = strata.join(cells.filter(outside, _COUNT > 0), on="stratum", how="anti")["stratum"]
+        cells = cells.filter(~(outside & pl.col("stratum").is_in(narrowed.implode())))
+    cells = _merged(snap_ages(cells, lower_bounds), keys)
+    counted = pl.concat([cells, unknown.select(cells.columns)]) if ages == ALL_AGES else cells
+
+    if by_age:
+        strata, counted = _with_age_strata(
+            strata,
+            counted,
+            set(options.age_groups) | {ages.first, ages.last + 1} if options.age_groups else lower_bounds,
+        )
+        cells = counted.drop_nulls("age_from").with_columns(scale=1.0)
+        unknown = unknown.clear()
+    else:
+        cells = cells.join(scales, on=scales.columns[:-1], how="left")
+    rows = _rows(strata, counted, unknown, ages).with_columns(
+        join_notes(
+            "note",
+            pl.when(pl.col("stratum").is_in(narrowed.implode()) & (not by_age)).then(
+                pl.lit(f"Ages {peopled} only, as in the population")
+            ),
+        )
+    )
+    order = [f"order_{_column(options, name)}" for name in options.strata]
+    rows = (rows.sort(order) if order else rows).with_row_index("number")
+    cells = (
+        cells.filter(placed)
+        .join(rows.filter(_COUNT.is_not_null()).select("stratum", "number"), on="stratum")
+        .with_columns(_PEOPLE.fill_nan(None), stratum="number")
+    )
+    groups = [Ages(*bounds) for bounds in cells.select(_AGES).unique().sort(_AGES).rows()]
+    weights = pl.DataFrame(
+        [(g.first, g.last, None if g == ALL_AGES else standard.weight(g)) for g in groups],
+        schema={"age_from": pl.Int32, "age_to": pl.Int32, "weight": pl.Float64},
+        orient="row",
+    )
+    cells = cells.join(weights, on=_AGES).select(*keys, *_AGES, "count", "person_years", "weight", "scale")
+    labels = [pl.col(_column(options, name)).alias(name) for name in options.strata]
+    rows = rows.select(pl.col("number").alias("stratum"), *labels, "count", *_RESERVED[2:], "note")
+    wider = [group for group in groups if group not in age_groups(lower_bounds) and group != ALL_AGES]
+    notes = [f"Age groups are wider where the data require it: {listed(wider)}."] if wider else []
+    return rows, cells.sort(*keys, "age_from"), notes
+
+
+def _column(options: StrataOptions, name: str) -> str:
+    return f"covariate_{options.covariates.index(name)}" if name in options.covariates else name
+
+
+def _scales(cells: pl.DataFrame, placed: pl.Expr, keys: list[str]) -> pl.DataFrame:
+    sums = cells.with_columns(known=placed * _COUNT).group_by(keys).agg(pl.col("count", "known").sum())
+    known = pl.col("known")
+    return sums.select(*keys, scale=pl.when(known == _COUNT).then(1.0).when(known > 0).then(_COUNT / known))
+
+
+def _merged(cells: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+    return widen_overlaps(cells, keys, *_AGES).group_by(*keys, *_AGES, maintain_order=True).sum()
+
+
+def _with_age_strata(
+    strata: pl.DataFrame, cells: pl.DataFrame, lower_bounds: set[int]
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Makes each age group a stratum, which may hold several cells."""
+    cells = cells.with_columns(cell_from=_FROM, cell_to=_TO)
+    known = widen_overlaps(snap_ages(cells.drop_nulls("age_from"), lower_bounds), ["stratum"], *_AGES)
+    cells = pl.concat([known, cells.filter(_FROM.is_null())]).with_columns(
+        age=span_label(*_AGES), order_age=_FROM.fill_null(OLDEST + 1)
+    )
+    groups = cells.select("stratum", "age", "order_age").unique().with_row_index("part")
+    cells = cells.join(groups, on=["stratum", "age", "order_age"])
+    return (
+        strata.join(groups, on="stratum").with_columns(stratum="part"),
+        cells.with_columns(stratum="part", age_from="cell_from", age_to="cell_to"),
+    )
+
+
+def _rows(strata: pl.DataFrame, cells: pl.DataFrame, unknown: pl.DataFrame, ages: Ages) -> pl.DataFrame:
+    def first_group(test: pl.Expr, name: str) -> pl.DataFrame:
+        found = cells.filter(test).sort("age_from").unique("stratum", keep="first")
+        return found.select("stratum", span_label(*_AGES).alias(name))
+
+    rows = (
+        strata.join(cells.group_by("stratum").agg(_COUNT.sum(), _PEOPLE.sum(), known=_FROM.count()), on="stratum")
+        .join(first_group((ages.first > _FROM) | (ages.last < _TO), "cut_through"), on="stratum", how="left")
+        .join(first_group(_PEOPLE.is_nan(), "unpeopled"), on="stratum", how="left")
+        .join(unknown.select("stratum", unknown=True).unique(), on="stratum", how="left")
+    )
+    whole = pl.col("cut_through").is_null()
+    unknown_ages = "are in the count" if ages == ALL_AGES else "are left out of the count"
+    return rows.with_columns(
+        join_notes(
+            pl.format(f"Ages {ages} cannot be had from the data's age group {{}}", "cut_through"),
+            pl.coalesce("lacking", pl.format("No population at ages {}", "unpeopled")),
+            pl.when(_PEOPLE == 0, pl.col("known") > 0).then(pl.lit("Nobody at risk")),
+            "fewer_years",
+            "one_sex",
+            pl.when("unknown").then(pl.lit(f"Events of unknown age {unknown_ages}, and scale the rates by age")),
+        ),
+        count=pl.when(whole).then(_COUNT),
+        person_years=pl.when(whole, pl.col("known") > 0).then(_PEOPLE.fill_nan(None)),
+    )

@@ -1,0 +1,61 @@
+"""Runs methods over an open store."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+
+from oncoreg.contract.method import Method
+from oncoreg.contract.plugins import Plugins
+from oncoreg.errors import OncoregError
+from oncoreg.output.analysis import Analysis
+from oncoreg.registry.definitions import Definitions
+from oncoreg.registry.registry import Registry
+from oncoreg.store import DEFAULT_PATH, Store, reading
+from oncoreg.vocabulary.options import Options, checked
+
+
+class Runner:
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self.definitions = Definitions(store)
+        self._estimates: dict[str, pl.DataFrame] = {}
+        self._registry = Registry(store, self.definitions, self._estimates)
+
+    def last_year(self) -> int:
+        """The last year with cases, or with deaths if there are no cases."""
+        for kind in ("cases", "deaths"):
+            if year := self.store.value("last_year", kind=kind):
+                return int(year)
+        raise OncoregError(f"{self.store.path} holds no cases or deaths. Load some with 'oncoreg load'.")
+
+    def run(self, method: Method, options: Options, name: str | None = None) -> Analysis:
+        result = method.run(self._registry, options)
+        if name and result.estimates is not None:
+            self._estimates[name] = result.estimates
+        if earlier := earlier_analysis(options):
+            note = f"The counts are estimates from the analysis '{earlier}'. Intervals treat them as observed."
+            result = replace(result, notes=[note, *result.notes])
+        labels = {
+            (column, value): self.definitions.label(column, value)
+            for table in result.tables
+            for column in {"site", "region"} & set(table.strata)
+            for value in table.rows[column].drop_nulls().cast(pl.String).unique()
+        }
+        return Analysis(method, options, result, labels)
+
+
+def earlier_analysis(options: Options) -> str | None:
+    """The analysis whose estimates these options take as their source."""
+    kind, _, name = str(getattr(options, "source", "")).partition(":")
+    return name if kind == "analysis" else None
+
+
+def run(
+    method: str, *, db: str | Path = DEFAULT_PATH, plugins: str | Path | None = None, **options: object
+) -> Analysis:
+    """Runs one method. Its options are keywords, spelt as in a config."""
+    found = Plugins(plugins).method(method)
+    with reading(db) as store:
+        runner = Runner(store)
+        return runner.run(found, checked(found.options, options, report_year=runner.last_year))

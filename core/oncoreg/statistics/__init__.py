@@ -1,0 +1,1 @@
+"""Numerics that any method may want. Pure functions: no store, no options."""

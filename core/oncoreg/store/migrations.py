@@ -1,0 +1,31 @@
+"""The store's format: numbered migrations, applied in order."""
+
+from pathlib import Path
+
+from oncoreg.errors import OncoregError
+from oncoreg.resources import SQL
+from oncoreg.store.connection import Store
+
+MIGRATIONS = sorted((SQL / "migrations").glob("*.sql"))
+
+
+def pending(store: Store) -> list[Path]:
+    """The migrations that the store has not had. Refuses what is not a store that this version can use."""
+    tables = store.column("table_names")
+    if not tables:
+        return MIGRATIONS
+    if "oncoreg_format" not in tables:
+        raise OncoregError(f"{store.path} is a database, but not an oncoreg store. Name another file with --db.")
+    version: int = store.value("format_version")
+    if version > len(MIGRATIONS):
+        raise OncoregError(
+            f"{store.path} was written by a newer oncoreg (store format {version}; this one reads up to "
+            f"{len(MIGRATIONS)}). Upgrade oncoreg to open it."
+        )
+    return MIGRATIONS[version:]
+
+
+def migrate(store: Store) -> None:
+    for migration in pending(store):
+        store.connection.execute(migration.read_text(encoding="utf-8"))
+        store.run("set_format_version", version=int(migration.name.partition("_")[0]))

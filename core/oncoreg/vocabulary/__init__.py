@@ -1,0 +1,1 @@
+"""What every stage means by an age, a year, a sex and a site."""

@@ -1,0 +1,57 @@
+"""Site schemes: named groups of codes."""
+
+import csv
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from oncoreg.vocabulary.icd import Codes, codes, parse_codes
+from oncoreg.vocabulary.words import folded
+
+_DATA = Path(__file__).parent / "data"
+BUILT_IN_SCHEMES = tuple(sorted(path.stem for path in (_DATA / "schemes").glob("*.csv")))
+
+
+@dataclass(frozen=True)
+class SchemeSite:
+    site: str
+    definition: str  # the codes, as written
+    label: str | None = None
+    sex: str | None = None  # counts this sex alone
+    residual: bool = False  # the rest, which is left out of rankings
+
+    @property
+    def codes(self) -> Codes:
+        return codes(self.definition)
+
+
+def _read(path: Path) -> list[dict[str, str]]:
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@cache
+def built_in_scheme(name: str) -> list[SchemeSite]:
+    return [
+        SchemeSite(row["site"], row["codes"], None, row["sex"] or None, row["residual"] == "yes")
+        for row in _read(_DATA / "schemes" / f"{name}.csv")
+    ]
+
+
+@cache
+def _common_names() -> dict[str, str]:
+    from_schemes = {folded(site.site): site.definition for site in built_in_scheme("ci5")}
+    return from_schemes | {
+        folded(name): row["codes"] for row in _read(_DATA / "site_names.csv") for name in row["names"].split("|")
+    }
+
+
+def codes_of(site: str, scheme: list[SchemeSite]) -> Codes | None:
+    """What a site holds: by its own text, by the scheme, or by what its name commonly means."""
+    if own := parse_codes(site):
+        return own
+    name = folded(site.replace("_", " "))
+    for defined in scheme:
+        if name in (folded(defined.site.replace("_", " ")), folded(defined.label or "")):
+            return defined.codes
+    return parse_codes(_common_names().get(name, ""))

@@ -1,0 +1,1 @@
+"""The methods that come with oncoreg. Each sub-package is one plugin."""

@@ -1,0 +1,177 @@
+"""The method `simr`: the standardised incidence or mortality ratio."""
+
+from typing import Literal, Self
+
+import polars as pl
+from pydantic import Field, model_validator
+
+from oncoreg import (
+    Count,
+    Forest,
+    Method,
+    Names,
+    OncoregError,
+    Registry,
+    Result,
+    Strata,
+    StrataOptions,
+    Stratum,
+    Table,
+    Value,
+    Years,
+    YearsOption,
+    join_notes,
+    runs,
+)
+from oncoreg_methods.rates import indirect
+
+_PAIRINGS = {
+    "year": "of the same year",
+    "pooled": "pooled over its years",
+    "order": "of its first year for the first year, its second for the second, and so on",
+}
+_INTERVALS = {
+    "exact": "Limits are exact Poisson, and take the expected count as free of error.",
+    "sart": "Limits are exact Poisson, with SART's one-sided upper limit where nothing was observed.",
+    "lognormal": "Limits are normal on the log scale, and include the chance error of the reference rates.",
+}
+
+
+class SimrOptions(StrataOptions):
+    reference_years: YearsOption | None = Field(None, description="Years of the reference (default: the study's)")
+    reference_regions: Names = Field(
+        [], description="Its regions (default: each region itself if there are reference years, else all)"
+    )
+    pairing: Literal["auto", "year", "pooled", "order"] = Field(
+        "auto", description="Which reference year serves a study year. auto: the same if it is there, else pooled"
+    )
+    interval: Literal["exact", "sart", "lognormal"] = Field(
+        "exact", description="sart has a one-sided limit for no events; lognormal adds the reference's error"
+    )
+    top: int = Field(20, gt=0, description="How many of the leading sites to chart")
+
+    @model_validator(mode="after")
+    def _has_a_reference(self) -> Self:
+        if not (self.reference_years or self.reference_regions or self.regions or "region" in self.by):
+            raise ValueError(
+                "there is nothing to compare with. Give --reference-years or --reference-regions, or add region to --by"
+            )
+        return self
+
+
+def run(registry: Registry, options: SimrOptions) -> Result:
+    study = registry.strata(options, split=["year", "sex"])
+    reference = registry.strata(_reference_options(options, study), split=["year", "sex"])
+    pairing = _pairing(options.pairing, study, reference)
+    shared = [name for name in reference.by if name in study.by]
+    links = study.rows.select("stratum", *shared).join(
+        reference.rows.select(*shared, __reference="stratum"), on=shared or None, how="inner" if shared else "cross"
+    )
+    own = study.cells
+    other = reference.cells.rename({"stratum": "__reference"}).join(
+        links.select("stratum", "__reference"), on="__reference"
+    )
+    if options.ages or "age" in options.by:  # the observed count then has nobody of unknown age either
+        other = other.with_columns(scale=1.0)
+    if pairing == "order":
+        other = other.with_columns(pl.col("year").replace_strict(_years(reference), _years(study)))
+    expected = indirect.expected_counts(own, other, ["sex"] if pairing == "pooled" else ["sex", "year"])
+
+    has_people = pl.col("person_years") > 0
+    rows = (
+        study.rows.rename({"count": "observed"})
+        .join(expected, on="stratum", how="left", maintain_order="left")
+        .with_columns(expected=pl.when(has_people).then("expected"))
+        .with_columns(indirect.ratio_with_limits(options.confidence, options.interval))
+        .with_columns(
+            join_notes(
+                "note",
+                pl.when(has_people, pl.col("expected").is_null()).then(pl.lit("The reference lacks some of the rates")),
+                pl.when(pl.col("expected") == 0).then(pl.lit("None expected, since the reference has no events")),
+            )
+        )
+    )
+    measure = "SMR" if options.source == "deaths" else "SIR"
+    columns = [
+        *map(Stratum, study.by),
+        Count("observed"),
+        Value("expected"),
+        Value("ratio", measure, decimals=2, limits=("lower", "upper"), derived_from=("observed",)),
+    ]
+    table = Table("simr", "Observed and expected", rows, columns, totals=study.totals, confidence=options.confidence)
+    against = "each region itself" if "region" in reference.by else ", ".join(reference.regions) or "the same area"
+    if len(reference.regions) > 4 and "region" not in reference.by:
+        against = f"{len(reference.regions)} regions together"
+    return Result(
+        [table],
+        [_forest(study, options)] if study.by else [],
+        [*study.notes, *_cautions(study, reference)],
+        scope=f"{study.scope} · reference: {against}, {runs(reference.years).replace('-', '–')}",
+        method_note=(
+            f"The {measure} is the observed count over the count expected at the reference's rates by age and sex, "
+            f"{_PAIRINGS[pairing]}. A ratio of 1 means no difference. {_INTERVALS[options.interval]}"
+        ),
+    )
+
+
+def _reference_options(options: SimrOptions, study: Strata) -> SimrOptions:
+    own_past = options.reference_years is not None and not options.reference_regions
+    dropped = ("year", "age") if own_past else ("year", "age", "region")
+    return options.changed(
+        years=options.reference_years or Years(study.years[0], study.years[-1]),
+        regions=options.regions if own_past else options.reference_regions,
+        by=[name for name in options.by if name not in dropped],
+        totals=[name for name in options.totals if name not in dropped],
+        age_groups=[] if "age" in options.by else options.age_groups,
+        periods=[],
+    )
+
+
+def _years(strata: Strata) -> list[int]:
+    return strata.cells["year"].unique().sort().to_list()
+
+
+def _pairing(asked: str, study: Strata, reference: Strata) -> str:
+    spans = [set(strata.cells.select("year", "year_to").unique().rows()) for strata in (study, reference)]
+    if asked == "auto":
+        return "year" if spans[0] <= spans[1] else "pooled"
+    if asked == "year" and not spans[0] <= spans[1]:
+        raise OncoregError("--pairing year: the reference lacks some of the study's years. Use --pairing pooled.")
+    if asked == "order" and len(_years(study)) != len(_years(reference)):
+        raise OncoregError(
+            f"--pairing order: the study has {len(_years(study))} years and the reference {len(_years(reference))}. "
+            "Make them as many, or use --pairing pooled."
+        )
+    return asked
+
+
+def _cautions(study: Strata, reference: Strata) -> list[str]:
+    same_area = set(study.regions) & set(reference.regions) or not study.regions
+    if same_area and set(study.years) & set(reference.years):
+        return ["The study is part of its reference, which pulls the ratios towards 1."]
+    return []
+
+
+def _forest(study: Strata, options: SimrOptions) -> Forest:
+    varying = study.varying or study.by[:1]
+    label = min(varying, key=lambda name: {"region": 0, "site": 1, "sex": 3}.get(name, 2))
+    return Forest(
+        "simr",
+        "Observed over expected",
+        value="ratio",
+        labels=[label],
+        panels=[name for name in varying if name != label],
+        where=pl.col("site").is_in(study.leading_sites(options.top)) if "site" in varying else None,
+        no_effect=1,
+        logarithmic=True,
+        caption="A filled point has an interval that leaves out 1.",
+    )
+
+
+METHOD = Method(
+    "simr",
+    SimrOptions,
+    run,
+    summary="Standardised incidence or mortality ratio against other years or regions",
+    reference="Esteban Etchamendi 2010 (SART, SIMR module). Garwood 1936, Biometrika 28:437.",
+)

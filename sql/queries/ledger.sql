@@ -1,0 +1,54 @@
+-- name: open_load
+INSERT INTO loads SELECT coalesce(max(load_id), 0) + 1, $now, $mode, $synthetic, $version, NULL FROM loads
+RETURNING load_id
+
+-- name: next_file_id
+SELECT coalesce(max(file_id), 0) + 1 FROM files
+
+-- name: enter_file
+INSERT INTO files VALUES (
+    $load, $file, $kind, $name, $file_name, $sha256, $mapping, $rows_read, 0, 0, $names_regions, $is_records, false
+)
+
+-- name: mark_sites_as_written
+UPDATE files SET sites_as_written = NOT is_records WHERE load_id = $load AND kind = $kind
+
+-- name: count_rows
+-- Both are counted, so that a row lost on the way would show.
+UPDATE files SET
+    rows_kept = (SELECT count(*) FROM {table} AS kept WHERE kept.file_id = files.file_id),
+    rows_rejected = (SELECT count(DISTINCT line) FROM rejected WHERE rejected.file_id = files.file_id)
+WHERE load_id = $load AND kind = $kind
+
+-- name: load_has_rows
+SELECT EXISTS (FROM {table} WHERE load_id = $load)
+
+-- name: same_files
+SELECT sha256, load_id, file_id NOT IN (SELECT file_id FROM {table} WHERE replaced_by IS NOT NULL)
+FROM files JOIN loads USING (load_id)
+WHERE undone_at IS NULL AND kind = $kind AND name = $name AND mapping = $mapping
+ORDER BY load_id
+
+-- name: ledger
+SELECT load_id AS load, loaded_at, kind, name, file_name AS file, rows_read, rows_kept, rows_rejected, mode,
+    undone_at, synthetic, sha256, mapping
+FROM loads JOIN files USING (load_id) ORDER BY file_id
+
+-- name: rejected_of_load
+SELECT file_name AS file, line, field, value, reason
+FROM rejected JOIN files USING (load_id, file_id) WHERE load_id = $load ORDER BY file_id, line, field
+
+-- name: undone_by_load
+SELECT load_id, undone_at IS NOT NULL FROM loads
+
+-- name: later_loads
+SELECT DISTINCT load_id FROM builds_on WHERE earlier_id = $load ORDER BY ALL
+
+-- name: delete_load
+DELETE FROM {table} WHERE load_id = $load
+
+-- name: restore_replaced
+UPDATE {table} SET replaced_by = NULL WHERE replaced_by = $load
+
+-- name: mark_undone
+UPDATE loads SET undone_at = $now WHERE load_id = $load

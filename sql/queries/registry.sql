@@ -1,0 +1,53 @@
+-- name: counts
+-- Every row is read, so that the sites and sexes of the whole source are known from one scan.
+SELECT {groups} sex, site, year,
+    ($starts::INTEGER[])[age_from + 1] AS age_from, ($ends::INTEGER[])[age_to + 1] AS age_to,
+    sum(CASE WHEN {selected} THEN count ELSE 0 END) AS count, max(count) > 0 AS any
+FROM {table} WHERE replaced_by IS NULL GROUP BY ALL
+
+-- name: levels
+SELECT DISTINCT {covariate} FROM cases WHERE replaced_by IS NULL
+
+-- name: covariate_names
+SELECT DISTINCT unnest(map_keys(covariates)) FROM cases WHERE replaced_by IS NULL ORDER BY ALL
+
+-- name: population
+SELECT region, sex, year, year_to, age_from, age_to, population, january, forecast FROM population
+WHERE name = $name AND replaced_by IS NULL AND age_from IS NOT NULL
+ORDER BY ALL
+
+-- name: names_in
+SELECT DISTINCT name FROM {table} WHERE replaced_by IS NULL ORDER BY ALL
+
+-- name: standard
+SELECT age_from, age_to, weight FROM standards WHERE name = $name AND replaced_by IS NULL ORDER BY ALL
+
+-- name: schemes
+SELECT name, site, codes, label, nullif(sex, 'both'), coalesce(residual, false) FROM sites
+WHERE replaced_by IS NULL ORDER BY file_id, line
+
+-- name: region_labels
+SELECT region, label FROM regions WHERE replaced_by IS NULL AND label IS NOT NULL ORDER BY file_id
+
+-- name: named_table
+SELECT dense_rank() OVER (ORDER BY file_id, line) AS __row, map_keys(covariates) AS headings, map_values(covariates) AS cells
+FROM named_tables WHERE name = $name AND replaced_by IS NULL ORDER BY __row
+
+-- name: last_year
+SELECT max(year_to) FROM coverage WHERE kind = $kind AND replaced_by IS NULL
+
+-- name: sources_at_a_glance
+-- The years that have a population too, if there are any.
+WITH spans AS (
+    SELECT kind, min(year) AS first, max(year_to) AS last, count(DISTINCT region) AS regions,
+        bool_and(year = year_to) AS yearly
+    FROM coverage WHERE kind IN ('cases', 'deaths') AND replaced_by IS NULL GROUP BY kind
+), people AS (
+    SELECT min(year) AS first, max(year_to) AS last FROM coverage
+    WHERE kind = 'population' AND name = '' AND replaced_by IS NULL
+)
+SELECT kind, regions, yearly,
+    CASE WHEN people.first <= spans.last THEN greatest(spans.first, people.first) ELSE spans.first END AS first,
+    CASE WHEN people.last >= spans.first THEN least(spans.last, people.last) ELSE spans.last END AS last,
+    first_value(spans.last) OVER (ORDER BY kind) AS report_year
+FROM spans, people ORDER BY kind

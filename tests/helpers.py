@@ -1,0 +1,82 @@
+import io
+import subprocess
+import sys
+from pathlib import Path
+from textwrap import dedent
+
+import polars as pl
+import pytest
+
+import oncoreg
+
+COMMAND = Path(sys.executable).with_name("oncoreg")
+FIVE_YEAR_GROUPS = range(0, 90, 5)
+
+
+class Workspace:
+    """A folder with a store, loaded from inline tables."""
+
+    def __init__(self, folder):
+        self.folder = Path(folder)
+        self.db = self.folder / "registry.duckdb"
+
+    def file(self, content, name=None):
+        path = self.folder / (name or f"file{len(list(self.folder.glob('file*')))}.csv")
+        path.parent.mkdir(exist_ok=True)
+        if isinstance(content, pl.DataFrame):
+            content.write_csv(path)
+        elif isinstance(content, bytes):
+            path.write_bytes(content)
+        else:
+            path.write_text(dedent(content).strip() + "\n", encoding="utf-8")
+        return path
+
+    def load(self, kind, *contents, **options):
+        files = [content if isinstance(content, Path) else self.file(content) for content in contents]
+        return oncoreg.load(kind, *files, db=self.db, **options)
+
+    def people(self, each=1000, years=(2000,), sexes=("male",), ages=FIVE_YEAR_GROUPS, regions=None, **options):
+        """Loads a population of the same size in every cell."""
+        columns = {"sex": sexes, "year": years, "age": ages} | ({"region": regions} if regions else {})
+        return self.load("population", grid(**columns).with_columns(population=each), **options)
+
+    def analyse(self, method="rates", **options):
+        return oncoreg.run(method, db=self.db, **options)
+
+    def run(self, method="rates", **options):
+        return self.analyse(method, **options).table
+
+    def one(self, method="rates", **options):
+        """The only row, by default of everything pooled."""
+        (row,) = self.run(method, **{"by": "none"} | options).to_dicts()
+        return row
+
+    def command(self, *words, fails=False):
+        """Runs the installed command."""
+        done = subprocess.run(
+            [COMMAND, *map(str, words)], cwd=self.folder, capture_output=True, encoding="utf-8", check=False
+        )
+        assert (done.returncode != 0) == fails, done.stderr
+        assert "Traceback" not in done.stderr
+        assert "Warning" not in done.stderr
+        return done
+
+    def csv(self, *words):
+        return pl.read_csv(io.StringIO(self.command("run", *words, "--format", "csv").stdout), infer_schema_length=None)
+
+
+def grid(**columns):
+    frames = [pl.DataFrame({name: list(values)}) for name, values in columns.items()]
+    result = frames[0]
+    for frame in frames[1:]:
+        result = result.join(frame, how="cross", maintain_order="left_right")
+    return result
+
+
+def refused(pattern):
+    return pytest.raises(oncoreg.OncoregError, match=pattern)
+
+
+def column(table, name, *keys):
+    """One column as a dictionary, by the values of others."""
+    return {row[0] if len(keys) == 1 else row[:-1]: row[-1] for row in table.select(*keys, name).rows()}
