@@ -3,10 +3,10 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers import Workspace
 from hypothesis import HealthCheck, settings
 
 import oncoreg
+from helpers import Workspace
 
 settings.register_profile(
     "quick", derandomize=True, max_examples=8, deadline=None, database=None, suppress_health_check=list(HealthCheck)

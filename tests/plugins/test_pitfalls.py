@@ -1,8 +1,9 @@
 """The classic mistakes in registry rates. Each right answer is worked by hand from its input."""
 
 import polars as pl
-from helpers import FIVE_YEAR_GROUPS, column, grid, refused
 from pytest import approx
+
+from helpers import FIVE_YEAR_GROUPS, column, grid, refused
 
 ALL_AGES = {"age": "all"}
 MEN_LUNG = {"sex": "male", "site": "C34"}

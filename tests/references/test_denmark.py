@@ -2,8 +2,9 @@
 
 import polars as pl
 import pytest
-from helpers import Workspace
 from pytest import approx
+
+from helpers import Workspace
 
 
 @pytest.fixture(scope="module")

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import polars as pl
 import pytest
-from helpers import column, grid
 from pytest import approx
 
+from helpers import column, grid
 from oncoreg_methods.trends.slopes import Slope
 
 ROUNDING = 0.00501
@@ -34,7 +34,9 @@ def test_rates_from_the_printed_cells(work, thesis, sex, site, year, table):
     expected = printed.select("n", "crude_rate", "asr", "tr_35_64", "cumr_0_74").row(0)
     for standard in ("segi", "W"):
         rates = work.csv("rates", "--standard", standard)
-        assert rates.select("count", "crude", "asr", "truncated", "cumulative_rate").row(0) == approx(expected, abs=ROUNDING)
+        assert rates.select("count", "crude", "asr", "truncated", "cumulative_rate").row(0) == approx(
+            expected, abs=ROUNDING
+        )
 
 
 def test_worked_example_r1(work, thesis):

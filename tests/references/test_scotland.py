@@ -2,8 +2,9 @@
 
 import polars as pl
 import pytest
-from helpers import Workspace, column, refused
 from pytest import approx
+
+from helpers import Workspace, column, refused
 
 ALL_BUT_SKIN = "C00-C97, excluding C44"
 
@@ -24,7 +25,9 @@ def scotland(data, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def published(data):
-    native = pl.read_csv(data / "native" / "opendata_inc9721_scotland.csv.gz", null_values="NA", infer_schema_length=None)
+    native = pl.read_csv(
+        data / "native" / "opendata_inc9721_scotland.csv.gz", null_values="NA", infer_schema_length=None
+    )
     return native.select(
         sex=pl.col("Sex").replace({"Male": "male", "Females": "female", "All": "both"}),
         site="CancerSiteICD10Code",

@@ -41,6 +41,7 @@ class Value(Column):
     limits_shown: bool = True
     derived_from: tuple[str, ...] = ()
     is_p_value: bool = False
+    is_signed: bool = False  # a change, which may well round to zero
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -165,9 +165,13 @@ def _enter(store: Store, parts: list[Part], mode: Mode, notes: list[str]) -> Non
             notes.append("Sites are kept as written, since they are not all single codes.")
     if not store.value("load_has_rows", table=kind.table, load=part.load_id):
         rejects.refuse_rejected(store, parts)
-    notes += consistency.name_the_region(store, part)
+    naming = consistency.name_the_region(store, part)
     as_written = kind.counts_events and store.value("has_sites_as_written", table=kind.table, kind=kind.name)
-    notes += settle(store, part, coverage_of(store, parts, notes), mode, as_written)
+    try:
+        notes += [*naming, *settle(store, part, coverage_of(store, parts, notes), mode, as_written)]
+    except OncoregError as refusal:
+        advice = [*naming, "If they are another area, load each with --set region=NAME."] if naming else []
+        raise OncoregError(" ".join([str(refusal), *advice])) from None
     rejects.reject_repeated_ids(store, parts)
     consistency.refuse_mixed_sites(store, parts)
     if kind.name == "map":

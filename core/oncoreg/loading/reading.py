@@ -10,7 +10,6 @@ import json
 import re
 from pathlib import Path
 
-import duckdb
 import polars as pl
 
 from oncoreg.errors import OncoregError
@@ -45,6 +44,8 @@ def _features(path: Path) -> pl.DataFrame:
 
 
 def _read_csv(store: Store, path: Path, zipped: bool) -> list[str]:
+    import duckdb
+
     try:
         with (gzip.open if zipped else open)(path, "rt", encoding="utf-8-sig", newline="") as file:
             headings = next(csv.reader(file), [])

@@ -37,6 +37,9 @@ def draw(figure: Figure, table: Table, labels: Labels, key: str) -> Chart:
         rows = rows.drop_nulls(figure.value)
     groups = rows.group_by(figure.panels or pl.lit(""), maintain_order=True)
     filled = [(values, group) for values, group in groups if group[figure.value].count()]
+    filled.sort(
+        key=lambda panel: not any(v in table.totals.get(c, ()) for c, v in zip(figure.panels, panel[0], strict=False))
+    )
     style: dict[Any, Any] = {
         "svg.fonttype": "none",
         "text.parse_math": False,
@@ -51,10 +54,11 @@ def draw(figure: Figure, table: Table, labels: Labels, key: str) -> Chart:
         "ytick.major.size": 0,
         **{f"axes.spines.{side}": False for side in ("top", "right", "left")},
     }
+    is_small = isinstance(figure, Lines) and len(filled) > 2
     panels = []
     for index, (values, group) in enumerate(filled[:_MOST_PANELS]):
-        title = ", ".join(wording.name(c, value, labels) for c, value in zip(figure.panels, values, strict=False))
-        panel = drawing.Panel(group, rows, table.column(figure.value), lambda c, v: printable(labels(c, v)))
+        title = wording.title(figure.panels, values, labels)
+        panel = drawing.Panel(group, rows, table.column(figure.value), lambda c, v: printable(labels(c, v)), is_small)
         with matplotlib.rc_context(), warnings.catch_warnings():
             matplotlib.rcdefaults()  # a user's own style must not change a report
             matplotlib.rcParams.update(style | {"svg.hashsalt": f"{key}-{index}"})
@@ -71,7 +75,7 @@ def draw(figure: Figure, table: Table, labels: Labels, key: str) -> Chart:
             canvas.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
         panels.append((title, _inline(svg.getvalue(), f"{figure.title}: {title}" if title else figure.title)))
     more = f" Only the first {_MOST_PANELS} of {len(filled)} charts are drawn." * (len(filled) > _MOST_PANELS)
-    return Chart(figure.title, figure.caption + more, isinstance(figure, Lines) and bool(figure.panels), panels)
+    return Chart(figure.title, figure.caption + more, is_small, panels)
 
 
 def _inline(svg: str, description: str) -> Markup:

@@ -28,6 +28,7 @@ class Panel:
     whole: pl.DataFrame  # the rows of all the figure's panels
     column: Column
     labels: Labels
+    is_small: bool
 
     @property
     def limits(self) -> tuple[str, str] | None:
@@ -39,10 +40,7 @@ class Panel:
         return f"{self.column.heading}, {unit}" if unit else self.column.heading
 
     def names(self, rows: pl.DataFrame, columns: Sequence[str]) -> list[str]:
-        return [
-            ", ".join(wording.name(column, row[column], self.labels) for column in columns)
-            for row in rows.iter_rows(named=True)
-        ]
+        return [wording.title(columns, [row[c] for c in columns], self.labels) for row in rows.iter_rows(named=True)]
 
     def ends(self, rows: pl.DataFrame) -> tuple[pl.Series, pl.Series]:
         value = rows[self.column.name]
@@ -60,9 +58,9 @@ def _tick(value: float, _: object) -> str:
 
 
 def _by_row(panel: Panel, rows: pl.DataFrame, columns: Sequence[str]) -> tuple[Canvas, Axes]:
-    names = [textwrap.fill(name, 28, max_lines=2, placeholder="…") for name in panel.names(rows, columns)]
+    names = [textwrap.fill(name, 26, max_lines=2, placeholder="…") for name in panel.names(rows, columns)]
     pitch = 0.3 if any("\n" in name for name in names) else 0.23
-    canvas = Canvas((4.7, 0.62 + pitch * len(names)), layout="constrained")
+    canvas = Canvas((4.4, 0.62 + pitch * len(names)), layout="constrained")
     axes = canvas.subplots()
     axes.set_yticks(range(len(names)), names, linespacing=0.95, color=INK)
     axes.set_ylim(len(names) - 0.4, -0.6)
@@ -137,7 +135,7 @@ def lines(figure: Lines, panel: Panel) -> Canvas:
     order = panel.names(panel.whole.unique(figure.series or None, maintain_order=True), figure.series)
     groups = rows.partition_by(figure.series) if figure.series else [rows]
     legend_rows = (len(groups) + 1) // 2 if figure.series else 0
-    size = (3.5, 2.3) if figure.panels else (4.7, 2.9)
+    size = (3.5, 2.3) if panel.is_small else (4.4, 2.9)
     canvas = Canvas((size[0], size[1] + 0.19 * legend_rows), layout="constrained")
     axes = canvas.subplots()
     handles, names = [], []

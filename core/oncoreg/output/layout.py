@@ -11,6 +11,7 @@ from oncoreg.contract.columns import Column, Count, Stratum, Value
 from oncoreg.contract.result import Table
 from oncoreg.output import wording
 from oncoreg.output.wording import Labels
+from oncoreg.vocabulary.icd import parse_codes, takes_in
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class Row:
     cells: list[str]
     mark: str
     is_total: bool
+    codes: str  # of a site that is shown by its label
+    is_part: bool  # of another row's site
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,7 @@ class Layout:
     stubs: int = 0  # how many columns name the row
     parts: list[Part] = field(default_factory=list)
     footnotes: dict[str, str] = field(default_factory=dict)  # text: mark
-    has_missing: bool = False
+    symbols: dict[str, str] = field(default_factory=dict)  # those in use, and their meanings
 
 
 def lay_out(table: Table, labels: Labels, for_page: bool) -> Layout:
@@ -69,6 +72,8 @@ def lay_out(table: Table, labels: Labels, for_page: bool) -> Layout:
     else:
         layout.headings += [heading for column in others for heading in _headings(column, table.confidence)]
 
+    sites = set(rows["site"]) - set(table.totals.get("site", ())) if "site" in table.strata else set()
+
     def cells(group: list[dict[str, Any]]) -> list[str]:
         if across:
             by_level = {row[across]: wording.cell(value, row, labels) for row in group}
@@ -84,13 +89,19 @@ def lay_out(table: Table, labels: Labels, for_page: bool) -> Layout:
                 [*(wording.cell(column, group[0], labels) for column in stubs), *cells(group)],
                 ",".join(dict.fromkeys(filter(None, (layout.footnotes.get(row["note"]) for row in group)))),
                 any(group[0][column.name] in table.totals.get(column.name, ()) for column in stubs),
+                *_about_site(group[0]["site"] if stubs and stubs[-1].name == "site" else "", sites, labels),
             )
             for group in groups.values()
         ]
-        names = [wording.name(column.name, level, labels) for column, level in zip(outer, key, strict=False)]
-        layout.parts.append(Part(", ".join(names), laid))
-    layout.has_missing = any(wording.MISSING in row.cells for part in layout.parts for row in part.rows)
+        layout.parts.append(Part(wording.title([column.name for column in outer], key, labels), laid))
+    used = {text for part in layout.parts for row in part.rows for text in row.cells}
+    layout.symbols = {symbol: meaning for symbol, meaning in wording.SYMBOLS.items() if symbol in used}
     return layout
+
+
+def _about_site(site: str, sites: set[str], labels: Labels) -> tuple[str, bool]:
+    is_part = site in sites and any(takes_in(other, site) and not takes_in(site, other) for other in sites)
+    return site if parse_codes(site) and labels("site", site) != site else "", is_part
 
 
 def _in_order(levels: pl.Series) -> list[object]:

@@ -1,11 +1,12 @@
 """How one value is written for a reader."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from oncoreg.contract.columns import Column, Count, Value
 
-MISSING = "…"
+MISSING, NOT_APPLICABLE = "…", "–"
+SYMBOLS = {MISSING: "Not known: see the row's note", NOT_APPLICABLE: "Does not apply"}
 Labels = Callable[[str, str], str]
 """What to call a value of a column: a site's name in place of its codes, say."""
 
@@ -23,7 +24,7 @@ def amount(column: Column, value: float | None) -> str:
     """A small rate is never written as a zero."""
     decimals = column.decimals if isinstance(column, Value) else 0 if isinstance(value, int) else 1
     smallest = 10.0**-decimals
-    if value is not None and isinstance(column, Value):
+    if value is not None and isinstance(column, Value) and not column.is_signed:
         too_small = value < smallest if column.is_p_value else 0 < value < smallest / 2
         if too_small:
             return f"<{smallest:.{decimals}f}"
@@ -46,11 +47,23 @@ def name(column: str, value: object, labels: Labels) -> str:
         return MISSING
     if column == "sex":
         return _SEXES.get(str(value), str(value))
-    if column in ("year", "age"):
+    if column in ("year", "period", "age"):
         return str(value).replace("-", "–")
     return labels(column, str(value)) or "Whole area"
 
 
+def title(columns: Sequence[str], values: Sequence[object], labels: Labels) -> str:
+    """Names a stratum away from its table, where a covariate's 1 or 2 would say nothing."""
+    speak_for_themselves = ("region", "sex", "site", "year", "period", "age")
+    return ", ".join(
+        ("" if column in speak_for_themselves else f"{column.replace('_', ' ').capitalize()} ")
+        + name(column, value, labels)
+        for column, value in zip(columns, values, strict=False)
+    )
+
+
 def cell(column: Column, row: dict[str, Any], labels: Labels) -> str:
     value = row[column.name]
+    if value is None and not row.get("note"):  # what cannot be estimated has a note that says why
+        return NOT_APPLICABLE
     return amount(column, value) if isinstance(column, Count | Value) else name(column.name, value, labels)

@@ -116,7 +116,11 @@ class Registry:
             else labels("site", site.name),
             listed(labels("region", region) for region in regions) if len(regions) <= 3 else f"{len(regions)} regions",
             runs(units["year"].unique()).replace("-", "–"),
-            "" if "sex" in options.by else listed(options.sex),
+            ""
+            if "sex" in options.by
+            else listed(
+                f"{sex}s" if sex.endswith("male") else f"{sex} sex{'es' * (sex == 'both')}" for sex in options.sex
+            ),
             f"ages {options.ages}".replace("-", "–") if options.ages else "",
             *(f"{name} {value}" for name, value in options.where.items()),
         ]

@@ -68,7 +68,12 @@ class Catalogue:
             for site, own in self._codes.items()
             if site not in self._coded and site not in grouped
         ]
-        return [*groups, *sorted(written, key=_order_of_codes)]
+        wholes = sorted((site for site in written if not site.is_total), key=_order_of_codes)
+
+        def under_its_whole(site: Site) -> tuple[object, ...]:
+            return _order_of_codes(next((w for w in wholes if _is_part(site, w)), site)), _order_of_codes(site)
+
+        return [*groups, *sorted(written, key=under_its_whole)]
 
     @cached_property
     def ungrouped(self) -> set[str]:

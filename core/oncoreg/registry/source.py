@@ -31,7 +31,9 @@ class Source:
         if estimates is not None:
             last_year = pl.col("year_to" if "year_to" in estimates.columns else "year").cast(pl.Int32)
             self._estimates = estimates.select(
-                *(pl.col(column).cast(dtype) for column, dtype in _CELL.items()), year_to=last_year
+                *(pl.col(column).cast(dtype) for column, dtype in _CELL.items()),
+                year_to=last_year,
+                replaced_by=pl.lit(None, pl.Int32),
             )
         if self.coverage.is_empty():
             raise OncoregError(f"{store.path} holds no {name}. Load them with 'oncoreg load {name} FILE'.")
@@ -70,7 +72,7 @@ class Source:
             groups = [f"{self.covariate(name, values)} AS covariate_{i}" for i, name in enumerate(covariates)]
             tests = [*self.tests(where, values), *(["region IN $regions"] if regions is not None else [])]
             starts, ends = group_edges(lower_bounds)
-            frames = {} if self._estimates is None else {"estimates": self._estimates.with_columns(replaced_by=None)}
+            frames = {} if self._estimates is None else {"estimates": self._estimates}
             with self._store.seeing(**frames):
                 self._counts[key] = self._store.frame(
                     "counts",

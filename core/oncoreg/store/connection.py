@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import duckdb
 import polars as pl
 
 from oncoreg.resources import SQL
+
+if TYPE_CHECKING:
+    import duckdb
 
 
 @cache
@@ -38,7 +40,7 @@ class Store:
     An argument fills `$name` as a bound value, or `{name}` as SQL. Users' text goes only the first way.
     """
 
-    def __init__(self, connection: duckdb.DuckDBPyConnection, path: Path) -> None:
+    def __init__(self, connection: "duckdb.DuckDBPyConnection", path: Path) -> None:
         self.connection = connection
         self.path = path
 

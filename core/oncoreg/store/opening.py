@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-import duckdb
 import polars as pl
 
 from oncoreg.errors import OncoregError
@@ -40,6 +39,8 @@ _FAULTS = {
 
 @contextmanager
 def _connected(file: Path, shown: Path, read_only: bool) -> Iterator[Store]:
+    import duckdb  # slow to import, and not needed for help
+
     try:
         # The prefix keeps DuckDB from taking the name for a CSV file, an address or a memory database.
         name = f"duckdb:{file.absolute()}"

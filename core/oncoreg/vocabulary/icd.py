@@ -41,7 +41,7 @@ class Codes:
         return Codes(self.bits & ~other.bits)
 
     def __contains__(self, other: Self | None) -> bool:
-        return not self.partial and other is not None and bool(other) and not other - self
+        return not self.partial and other is not None and 0 != other.bits == other.bits & self.bits
 
     def overlaps(self, other: Self) -> bool:
         return bool(self.bits & other.bits)

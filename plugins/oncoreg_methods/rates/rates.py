@@ -52,7 +52,7 @@ def run(registry: Registry, options: RateOptions) -> Result:
         tables,
         charts(tables, strata, options),
         [*strata.notes, *share_notes],
-        scope=strata.scope,
+        scope=f"{strata.scope} · {strata.standard}",
         method_note=(
             f"Rates are per 100,000 person-years. The age-standardised rate (ASR) and the truncated rate use the "
             f"{strata.standard}, with {_LIMITS[options.interval]}; crude and age-specific rates have exact Poisson "
@@ -135,7 +135,7 @@ def _with_shares(
     rows = _match(rows, totals, others).with_columns(
         share=pl.when(comparable, pl.col("__whole") > 0).then(100 * pl.col("count") / pl.col("__whole"))
     )
-    notes = [f"Shares are of: {whole.scope.split(' · ')[1]}. A site that is not part of that has none."]
+    notes = [f"Shares are of: {whole.sites[0].holds or whole.sites[0].name}. A site that is not part of that has none."]
     if any(
         site.within(other) for site in strata.sites for other in strata.sites if other != site and not other.is_total
     ):

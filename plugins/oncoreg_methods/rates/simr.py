@@ -74,7 +74,7 @@ def run(registry: Registry, options: SimrOptions) -> Result:
     if options.ages or "age" in options.by:  # the observed count then has nobody of unknown age either
         other = other.with_columns(scale=1.0)
     if pairing == "order":
-        other = other.with_columns(pl.col("year").replace_strict(_years(reference), _years(study)))
+        other = other.with_columns(pl.col("year").replace(_years(reference), _years(study)))
     expected = indirect.expected_counts(own, other, ["sex"] if pairing == "pooled" else ["sex", "year"])
 
     has_people = pl.col("person_years") > 0

@@ -95,7 +95,7 @@ def run(registry: Registry, options: EapcOptions) -> Result:
         _tables(rows, series, yearly, options, "Crude rate" if ageless else "ASR"),
         _figures(yearly, options),
         yearly.notes,
-        scope=yearly.scope,
+        scope=yearly.scope if ageless else f"{yearly.scope} · {yearly.standard}",
         method_note=(
             f"The estimated annual percent change (EAPC) is the average yearly change of the {rate}. It comes from "
             f"{_MODELS[options.model]}. Limits use "
@@ -156,7 +156,7 @@ def _tables(rows: pl.DataFrame, series: pl.DataFrame, strata: Strata, options: E
         *map(Stratum, strata.by),
         count,
         Value("asr", "ASR of the period", unit="per 100,000", derived_from=of_count, shown=rate == "ASR"),
-        Value("eapc", "EAPC", unit="% a year", limits=("lower", "upper"), derived_from=of_count),
+        Value("eapc", "EAPC", unit="% a year", limits=("lower", "upper"), derived_from=of_count, is_signed=True),
         Value("p", "p", decimals=3, is_p_value=True, derived_from=of_count),
         *(Text(name, shown=False) for name in ("first_year", "last_year", "model")),
     ]

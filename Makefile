@@ -1,0 +1,30 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+# Tests on other people's data read this folder, and skip without it.
+export ONCOREG_SHARED ?= $(wildcard ../shared)
+
+.PHONY: demo test lint example benchmarks
+
+demo: $(VENV)/installed
+	$(BIN)/oncoreg demo
+
+test: $(VENV)/installed
+	$(BIN)/pytest --numprocesses auto --dist loadfile
+
+lint: $(VENV)/installed
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+example: $(VENV)/installed
+	$(BIN)/python examples/rebuild_example_store.py
+
+benchmarks: $(VENV)/installed
+	for script in $(filter-out %/common.py,$(wildcard benchmarks/*.py)); do $(BIN)/python $$script || exit; done
+
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@

@@ -1,0 +1,31 @@
+"""Rates by site, sex and year on 10 million records, against DuckDB's bare GROUP BY on the same store."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import duckdb
+
+import oncoreg
+from common import COMMAND, machine, medians, peak_memory, quietly, write_extract
+
+BARE = "SELECT site, sex, year, age_from // 5, count(*) FROM cases GROUP BY ALL"
+
+with tempfile.TemporaryDirectory() as name:
+    db = Path(name) / "registry.duckdb"
+    cases, population = write_extract(Path(name), 10_000_000)
+    oncoreg.load("cases", cases, db=db)
+    oncoreg.load("population", population, db=db)
+
+    def bare() -> None:
+        with duckdb.connect(db, read_only=True) as connection:
+            connection.execute(BARE).fetchall()
+
+    in_process = medians(bare, lambda: oncoreg.run("rates", db=db, by="site,sex,year"))
+    script = f"import duckdb, sys; duckdb.connect(sys.argv[1], read_only=True).execute({BARE!r}).fetchall()"
+    command = (COMMAND, "run", "rates", "--db", db, "--by", "site,sex,year", "--format", "csv")
+    as_commands = medians(quietly(sys.executable, "-c", script, db), quietly(*command))
+    print(machine())
+    for label, (peer, ours) in (("In a running Python", in_process), ("As commands", as_commands)):
+        print(f"{label}: GROUP BY {peer:.2f} s, rates {ours:.2f} s, {ours / peer:.2f}x (target 3x)")
+    print(f"Peak memory of the command: {peak_memory(command):.2f} GB (target 1 GB)")

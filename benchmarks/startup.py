@@ -1,0 +1,16 @@
+"""How soon the command answers, against importing the two libraries that it stands on."""
+
+import sys
+
+from common import COMMAND, machine, medians, quietly
+
+peer, *ours = medians(
+    quietly(sys.executable, "-c", "import duckdb, polars"),
+    quietly(COMMAND, "--help"),
+    quietly(COMMAND, "methods"),
+    rounds=15,
+)
+print(machine())
+print(f"import duckdb, polars: {peer:.2f} s")
+for name, seconds in zip(("--help", "methods"), ours, strict=True):
+    print(f"oncoreg {name}: {seconds:.2f} s, {seconds / peer:.2f}x (target 2x)")

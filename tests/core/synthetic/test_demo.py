@@ -1,0 +1,99 @@
+"""The demo against its true parameters. Bounds are 4 standard errors, or chi-square at 1 in 10,000."""
+
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+from scipy.stats import chi2
+
+import oncoreg
+from helpers import Workspace, refused
+from oncoreg.synthetic import country, truth, tumours
+
+# A code that is a whole site of the scheme is listed by its name.
+NAMES = {"C56": "Ovary", "C64": "Kidney", "C73": "Thyroid"}
+
+
+def assert_standard_normal(scores):
+    assert np.abs(scores).max() < 4
+    assert np.square(scores).sum() < chi2.isf(1e-4, len(scores))
+
+
+def steady_series():
+    for cancer in truth.CANCERS:
+        for index, sex in enumerate(country.SEXES):
+            if cancer.asr[index] >= 5 and not cancer.turn:
+                yield cancer, index, sex
+
+
+def test_true_trends_are_recovered(demo):
+    steady = [region.name for region in truth.REGIONS if region.registry_from == truth.FIRST_YEAR]
+    codes = [cancer.code for cancer in truth.CANCERS]
+    rows = demo.run("eapc", model="poisson", regions=steady, sites=codes)
+    scores = []
+    for cancer, index, sex in steady_series():
+        row = rows.filter(pl.col("site").is_in([cancer.code, NAMES.get(cancer.code)]), sex=sex).row(0, named=True)
+        scores.append((row["eapc"] - cancer.change[index]) / ((row["upper"] - row["lower"]) / 3.92))
+    assert len(scores) > 30
+    assert_standard_normal(scores)
+
+
+def test_true_rates_are_recovered(demo):
+    rows = demo.run(regions="Midvale", years="2006-2014", standard="europe2013", sites=[c.code for c in truth.CANCERS])
+    scores = []
+    for cancer, index, sex in steady_series():
+        row = rows.filter(pl.col("site").is_in([cancer.code, NAMES.get(cancer.code)]), sex=sex).row(0, named=True)
+        mean_level = np.mean((1 + cancer.change[index] / 100) ** np.arange(-4, 5))
+        scores.append((row["asr"] - 1.02 * cancer.asr[index] * mean_level) / row["asr_se"])
+    assert_standard_normal(scores)
+
+
+def test_deaths_follow_from_the_cases_in_regions_without_a_registry_too(demo):
+    rows = demo.run("simr", source="deaths", by="region", reference_regions="Kingsreach")
+    risks = {region.name: region.risk for region in truth.REGIONS}
+    assert set(rows["region"]) == set(risks)
+    se = (1 / rows["observed"] + 1 / rows.filter(region="Kingsreach")["observed"][0]).sqrt()
+    assert ((rows["ratio"] / rows["region"].replace_strict(risks)).log() / se).abs().max() < 4
+    assert demo.run(by="region").height == 5
+
+
+def test_registered_cancer_deaths_are_among_the_deaths(demo):
+    data = demo.folder / "synthetic"
+    cases = pl.read_csv(data / "cases.csv", try_parse_dates=True).filter(cause="cancer")
+    followed = cases.group_by(
+        "region", "sex", year=pl.col("exit_date").dt.year(), site=pl.col("site").str.head(3)
+    ).len()
+    keys = ["region", "sex", "year", "site"]
+    both = followed.join(
+        pl.read_csv(data / "deaths.csv").group_by(keys).agg(pl.col("count").sum()), on=keys, how="left"
+    )
+    assert (both["len"] <= both["count"].fill_null(0)).all()
+    late = both.filter(pl.col("year").is_between(2017, 2021))
+    assert late["len"].sum() > 0.95 * late["count"].sum()
+
+
+def test_the_seed_fixes_the_people():
+    people = country.people(0.01)
+    assert tumours.draw(people, 1).equals(tumours.draw(people, 1))
+    assert not tumours.draw(people, 1).equals(tumours.draw(people, 2))
+
+
+def test_the_report_says_that_it_is_synthetic(demo):
+    assert "<b>Synthetic data.</b>" in (demo.folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_real_store_is_never_overwritten(work):
+    work.people()
+    with refused("something other than a demo"):
+        oncoreg.demo(work.folder)
+
+
+def test_the_example_store_is_small_and_works(tmp_path):
+    example = Path(__file__).parents[3] / "registry.duckdb.example"
+    assert example.stat().st_size <= 3_000_000
+    work = Workspace(tmp_path)
+    work.db.write_bytes(example.read_bytes())
+    ledger = oncoreg.loads(db=work.db)
+    assert ledger["synthetic"].all()
+    assert work.run(by="none", sites="C00-C97")["count"][0] == ledger.filter(kind="cases")["rows_kept"][0]
+    work.load("cases", "region,sex,age,year,site\nMidvale,1,50,2022,C34")
