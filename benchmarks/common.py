@@ -55,7 +55,7 @@ def write_extract(folder: Path, records: int) -> tuple[Path, Path]:
         connection.execute(
             """
             COPY (
-                SELECT 'T' || i AS id, 'R' || hash(i, 1) % 12 AS region, 1 + hash(i, 2) % 2 AS sex,
+                SELECT printf('T%011d', i) AS id, 'R' || hash(i, 1) % 12 AS region, 1 + hash(i, 2) % 2 AS sex,
                     diagnosed - (36000 * sqrt(hash(i, 3) % 10000 / 10000))::INT AS birth_date,
                     diagnosed AS diagnosis_date, printf('C%02d.9', hash(i, 4) % 90) AS site,
                     ['8140', '8070', '8500', '8010'][1 + (hash(i, 5) % 4)::INT] AS morphology, 3 AS behaviour,

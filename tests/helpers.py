@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 from textwrap import dedent
 
+import duckdb
 import polars as pl
 import pytest
 
@@ -50,6 +51,12 @@ class Workspace:
         """The only row, by default of everything pooled."""
         (row,) = self.run(method, **{"by": "none"} | options).to_dicts()
         return row
+
+    def stored(self, columns, table="cases"):
+        with duckdb.connect(self.db, read_only=True) as connection:
+            return connection.execute(
+                f"SELECT {columns} FROM {table} WHERE replaced_by IS NULL ORDER BY file_id, row_id"
+            ).fetchall()
 
     def command(self, *words, fails=False):
         """Runs the installed command."""

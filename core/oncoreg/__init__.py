@@ -7,14 +7,17 @@ from oncoreg.contract.columns import Column, Count, Stratum, Text, Value
 from oncoreg.contract.figures import Bars, Figure, Forest, Lines
 from oncoreg.contract.method import Method, hookimpl
 from oncoreg.contract.plugins import methods
+from oncoreg.contract.reader import Reader
 from oncoreg.contract.result import Result, Table
 from oncoreg.errors import OncoregError
 from oncoreg.loading.ledger import loads, rejected, undo
 from oncoreg.loading.loader import Load, load
+from oncoreg.loading.purge import purge
 from oncoreg.output.analysis import Analysis
 from oncoreg.registry.registry import Registry
-from oncoreg.registry.selection import Selection, StrataOptions
-from oncoreg.registry.strata import Strata, join_notes
+from oncoreg.registry.selection import CountOptions, Selection, StrataOptions
+from oncoreg.registry.strata import Strata, join_notes, join_strata
+from oncoreg.reporting.check import check
 from oncoreg.reporting.report import Report, report
 from oncoreg.reporting.runner import run
 from oncoreg.reporting.starter import init
@@ -32,6 +35,7 @@ __all__ = [
     "Bars",
     "Column",
     "Count",
+    "CountOptions",
     "Figure",
     "Forest",
     "Lines",
@@ -42,6 +46,7 @@ __all__ = [
     "OncoregError",
     "Options",
     "Pairs",
+    "Reader",
     "Registry",
     "Report",
     "Result",
@@ -55,16 +60,19 @@ __all__ = [
     "Years",
     "YearsOption",
     "__version__",
+    "check",
     "common_age_groups",
     "demo",
     "hookimpl",
     "init",
     "join_notes",
+    "join_strata",
     "load",
     "loads",
     "methods",
     "normal_quantile",
     "poisson_limits",
+    "purge",
     "rejected",
     "report",
     "run",

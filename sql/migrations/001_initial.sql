@@ -2,10 +2,11 @@
 CREATE TABLE loads (
     load_id INTEGER NOT NULL,
     loaded_at TIMESTAMP NOT NULL,       -- UTC
-    mode VARCHAR NOT NULL,              -- new, append or replace
+    mode VARCHAR NOT NULL,              -- new, append, replace or purge
     synthetic BOOLEAN NOT NULL,
     version VARCHAR NOT NULL,           -- of oncoreg
-    undone_at TIMESTAMP
+    undone_at TIMESTAMP,
+    is_final BOOLEAN NOT NULL           -- what it replaced has been purged, so it cannot be undone
 );
 
 CREATE TABLE files (
@@ -28,12 +29,14 @@ CREATE TABLE files (
 CREATE TABLE builds_on (load_id INTEGER NOT NULL, earlier_id INTEGER NOT NULL);
 
 CREATE TABLE rejected (
-    load_id INTEGER NOT NULL,
-    file_id INTEGER NOT NULL,
+    load_id INTEGER NOT NULL, file_id INTEGER NOT NULL,
+    row_id INTEGER NOT NULL,            -- one line of a wide table is many rows
     line INTEGER NOT NULL,
     field VARCHAR,
     value VARCHAR,
-    reason VARCHAR NOT NULL
+    reason VARCHAR NOT NULL,
+    is_fault BOOLEAN NOT NULL,          -- a total row, say, is set aside without being one
+    patient VARCHAR, id VARCHAR         -- so that a purge finds them
 );
 
 -- In every table from here on, a replaced row stays for undo: the live rows have no replaced_by.
@@ -48,12 +51,16 @@ CREATE TABLE coverage (
 );
 
 CREATE TABLE cases (
-    load_id INTEGER NOT NULL, file_id INTEGER NOT NULL, line INTEGER NOT NULL, replaced_by INTEGER,
+    load_id INTEGER NOT NULL, file_id INTEGER NOT NULL, row_id INTEGER NOT NULL, line INTEGER NOT NULL, replaced_by INTEGER,
     region VARCHAR NOT NULL, sex VARCHAR NOT NULL, age_from INTEGER, age_to INTEGER,
     year INTEGER NOT NULL, year_to INTEGER NOT NULL, site VARCHAR NOT NULL,
+    original_site VARCHAR,              -- the file's code, where the site was converted from it
     count DOUBLE NOT NULL,              -- 1 for a record
     id VARCHAR, patient VARCHAR,
     birth_date DATE, diagnosis_date DATE, exit_date DATE,
+    -- month or year, where the date was put in the middle of that
+    birth_precision VARCHAR, diagnosis_precision VARCHAR, exit_precision VARCHAR,
+    autopsy_only BOOLEAN,
     topography VARCHAR, morphology VARCHAR, behaviour VARCHAR, basis VARCHAR,
     stage VARCHAR, detection VARCHAR, status VARCHAR, cause VARCHAR,
     follow_up DOUBLE,                   -- years
@@ -61,14 +68,14 @@ CREATE TABLE cases (
 );
 
 CREATE TABLE deaths (
-    load_id INTEGER NOT NULL, file_id INTEGER NOT NULL, line INTEGER NOT NULL, replaced_by INTEGER,
+    load_id INTEGER NOT NULL, file_id INTEGER NOT NULL, row_id INTEGER NOT NULL, line INTEGER NOT NULL, replaced_by INTEGER,
     region VARCHAR NOT NULL, sex VARCHAR NOT NULL, age_from INTEGER, age_to INTEGER,
-    year INTEGER NOT NULL, year_to INTEGER NOT NULL, site VARCHAR NOT NULL,
+    year INTEGER NOT NULL, year_to INTEGER NOT NULL, site VARCHAR NOT NULL, original_site VARCHAR,
     count DOUBLE NOT NULL
 );
 
 CREATE TABLE population (
-    load_id INTEGER NOT NULL, file_id INTEGER NOT NULL, line INTEGER NOT NULL, replaced_by INTEGER,
+    load_id INTEGER NOT NULL, file_id INTEGER NOT NULL, row_id INTEGER NOT NULL, line INTEGER NOT NULL, replaced_by INTEGER,
     name VARCHAR NOT NULL,
     region VARCHAR NOT NULL, sex VARCHAR NOT NULL, age_from INTEGER, age_to INTEGER,
     year INTEGER NOT NULL, year_to INTEGER NOT NULL,
@@ -78,7 +85,7 @@ CREATE TABLE population (
 );
 
 CREATE TABLE lifetable (
-    load_id INTEGER NOT NULL, file_id INTEGER NOT NULL, line INTEGER NOT NULL, replaced_by INTEGER,
+    load_id INTEGER NOT NULL, file_id INTEGER NOT NULL, row_id INTEGER NOT NULL, line INTEGER NOT NULL, replaced_by INTEGER,
     name VARCHAR NOT NULL,
     region VARCHAR NOT NULL,            -- empty: every region
     sex VARCHAR NOT NULL, age_from INTEGER NOT NULL, age_to INTEGER NOT NULL,
@@ -87,23 +94,24 @@ CREATE TABLE lifetable (
 );
 
 CREATE TABLE standards (
-    load_id INTEGER NOT NULL, file_id INTEGER NOT NULL, line INTEGER NOT NULL, replaced_by INTEGER,
+    load_id INTEGER NOT NULL, file_id INTEGER NOT NULL, row_id INTEGER NOT NULL, line INTEGER NOT NULL, replaced_by INTEGER,
     name VARCHAR NOT NULL, age_from INTEGER NOT NULL, age_to INTEGER NOT NULL, weight DOUBLE NOT NULL
 );
 
 CREATE TABLE sites (
-    load_id INTEGER NOT NULL, file_id INTEGER NOT NULL, line INTEGER NOT NULL, replaced_by INTEGER,
-    name VARCHAR NOT NULL, site VARCHAR NOT NULL, codes VARCHAR NOT NULL,
+    load_id INTEGER NOT NULL, file_id INTEGER NOT NULL, row_id INTEGER NOT NULL, line INTEGER NOT NULL, replaced_by INTEGER,
+    name VARCHAR NOT NULL, site VARCHAR NOT NULL,
+    codes VARCHAR, topographies VARCHAR, morphologies VARCHAR, behaviours VARCHAR,
     label VARCHAR, sex VARCHAR, residual BOOLEAN
 );
 
 CREATE TABLE regions (
-    load_id INTEGER NOT NULL, file_id INTEGER NOT NULL, line INTEGER NOT NULL, replaced_by INTEGER,
+    load_id INTEGER NOT NULL, file_id INTEGER NOT NULL, row_id INTEGER NOT NULL, line INTEGER NOT NULL, replaced_by INTEGER,
     name VARCHAR NOT NULL, region VARCHAR NOT NULL, parent VARCHAR, label VARCHAR,
     geometry VARCHAR                    -- GeoJSON
 );
 
 CREATE TABLE named_tables (
-    load_id INTEGER NOT NULL, file_id INTEGER NOT NULL, line INTEGER NOT NULL, replaced_by INTEGER,
+    load_id INTEGER NOT NULL, file_id INTEGER NOT NULL, row_id INTEGER NOT NULL, line INTEGER NOT NULL, replaced_by INTEGER,
     name VARCHAR NOT NULL, covariates MAP(VARCHAR, VARCHAR)
 );

@@ -68,3 +68,7 @@ SELECT EXISTS (
 SELECT DISTINCT site, sites_as_written,
     load_id IN (SELECT load_id FROM coverage WHERE site IS NULL) AS covers_all_sites
 FROM {table} JOIN files USING (load_id, file_id) WHERE replaced_by IS NULL
+
+-- name: live_population
+SELECT region, sex, year, year_to, age_from, population, january FROM population
+WHERE name = $name AND replaced_by IS NULL

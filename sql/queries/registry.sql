@@ -1,9 +1,19 @@
 -- name: counts
 -- Every row is read, so that the sites and sexes of the whole source are known from one scan.
-SELECT {groups} sex, site, year,
+SELECT {groups} sex, {site} AS site, year,
     ($starts::INTEGER[])[age_from + 1] AS age_from, ($ends::INTEGER[])[age_to + 1] AS age_to,
-    sum(CASE WHEN {selected} THEN count ELSE 0 END) AS count, max(count) > 0 AS any
+    sum(CASE WHEN {selected} THEN count END) AS count, max(count) > 0 AS any
 FROM {table} WHERE replaced_by IS NULL GROUP BY ALL
+
+-- name: tumour
+concat(site, chr(31), topography, chr(31), morphology, chr(31), behaviour)
+
+-- name: coverage_by_load
+SELECT load_id, region, sex, site, year, year_to FROM coverage WHERE kind = $kind AND replaced_by IS NULL
+
+-- name: sites_by_load
+SELECT load_id, list(DISTINCT site) FROM {table} GROUP BY load_id
+HAVING load_id IN (SELECT load_id FROM coverage WHERE replaced_by IS NULL)
 
 -- name: levels
 SELECT DISTINCT {covariate} FROM cases WHERE replaced_by IS NULL
@@ -23,7 +33,9 @@ SELECT DISTINCT name FROM {table} WHERE replaced_by IS NULL ORDER BY ALL
 SELECT age_from, age_to, weight FROM standards WHERE name = $name AND replaced_by IS NULL ORDER BY ALL
 
 -- name: schemes
-SELECT name, site, codes, label, nullif(sex, 'both'), coalesce(residual, false) FROM sites
+SELECT name, site, coalesce(codes, ''), label, nullif(sex, 'both'), coalesce(residual, false),
+    morphologies, topographies, behaviours
+FROM sites
 WHERE replaced_by IS NULL ORDER BY file_id, line
 
 -- name: region_labels

@@ -30,8 +30,12 @@ def test_3_a_population_is_counted_once(work):
 
 def test_4_a_total_row_is_never_added_to_its_parts(work):
     people = "age,population\n0-49,60000\n50+,40000\nall,100000"
-    with refused("lines 2 and 4: the age groups 0-49 and 0\\+ overlap"):
-        work.load("population", people, set={"sex": "male", "year": 2000})
+    done = work.load("population", people, set={"sex": "male", "year": 2000})
+    assert any("1 row found to be a total" in note for note in done.notes)
+    work.load("cases", "age\n50", set=MEN_LUNG | {"year": 2000})
+    assert work.one()["person_years"] == 100_000
+    with refused("line 4: age 'all' is a total that is not the sum of its parts"):
+        work.load("population", people.replace("100000", "110000"), set={"sex": "male", "year": 2001})
 
 
 def test_5_a_site_of_one_sex_has_that_sex_for_its_population(work):

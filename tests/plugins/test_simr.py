@@ -86,4 +86,24 @@ def test_by_age_and_with_unknown_ages(work):
     work.load("cases", cases, set={"sex": "male", "site": "C34"})
     assert work.one("simr", years=2001, reference_years=2000)["ratio"] == approx(1)
     rows = work.run("simr", years=2001, reference_years=2000, by="age")
-    assert column(rows, "ratio", "age") == approx({"50-54": 2, "55-59": 1})
+    assert column(rows, "expected", "age") == approx({"50-54": 2 * 10 / 8, "55-59": 6 * 10 / 8})
+    assert work.one("simr", years=2001, reference_years=2000, ages="50-59")["ratio"] == approx(1)
+    assert work.one("simr", years=2000, reference_years=2001, ages="50-59")["ratio"] == approx(1)
+
+
+def test_a_reference_year_of_unknown_ages_alone_costs_nothing(work):
+    work.people(1000, years=range(2000, 2003), ages=["50-54"])
+    work.load("cases", "year,age,count\n2000,50-54,9\n2001,unknown,1\n2002,50-54,5", set={"sex": 1, "site": "C34"})
+    assert work.one("simr", years=2002, reference_years="2000-2001")["expected"] == approx(5)
+
+
+def test_a_region_outside_both_does_not_widen_the_age_groups(work):
+    people = "region,age,population\nA,65-84,900\nA,85+,100\nB,65-84,1000\nB,85+,1000\nC,65+,50"
+    work.load("population", people, set={"sex": 1, "year": 2000})
+    work.load("cases", "region,age,count\nA,85+,10\nB,85+,100\nC,65+,1", set={"sex": 1, "year": 2000, "site": "C34"})
+    assert work.one("simr", regions="A", reference_regions="B")["expected"] == approx(10)
+
+
+def test_a_region_that_only_one_period_covers_is_named(areas):
+    notes = areas.analyse("simr", years=2003, reference_years=2000).notes
+    assert any("Only one of the two periods covers A" in note for note in notes)

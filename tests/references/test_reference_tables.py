@@ -19,7 +19,7 @@ def test_standard_populations(shared, name):
     )
 
 
-@pytest.mark.parametrize("name", ["ci5"])
+@pytest.mark.parametrize("name", ["ci5", "globocan"])
 def test_site_schemes(shared, name):
     theirs = {}
     for text, label in pl.read_csv(shared / "data" / "reference-tables" / f"site_groups_{name}.csv").rows():

@@ -18,6 +18,8 @@ from oncoreg.version import __version__
         data.load,
         data.loads,
         data.undo,
+        data.purge,
+        data.check,
         analyses.methods,
         analyses.run,
         analyses.report,

@@ -6,10 +6,10 @@ from typing import Any
 import click
 
 from oncoreg.cli.flags import flags_of, given
-from oncoreg.cli.terminal import activity, db_option, format_option, plugins_option, say
+from oncoreg.cli.terminal import activity, db_option, plugins_option, say
 from oncoreg.contract.method import Method
 from oncoreg.contract.plugins import Plugins
-from oncoreg.output.export import aligned
+from oncoreg.output.export import FORMATS, aligned
 from oncoreg.reporting import report as reports
 from oncoreg.reporting import runner, starter
 from oncoreg.synthetic import demo as demos
@@ -18,7 +18,7 @@ from oncoreg.synthetic import demo as demos
 def _command(method: Method) -> click.Command:
     @click.command(method.name, params=flags_of(method.options), help=method.summary, epilog=method.reference)
     @click.option("--table", metavar="NAME", help="Another of its tables than the first")
-    @format_option
+    @click.option("--format", type=click.Choice(FORMATS), help="sart is SART's data file  [default: table]")
     @click.option("--out", metavar="FILE", help="Write to a file, in the format of its ending")
     @db_option
     @plugins_option

@@ -12,7 +12,7 @@ from oncoreg.store import DEFAULT_PATH
 
 db_option = click.option("--db", default=DEFAULT_PATH, show_default=True, metavar="FILE", help="The store")
 plugins_option = click.option("--plugins", metavar="FOLDER", help="A folder of plugin files")
-format_option = click.option("--format", type=click.Choice(export.FORMATS), help="[default: table]")
+format_option = click.option("--format", type=click.Choice(export.FORMATS[:3]), help="[default: table]")
 
 
 def say(*notes: str) -> None:
@@ -39,3 +39,18 @@ def activity() -> Iterator[Callable[[str], object]]:
 
     with Console(stderr=True).status("") as status:
         yield lambda step: status.update(Text(export.printable(step)))
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, float], object]]:
+    """Takes the step under way and the part that is done."""
+    if not sys.stderr.isatty():
+        yield lambda step, done: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = (BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=1)
+        yield lambda step, done: bar.update(task, description=export.printable(step), completed=done)

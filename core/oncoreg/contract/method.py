@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
 from typing import Any
 
 import pluggy
 
+from oncoreg.contract.reader import Reader
 from oncoreg.contract.result import Result
 from oncoreg.errors import listed
 from oncoreg.registry.registry import Registry
@@ -35,4 +37,14 @@ class Hooks:
     @_hookspec
     def register_methods(self) -> list[Method]:
         """The methods that a plugin offers."""
+        return []
+
+    @_hookspec
+    def register_readers(self) -> list[Reader]:
+        """Formats of file that it can read. They are tried before the built-in ones."""
+        return []
+
+    @_hookspec
+    def register_presets(self) -> list[Path]:
+        """Mappings, as TOML files. Each is known by its file's name without the ending."""
         return []

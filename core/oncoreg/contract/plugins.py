@@ -11,6 +11,7 @@ from pathlib import Path
 import pluggy
 
 from oncoreg.contract.method import Hooks, Method
+from oncoreg.contract.reader import Reader
 from oncoreg.errors import OncoregError, suggestion
 
 
@@ -20,6 +21,8 @@ class Plugins:
     def __init__(self, folder: str | Path | None = None) -> None:
         self.methods: dict[str, Method] = {}
         self.origins: dict[str, str] = {}
+        self.readers: list[Reader] = []
+        self.presets: dict[str, Path] = {}
         self.problems: list[str] = []
         self._manager = pluggy.PluginManager("oncoreg")
         self._manager.add_hookspecs(Hooks)
@@ -36,8 +39,13 @@ class Plugins:
             plugin = load()
             earlier = self._manager.get_plugins()
             self._manager.register(plugin, name)
-            offered = self._manager.subset_hook_caller("register_methods", earlier)()
-            methods = {method.name: method for methods in offered for method in methods}
+            offered, readers, presets = (
+                [item for items in self._manager.subset_hook_caller(f"register_{hook}", earlier)() for item in items]
+                for hook in ("methods", "readers", "presets")
+            )
+            methods = {method.name: method for method in offered}
+            self.presets = {Path(path).stem: Path(path) for path in presets} | self.presets
+            self.readers += readers
         except Exception as error:
             self.problems.append(f"The plugin {name} cannot be used: {type(error).__name__}: {error}")
             return

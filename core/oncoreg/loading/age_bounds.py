@@ -22,7 +22,7 @@ def _up_to_next(starts: Sequence[int]) -> dict[int, int]:
     return {start: following - 1 for start, following in pairwise(starts)} | {starts[-1]: _top_end(starts)}
 
 
-def _of_sparse_list(starts: Sequence[int]) -> dict[int, int]:
+def _of_sparse_list(starts: Sequence[int], are_many: bool) -> dict[int, int]:
     """Where rows without events are left out, so that the next row need not be the next group."""
     last = starts[-1]
     if any(start % 5 for start in starts if start != 1):
@@ -30,8 +30,8 @@ def _of_sparse_list(starts: Sequence[int]) -> dict[int, int]:
         is_open = last >= 85 and (last % 5 == 0 or last == 99)
     else:
         adjacent = any(following - start == 5 for start, following in pairwise(starts) if start >= 5)
-        if not adjacent and (len(starts) >= 4 or (starts[0] == 0 and last > 5)):
-            return _up_to_next(starts)  # broad groups
+        if are_many and not adjacent and (len(starts) >= 4 or (starts[0] == 0 and last > 5)):
+            return _up_to_next(starts)  # broad groups; five-year ones this far apart would have few events each
         ends = {start: start // 5 * 5 + 4 for start in starts} | ({0: 0} if 1 in starts else {})
         is_open = last >= 85 or (last >= 75 and set(range(last - 35, last, 5)) <= set(starts))
     return ends | ({last: OLDEST} if is_open else {})
@@ -50,7 +50,8 @@ def bound_counts(counts: pl.DataFrame) -> pl.DataFrame:
         return counts
     starts = _starts(counts)
     if len(starts) == 1 or not (counts["count"] == 0).any():
-        return counts.with_columns(age_to=pl.coalesce(_END, _ends(_of_sparse_list(starts))))
+        are_many = counts.select(pl.col("count").median() >= 3).item()
+        return counts.with_columns(age_to=pl.coalesce(_END, _ends(_of_sparse_list(starts, are_many))))
     # The zeros are written, so each region lists all its groups. The oldest may change over the years.
     top = (_START.max().over("region", "year") == _START) & (_START >= 75)
     return pl.concat(
@@ -86,7 +87,7 @@ def bound_complete_lists(rows: pl.DataFrame, strata: Sequence[str]) -> pl.DataFr
 
 def open_last_group(population: pl.DataFrame, was_bare: bool) -> pl.DataFrame:
     """A population's last group with people in it is open, for each region and year."""
-    region_year = ("region", "year", "year_to")
+    region_year = ("region", "year", "year_to", "january")
     last_peopled = _START.filter(pl.col("population") > 0).max().over(region_year) == _START
     empty_above = _START.max().over(region_year) > _START
     # A last group written as 10-14 means what it says, and so do the groups of a file of children.

@@ -6,7 +6,7 @@ import polars as pl
 
 from oncoreg.errors import OncoregError, listed
 from oncoreg.loading.kinds import KINDS
-from oncoreg.loading.parsing import Part
+from oncoreg.loading.parts import Part
 from oncoreg.store import Store
 from oncoreg.vocabulary.icd import normal_code
 
@@ -37,6 +37,15 @@ def name_the_region(store: Store, part: Part) -> list[str]:
     return [f"Rows without a region belong to {named[0]}, the one region there is."]
 
 
+def unmatched_regions(store: Store) -> list[str]:
+    """A region that goes by two names has counts under one and a population under the other."""
+    counted, peopled = (set(store.column("covered_regions", kinds=kinds)) for kinds in (_REGIONAL[:2], _REGIONAL[2:]))
+    if not peopled or counted <= peopled:
+        return []
+    others = f" The population also has: {listed(sorted(peopled - counted))}." if peopled - counted else ""
+    return [f"There is no population for {listed(sorted(counted - peopled))}, and so no rates.{others}"]
+
+
 def unname_the_region(store: Store) -> None:
     """After an undo: takes the name back if no load that gave it is left."""
     if not store.value("any_file_names_regions", kinds=_REGIONAL):
@@ -54,14 +63,23 @@ def has_sites_as_written(counts: pl.DataFrame) -> bool:
     """Whether counts go by ranges or labels, or by codes of which some are totals of others."""
     if not all(normal_code(site) == site for site in counts["site"].unique()):
         return True
+    counts = counts.filter(~pl.col("original_site").str.contains(r"^\d").fill_null(False))  # ICD-9 has been regrouped
     is_subcode = pl.col("site").str.len_chars() > 3
     both = (
         counts.with_columns(category=pl.col("site").str.head(3))
         .filter(is_subcode.any().over("category") & (~is_subcode).any().over("category"))
         .group_by("category", "region", "sex", "year", "age_from")
-        .agg(whole=pl.col("count").filter(~is_subcode).sum(), parts=pl.col("count").filter(is_subcode).sum())
+        .agg(
+            whole=pl.col("count").filter(~is_subcode).sum(),
+            parts=pl.col("count").filter(is_subcode).sum(),
+            subcodes=pl.col("site").filter(is_subcode).n_unique(),
+        )
     )
-    is_total = (pl.col("whole") >= pl.col("parts")).all() & (pl.col("parts").sum() > 0)
+    # Beside one subcode, a category is more likely another spelling, unless they agree again and again.
+    is_telling = (pl.col("subcodes").max() > 1) | (
+        ((pl.col("whole") == pl.col("parts")) & (pl.col("parts") > 0)).sum() >= 5
+    )
+    is_total = (pl.col("whole") >= pl.col("parts")).all() & (pl.col("parts").sum() > 0) & is_telling
     return bool(both.group_by("category").agg(total=is_total)["total"].any())
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from oncoreg.errors import OncoregError, listed, suggestion
-from oncoreg.loading.parsing import Part
+from oncoreg.loading.parts import Part
 from oncoreg.store import Store
 from oncoreg.vocabulary.icd import normal_code, parse_codes, takes_in
 from oncoreg.vocabulary.spans import Years, each_year, runs
@@ -24,13 +24,16 @@ def coverage_of(store: Store, parts: Sequence[Part], notes: list[str]) -> pl.Dat
 
     seen = store.frame("events_of_load", table=part.kind.table, load=part.load_id)
     declared = part.mapping.covers
+    if any((own.mapping.sites_as or own.inferred.get("sites_as")) == "icd9" for own in parts):
+        declared = {"sites": "all"} | declared  # the two revisions never list the same codes
     writes_zeros = bool(seen["has_zero"].any())
-    if writes_zeros and not declared:
+    if writes_zeros and declared in ({}, {"years": "listed"}):
         notes.append("Zeros are written, so the load covers only the sexes, sites and years that it has.")
         return seen.select(*_SCHEMA)
     times = _times(seen, declared.get("years", "listed" if writes_zeros else None), declared.get("regions"), notes)
-    sites = _sites(seen, declared.get("sites", part.layout.constants.get("site")), writes_zeros)
-    sexes = _sexes(seen, declared.get("sex", part.layout.constants.get("sex")), writes_zeros)
+    constant = {field for field in ("sex", "site") if all(field in own.layout.constants for own in parts)}
+    sites = _sites(seen, declared.get("sites"), writes_zeros or "site" in constant)
+    sexes = _sexes(seen, declared.get("sex"), writes_zeros or "sex" in constant)
     if writes_zeros and not declared.keys() & {"sex", "sites"}:
         return times.join(seen.select("sex", "site").unique(), how="cross")
     return times.join(sexes, how="cross").join(sites, how="cross")
@@ -83,10 +86,10 @@ def _note_spans(spans: pl.DataFrame, silent: pl.DataFrame, notes: list[str]) -> 
         )
 
 
-def _sexes(seen: pl.DataFrame, declared: str | None, writes_zeros: bool) -> pl.DataFrame:
+def _sexes(seen: pl.DataFrame, declared: str | None, only_those_seen: bool) -> pl.DataFrame:
     present = set(seen["sex"])
     if declared is None:
-        sexes = present if writes_zeros or present == {"both"} else present | set(SEXES) - {"both"}
+        sexes = present if only_those_seen or present == {"both"} else present | set(SEXES) - {"both"}
     else:
         for word in set(map(folded, declared.split(","))) - SEX_WORDS.keys():
             raise OncoregError(f"--covers sex: '{word}' is not a sex. {suggestion(word, SEXES)}")
@@ -96,13 +99,13 @@ def _sexes(seen: pl.DataFrame, declared: str | None, writes_zeros: bool) -> pl.D
     return pl.DataFrame({"sex": sorted(sexes | present)})
 
 
-def _sites(seen: pl.DataFrame, declared: str | None, writes_zeros: bool) -> pl.DataFrame:
+def _sites(seen: pl.DataFrame, declared: str | None, only_those_seen: bool) -> pl.DataFrame:
     present = set(seen["site"])
     sites: Sequence[str | None]
     if declared is None:
-        sites = sorted(present) if writes_zeros else [None]
-    elif (one := normal_code(declared) or declared) in present and len(present) == 1:
-        sites = [one]
+        sites = sorted(present) if only_those_seen else [None]
+    elif present == {normal_code(declared) or declared}:
+        sites = sorted(present)
     elif declared == "all":
         sites = [None]
     else:

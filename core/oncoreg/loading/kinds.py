@@ -1,46 +1,57 @@
 """The kinds of data that a store holds, and the fields of each."""
 
+import csv
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 
 from oncoreg.errors import OncoregError, suggestion
-from oncoreg.loading import values
-from oncoreg.loading.values import Parser
+from oncoreg.loading.values import ages, dates, labels, numbers, tumours
+from oncoreg.loading.values.column import Parser
 from oncoreg.vocabulary import words
+
+_PRECISIONS = {name: name for name in ("day", "month", "year", "unknown")}
+DATES = ("birth", "diagnosis", "exit")
 
 # None: kept as it is written, since it has too many distinct values to look at one by one.
 PARSERS: dict[str, Parser | None] = {
     "id": None,
     "patient": None,
     "geometry": None,
-    "region": values.label,
-    "parent": values.label,
-    "label": values.label,
-    "sex": values.one_of(words.SEX_WORDS),
-    "age": values.age,
-    "year": values.year,
-    "birth_date": values.day,
-    "diagnosis_date": values.day,
-    "exit_date": values.day,
-    "site": values.site,
-    "codes": values.code_ranges,
-    "residual": values.yes_or_no,
-    "topography": values.label,
-    "morphology": values.label,
-    "behaviour": values.label,
-    "basis": values.label,
-    "stage": values.label,
-    "detection": values.one_of(words.DETECTION_WORDS),
-    "status": values.one_of(words.STATUS_WORDS),
-    "cause": values.one_of(words.CAUSE_WORDS),
-    "follow_up": values.number(most=130),
-    "count": values.number(),
-    "population": values.number(),
-    "forecast": values.yes_or_no,
-    "hazard": values.number(),
-    "qx": values.number(most=1),
-    "px": values.number(most=1),
-    "weight": values.number(),
+    "region": labels.label,
+    "parent": labels.label,
+    "label": labels.plain,
+    "sex": labels.sex,
+    "age": ages.age,
+    "year": dates.year,
+    **{f"{name}_date": dates.day for name in DATES},
+    **{f"{name}_precision": labels.one_of(_PRECISIONS) for name in DATES},
+    "site": tumours.site,
+    "topography": tumours.topography,
+    "morphology": tumours.morphology,
+    "behaviour": tumours.behaviour,
+    "basis": labels.category,
+    "certificate_only": labels.yes_or_no,
+    "autopsy_only": labels.yes_or_no,
+    "stage": labels.category,
+    "detection": labels.one_of(words.DETECTION_WORDS),
+    "status": labels.one_of(words.STATUS_WORDS),
+    "cause": labels.cause,
+    "follow_up": numbers.number(most=130),
+    "count": numbers.number(),
+    "population": numbers.number(),
+    "forecast": labels.yes_or_no,
+    "hazard": numbers.number(),
+    "qx": numbers.number(most=1),
+    "px": numbers.number(most=1),
+    "weight": numbers.number(),
+    "codes": labels.code_ranges,
+    "topographies": labels.code_ranges,
+    "morphologies": labels.morphologies,
+    "behaviours": labels.plain,
+    "residual": labels.yes_or_no,
 }
 
 
@@ -65,6 +76,10 @@ class Kind:
     def keeps_other_columns(self) -> bool:
         return self.name in ("cases", "table")
 
+    @property
+    def measure(self) -> str | None:
+        return next((field for field in ("count", "population", "hazard", "weight") if field in self.fields), None)
+
 
 def _kind(name: str, table: str, required: str, optional: str = "") -> Kind:
     """`a|b&c` is field a, or else both b and c."""
@@ -79,22 +94,40 @@ KINDS = {
         _kind(
             "cases",
             "cases",
-            "sex age|birth_date&diagnosis_date year|diagnosis_date site",
-            "id patient region topography morphology behaviour basis stage detection status exit_date "
-            "follow_up cause count",
+            "sex age|birth_date&diagnosis_date year|diagnosis_date site|topography&morphology",
+            "id patient region behaviour basis certificate_only autopsy_only stage detection status exit_date "
+            "follow_up cause birth_precision diagnosis_precision exit_precision count",
         ),
         _kind("deaths", "deaths", "sex age year site", "region count"),
         _kind("population", "population", "sex age year population", "region forecast"),
         _kind("lifetable", "lifetable", "sex age year hazard|qx|px", "region"),
+        _kind("follow-up", "cases", "patient|id status exit_date", "region cause exit_precision"),
         _kind("standard", "standards", "age weight"),
-        _kind("sites", "sites", "site", "codes label sex residual"),
+        _kind("sites", "sites", "site", "codes topographies morphologies behaviours label sex residual"),
         _kind("map", "regions", "region", "parent label geometry"),
         _kind("table", "named_tables", ""),
     )
 }
+TABLES = tuple(dict.fromkeys(kind.table for kind in KINDS.values()))
 
 
 def kind_named(name: str) -> Kind:
     if name not in KINDS:
         raise OncoregError(f"'{name}' is not a kind of data. {suggestion(name, KINDS)}")
     return KINDS[name]
+
+
+def key(heading: str) -> str:
+    """A heading without case, accents, spaces or marks."""
+    return re.sub(r"[\W_]+", "", words.folded(heading))
+
+
+@cache
+def common_headings(kind: str) -> dict[str, list[str]]:
+    """For each field its keys, the surest first. Its own name is the first of all."""
+    found = {field: [key(field)] for field in KINDS[kind].fields}
+    with (Path(__file__).parent / "headings.csv").open(encoding="utf-8", newline="") as file:
+        for row in csv.DictReader(file):
+            if row["field"] in found and row["kinds"] in ("", kind):
+                found[row["field"]] += map(key, row["headings"].split("|"))
+    return found

@@ -7,7 +7,7 @@ import polars as pl
 
 from oncoreg.errors import OncoregError, listed
 from oncoreg.loading.consistency import unname_the_region
-from oncoreg.loading.kinds import KINDS
+from oncoreg.loading.kinds import TABLES
 from oncoreg.store import DEFAULT_PATH, Store, reading, writing
 
 
@@ -32,9 +32,13 @@ def undo(load: int, *, db: str | Path = DEFAULT_PATH) -> None:
     """Removes a load's rows, and brings back those that it replaced."""
     with writing(db) as store:
         _require_standing(store, load)
+        if store.value("is_final", load=load):
+            raise OncoregError(
+                f"Load {load} cannot be undone: what it took away has been purged. Load the earlier files again."
+            )
         if later := store.column("later_loads", load=load):
             raise OncoregError(f"Load {listed(later)} adds to load {load} or replaces part of it. Undo that first.")
-        for table in ("coverage", *(kind.table for kind in KINDS.values())):
+        for table in ("coverage", *TABLES):
             store.run("delete_load", table=table, load=load)
             store.run("restore_replaced", table=table, load=load)
         for table in ("rejected", "builds_on"):

@@ -1,11 +1,12 @@
-"""What a user says about a file: which column is which field, and what its values mean."""
+"""What a user says about a file: how to read it, which column is which field, and what its values mean."""
 
+import codecs
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
 from oncoreg.errors import suggestion
-from oncoreg.vocabulary.options import Options, Pairs, as_list
+from oncoreg.vocabulary.options import ListOf, Names, Options, Pairs, as_list
 from oncoreg.vocabulary.spans import Years
 
 
@@ -26,24 +27,56 @@ def _codes(value: object) -> object:
     return by_field
 
 
+def _delimiter(value: object) -> object:
+    return {",": "comma", ";": "semicolon", "\t": "tab", "\\t": "tab", "|": "bar", " ": "spaces"}.get(str(value), value)
+
+
+def _decimal(value: object) -> object:
+    return {",": "comma", ".": "point"}.get(str(value), value)
+
+
 class Mapping(Options):
-    map: Pairs = Field({}, description="FIELD=COLUMN: take a field from a column of another name")
+    map: Pairs = Field({}, description="FIELD=COLUMN: take a field from a column, from #3, or from YEAR+MONTH")
     set: Pairs = Field({}, description="FIELD=VALUE: give a field one value in every row")
     code: Annotated[dict[str, dict[str, str]], BeforeValidator(_codes)] = Field(
-        {}, description="FIELD:RAW=VALUE: say what one of the file's codes means"
+        {}, description="FIELD:RAW=VALUE: say what one of the file's codes means; RAW may be * for all others"
     )
+    headings: Pairs = Field({}, description="FIELD=A,B: further headings for a field, used if the file has them")
+    keep: Pairs = Field({}, description="COLUMN=VALUE,VALUE: load only these rows")
+    ignore: Names = Field([], description="Columns not to use")
+    covariates: ListOf[str] | None = Field(
+        None, description="The other columns of cases to keep, or none (default: all)"
+    )
+    join: Names = Field([], description="A file with a row for each patient, to add to the tumours")
     covers: Pairs = Field(
-        {}, description="years=, regions=, sex= or sites=: what the files cover, if not what their rows span"
+        {}, description="years=, regions=, sex= or sites=: what the files cover, if not what they span"
     )
     name: str | None = Field(
-        None, description="Name of a standard, site scheme, map or table, or of a second population or life table"
+        None, description="Of a standard, scheme, map or table, or a second population or life table"
     )
+
     ages_as: Literal["years", "index"] | None = Field(
         None, description="Whether bare ages are years, or group numbers (1 is 0-4, 18 is 85+, 19 unknown)"
     )
+    age_table: str | None = Field(None, description="A file of group numbers with their first and last ages")
+    sites_as: Literal["icd10", "icd9", "topography", "labels"] | None = Field(None, description="What the sites are")
+    date_order: Literal["dmy", "mdy"] | None = Field(None, description="Of dates such as 03/04/2020")
+    years_from: int | None = Field(None, ge=1700, le=2200, description="The earliest year that two digits stand for")
+    decimal: Annotated[Literal["point", "comma"], BeforeValidator(_decimal)] | None = Field(
+        None, description="The decimal mark; the other is for thousands"
+    )
+    per: float | None = Field(None, gt=0, description="The life table's rates are per this many, such as 1000")
     january: bool = Field(False, description="The population is counted on 1 January: average adjacent years")
     forecast: bool = Field(False, description="The population is a forecast")
     add_repeats: bool = Field(False, description="Add up rows of the same stratum, instead of refusing them")
+    fill_down: bool = Field(False, description="An empty region, sex, age, year or site repeats the one above")
+
+    encoding: str | None = Field(None, description="Such as cp850 (default: UTF-8 or UTF-16, else Windows-1252)")
+    delimiter: Annotated[Literal["comma", "semicolon", "tab", "bar", "spaces"], BeforeValidator(_delimiter)] | None = (
+        Field(None, description="What parts the values")
+    )
+    header_line: int | None = Field(None, ge=1, description="The line of the headings")
+    sheet: Names = Field([], description="Of a workbook; * and ? match several")
 
     @field_validator("covers")
     @classmethod
@@ -54,3 +87,12 @@ class Mapping(Options):
             for years in covers["years"].split(","):
                 Years.parse(years)
         return covers
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_an_encoding(cls, name: str | None) -> str | None:
+        try:
+            "a".encode(name or "utf-8")
+        except LookupError:
+            raise ValueError(f"'{name}' is not an encoding. Give one such as cp1252, cp850 or mac-roman") from None
+        return name and codecs.lookup(name).name

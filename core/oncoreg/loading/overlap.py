@@ -5,7 +5,7 @@ from typing import Literal
 import polars as pl
 
 from oncoreg.errors import OncoregError, listed, plural
-from oncoreg.loading.parsing import Part
+from oncoreg.loading.parts import Part
 from oncoreg.store import Store
 from oncoreg.vocabulary.icd import takes_in
 from oncoreg.vocabulary.spans import Years, each_year, runs

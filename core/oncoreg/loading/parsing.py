@@ -1,144 +1,166 @@
 """Turns the text in `raw` into rows of a kind. Each distinct text is parsed once, and DuckDB joins it back."""
 
-from dataclasses import dataclass, field
-
 import polars as pl
 
 from oncoreg.errors import OncoregError
-from oncoreg.loading.columns import Layout
-from oncoreg.loading.kinds import PARSERS, Kind
-from oncoreg.loading.mapping import Mapping
-from oncoreg.loading.values import Column, label
+from oncoreg.loading.kinds import PARSERS
+from oncoreg.loading.parts import Part
+from oncoreg.loading.reading.sheet import Sheet
+from oncoreg.loading.stored import stored_columns
+from oncoreg.loading.values import dates, labels, tumours
+from oncoreg.loading.values.column import HARMLESS, NO_VALUE, Column, Context
 from oncoreg.store import Store
+from oncoreg.vocabulary.words import BLANK_WORDS
 
-# The greatest hazard that a probability stands for. A certain death has no finite one.
-_HAZARD = {"qx": "-ln(greatest(1 - qx, 1e-9))", "px": "-ln(greatest(px, 1e-9))"}
-
-
-@dataclass
-class Part:
-    """One file, taken as one kind."""
-
-    place: str
-    load_id: int
-    file_id: int
-    kind: Kind
-    name: str
-    mapping: Mapping
-    layout: Layout
-    notes: list[str] = field(default_factory=list)
-
-    @property
-    def is_records(self) -> bool:
-        counted = "count" in self.layout.fields or self.layout.constants.get("count", "1") != "1"
-        return self.kind.counts_events and not counted
+_TEXT = pl.col("text")
+_MEASURES = ("population", "hazard", "qx", "px")
+_LABELLED = ("sex", "status", "cause", "detection", "region", "site", "age")
 
 
-def parse(store: Store, part: Part, destination: str) -> None:
-    """Writes the rows that can be read to `destination`, and the others to `rejected`."""
+def parse(store: Store, part: Part, sheet: Sheet, covariates: dict[str, int]) -> None:
+    """Writes the rows that can be read to the part's destination, and the others to `rejected`."""
+    layout = part.layout
+    context = Context(
+        part.place,
+        part.kind.name,
+        part.mapping,
+        part.is_records,
+        sheet.is_typed,
+        "birth_date" in layout,
+        part.notes,
+        part.inferred,
+    )
     columns: dict[str, str] = {}
-    joins = []
-    for name in (*part.layout.fields, *part.layout.constants):
-        text = f"coalesce(c{part.layout.fields[name]}, '')" if name in part.layout.fields else "''"
-        if PARSERS[name] is None and name in part.layout.fields and name not in part.mapping.code:
-            columns[name] = f"nullif(trim({text}), '')"
-            continue
-        meanings = _meanings(part, name, store.frame("distinct_texts", text=text)["raw"])
-        with store.seeing(meanings=meanings):
-            store.run("keep_meanings", field_table=f"meanings_{name}")
-            if meanings["problem"].is_not_null().any():
-                store.run("reject_values", text=text, field=name, load=part.load_id, file=part.file_id)
-        joins.append(f"JOIN meanings_{name} ON meanings_{name}.raw = {text}")
-        columns |= {column: f"meanings_{name}.{column}" for column in meanings.drop("raw", "problem").columns}
+    texts = {}
+    for name in (*layout.fields, *layout.constants):
+        if PARSERS[name] is None and name in layout.fields and name not in part.mapping.code:
+            columns[name] = f"nullif(trim({layout.text(name)}), '')"
+        else:
+            distinct = store.frame("distinct_texts", text=layout.text(name))
+            texts[name] = distinct.with_columns(text=_cleaned(part, sheet, name))
+    known = {name: _known_spellings(store, part, name) for name in texts}
+    filled = {name: Column(name, rows.filter(_TEXT != ""), context, known[name]) for name, rows in texts.items()}
+    dates.date_order([column for name, column in filled.items() if name.endswith("_date")])
+    meanings = {name: _meanings(part, filled[name], rows) for name, rows in texts.items()}
 
-    others = part.layout.others if part.kind.keeps_other_columns else {}
-    if others:
-        texts = ", ".join(f"nullif(trim(c{index}), '')" for index in others.values())
-        columns["covariates"] = f"map($covariates, [{texts}])"
+    for name, rows in meanings.items():
+        _reject(store, part, name, [name], rows.rename({"raw": f"raw_{name}"}))
+    groups = {name: ([name], rows.rename({"raw": f"raw_{name}"})) for name, rows in meanings.items()}
+    if part.kind.counts_events:
+        together = [name for name in tumours.FIELDS if name in groups]
+        groups = {name: group for name, group in groups.items() if name not in together}
+        groups["site"] = together, _tumours(store, part, context, {name: meanings[name] for name in together})
+    joins = []
+    for name, (fields, rows) in groups.items():
+        with store.seeing(meanings=rows):
+            store.run("keep_meanings", field_table=f"meanings_{name}")
+        joins.append(f"JOIN meanings_{name} ON {_matching(part, f'meanings_{name}', fields)}")
+        columns |= {c: f"meanings_{name}.{c}" for c in rows.columns if c != "problem" and not c.startswith("raw_")}
+
+    if covariates:
+        values = ", ".join(f"nullif(trim(c{index}), '')" for index in covariates.values())
+        columns["covariates"] = f"map($covariates, [{values}])"
     store.run(
         "insert_parsed",
-        table=destination,
+        table=part.destination,
         given=", ".join(f"{sql} AS {name}" for name, sql in columns.items()),
         joins="\n".join(joins),
-        stored=", ".join(f"{sql} AS {name}" for name, sql in _stored(part, list(columns)).items()),
-        covariates=list(others),
+        stored=", ".join(f"{sql} AS {name}" for name, sql in stored_columns(part, list(columns)).items()),
+        covariates=list(covariates),
         name=part.name,
         load=part.load_id,
         file=part.file_id,
     )
 
 
-def _meanings(part: Part, name: str, raw: pl.Series) -> pl.DataFrame:
-    """`raw`, the stored columns and `problem`, for each distinct text of a field."""
-    text = pl.col("raw").str.strip_chars()
+def _cleaned(part: Part, sheet: Sheet, name: str) -> pl.Expr:
+    """A field's text, trimmed and with the user's codes applied. What stands for a missing value is blank."""
+    text = pl.col("raw").str.strip_chars().str.replace(r'^="(.*)"$', "$1").str.strip_chars("\u200b")
     if name in part.layout.constants:
         text = pl.lit(part.layout.constants[name])
+    heading = part.layout.headings[part.layout.fields[name][0]] if name in part.layout.fields else ""
+    value_labels = sheet.value_labels.get(heading, {}) if name in _LABELLED else {}
+    labelled = text.replace(value_labels) if value_labels else text
+    blank_words = BLANK_WORDS - ({"na", "none"} if name in ("region", "parent") else set())
+    plain = pl.when(labelled.str.to_lowercase().is_in(blank_words)).then(pl.lit("")).otherwise(labelled)
     if codes := part.mapping.code.get(name):
         lower_case = {code.lower(): meant for code, meant in codes.items()}
-        text = pl.coalesce(
+        plain = pl.coalesce(
             text.replace_strict(codes, default=None),
-            text.str.to_lowercase().replace_strict(lower_case, default=None),
-            text,
+            *(
+                spelling.str.to_lowercase().replace_strict(lower_case, default=None)
+                for spelling in (text, text.str.strip_suffix(".0"), labelled, plain)
+            ),
+            pl.when(plain != "").then(pl.lit(codes.get("*"), pl.String)),
+            plain,
         )
-    if part.is_records and name in ("sex", "age"):
-        text = text.replace("", "unknown")
-    texts = raw.to_frame().with_columns(text=text)
-    filled = texts.filter(pl.col("text") != "")
-    column = Column(name, filled["text"], part.mapping, part.is_records, part.notes)
-    meanings = filled.select("raw").hstack((PARSERS[name] or label)(column))
-    if name == "age":
-        _refuse_undeclared_indexes(part, filled["text"])
+    return plain.replace("", "unknown") if part.is_records and name in ("sex", "age") else plain
+
+
+def _known_spellings(store: Store, part: Part, name: str) -> list[str]:
+    if name in ("region", "parent"):
+        return store.column("region_spellings")
+    if name == "site" and part.kind.counts_events:
+        return store.column("label_spellings")
+    return store.column("stage_spellings") if name == "stage" else []
+
+
+def _meanings(part: Part, column: Column, texts: pl.DataFrame) -> pl.DataFrame:
+    """`raw`, the stored columns and `problem`, for each distinct text of a field."""
+    name = column.field
+    parser = labels.plain if part.kind.name == "sites" and name == "site" else PARSERS[name] or labels.plain
+    meanings = column.distinct.select("raw").hstack(parser(column))
     if name in part.layout.constants and (problem := meanings["problem"].drop_nulls().first()):
         raise OncoregError(f"--set {name}={part.layout.constants[name]}: this is {problem!s}.")
-    blanks = texts.filter(pl.col("text") == "").select(
-        "raw", problem=pl.lit("empty" if _is_needed(part, name) else None, pl.String)
-    )
+    blanks = texts.filter(_TEXT == "").select("raw", problem=pl.lit(_if_blank(part, name), pl.String))
     return pl.concat([meanings, blanks], how="diagonal")
 
 
-def _is_needed(part: Part, name: str) -> bool:
-    if name == "year":
-        return "diagnosis_date" not in part.layout
-    if name == "diagnosis_date":
-        return "year" not in part.layout
-    return name in part.kind.required or name in ("region", "count", "codes", *_HAZARD)
+def _if_blank(part: Part, name: str) -> str | None:
+    """The problem with a blank in this field, if it is one."""
+    stand_in = {"year": "diagnosis_date", "diagnosis_date": "year", "site": "topography", "patient": "id"}.get(name)
+    if stand_in and stand_in in part.layout:
+        return None
+    if name in _MEASURES:  # a population's blank stays until its age groups are known
+        return None if name == "population" else NO_VALUE
+    is_needed = name in part.kind.required or name in ("region", "count", "diagnosis_date")
+    return "empty" if is_needed else None
 
 
-def _refuse_undeclared_indexes(part: Part, texts: pl.Series) -> None:
-    numbers = set(texts.cast(pl.Float64, strict=False).drop_nulls()) - {99, 999}
-    if part.mapping.ages_as is None and len(numbers) >= 5 and min(numbers) >= 1 and 13 <= max(numbers) <= 21:
-        raise OncoregError(
-            f"{part.place}: the ages run from {min(numbers):g} to {max(numbers):g}, as numbers of age groups "
-            "do. Say which they are, with --ages-as index (1 is 0-4, 18 is 85+) or --ages-as years."
+def _tumours(store: Store, part: Part, context: Context, meanings: dict[str, pl.DataFrame]) -> pl.DataFrame:
+    fields = list(meanings)
+    sets = store.frame("distinct_sets", texts=", ".join(f"{part.layout.text(name)} AS raw_{name}" for name in fields))
+    for name, rows in meanings.items():
+        sets = sets.join(
+            rows.filter(pl.col("problem").is_null()).drop("problem"), left_on=f"raw_{name}", right_on="raw"
         )
+    stored = [
+        name
+        for name in (*tumours.FIELDS, "original_site")
+        if name in ("site", "original_site") or part.kind.name == "cases"
+    ]
+    sets = tumours.combine(sets, context).select(*(f"raw_{name}" for name in fields), *stored, "problem")
+    _reject(store, part, "site", fields, sets)
+    return sets.select(
+        name for name in sets.columns if name in ("site", "problem") or sets[name].count() or sets.is_empty()
+    )
 
 
-def _stored(part: Part, given: list[str]) -> dict[str, str]:
-    """The SQL of each stored column, in terms of the columns that the file gives."""
-    stored = {name: name for name in given if name not in _HAZARD}
+def _matching(part: Part, table: str, fields: list[str]) -> str:
+    return " AND ".join(f"{table}.raw_{name} = {part.layout.text(name)}" for name in fields)
 
-    def otherwise(name: str, sql: str) -> None:
-        stored[name] = f"coalesce({name}, {sql})" if name in given else sql
 
-    if part.kind.has_strata:
-        otherwise("region", "''")
-    if part.kind.counts_events:
-        otherwise("count", "1")
-    else:
-        stored["name"] = "$name"
-    if "diagnosis_date" in given:
-        otherwise("year", "coalesce(year(diagnosis_date), 0)")
-        otherwise("year_to", "coalesce(year(diagnosis_date), 0)")
-    if "diagnosis_date" in given and "birth_date" in given:
-        completed_years = (
-            "year(diagnosis_date) - year(birth_date) - "
-            "(month(diagnosis_date) * 32 + day(diagnosis_date) < month(birth_date) * 32 + day(birth_date))::INT"
-        )
-        otherwise("age_from", completed_years)
-        otherwise("age_to", completed_years)
-    if part.kind.name == "population":
-        stored["january"] = str(part.mapping.january)
-        otherwise("forecast", str(part.mapping.forecast))
-    if part.kind.name == "lifetable" and "hazard" not in given:
-        stored["hazard"] = _HAZARD["qx" if "qx" in given else "px"]
-    return stored
+def _reject(store: Store, part: Part, field: str, fields: list[str], meanings: pl.DataFrame) -> None:
+    if meanings["problem"].count():
+        with store.seeing(meanings=meanings.drop_nulls("problem")):
+            store.run(
+                "reject_values",
+                matching=_matching(part, "meanings", fields),
+                value=f"meanings.raw_{fields[0]}",
+                patient=part.layout.text("patient" if "patient" in part.layout.fields else "id"),
+                id=part.layout.text("id"),
+                harmless=list(HARMLESS),
+                field=field,
+                load=part.load_id,
+                file=part.file_id,
+            )

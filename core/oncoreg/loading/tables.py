@@ -7,43 +7,60 @@ from typing import Any
 import polars as pl
 
 from oncoreg.errors import OncoregError, listed, plural
+from oncoreg.loading import totals
 from oncoreg.loading.age_bounds import bound_complete_lists, bound_counts, open_last_group
-from oncoreg.loading.parsing import Part
+from oncoreg.loading.parts import Part
+from oncoreg.loading.values.column import NO_VALUE
+from oncoreg.store import Store
 from oncoreg.vocabulary.spans import OLDEST, Ages, Years, span_label
 
-_LEDGER = ("load_id", "file_id", "line", "replaced_by", "name")
-_MEASURES = ("count", "population", "hazard", "weight", "january", "forecast")
+_LEDGER = ("load_id", "file_id", "row_id", "line", "replaced_by", "name", "levels")
+_MEASURES = ("count", "population", "hazard", "weight", "forecast")
 _AGES = ("age_from", "age_to")
 
 
-def complete(rows: pl.DataFrame, parts: Sequence[Part], notes: list[str]) -> pl.DataFrame:
-    kind = parts[0].kind.name
+def complete(store: Store, rows: pl.DataFrame, parts: Sequence[Part], notes: list[str]) -> pl.DataFrame:
+    """The rows to keep. Those that are left out go to `rejected`."""
+    kind, mapping = parts[0].kind, parts[0].mapping
     places = _Places(parts)
-    if kind == "table":
-        return rows
-    if kind in ("sites", "map"):
-        _refuse_repeats(rows, ["site" if kind == "sites" else "region"], places, "Keep one of them.")
+    if kind.name == "sites":
+        _check_scheme(rows, places)
+    if kind.name == "map":
+        _refuse_repeats(rows, ["region"], places, "Keep one of them.")
+    if not kind.measure:
         return rows
 
     strata = [c for c in rows.columns if c not in (*_LEDGER, *_MEASURES, *_AGES) and rows[c].count()]
     was_bare = bool(rows.select((pl.col("age_from").is_not_null() & pl.col("age_to").is_null()).any()).item())
-    rows = bound_counts(rows) if parts[0].kind.counts_events else bound_complete_lists(rows, strata)
-    if not (parts[0].mapping.add_repeats and kind in ("cases", "deaths", "population")):
-        remedy = "Remove one, or name the column that tells them apart with --map."
-        if kind in ("cases", "deaths", "population"):
-            remedy += " If they are parts of one stratum, add them up with --add-repeats."
-        _refuse_repeats(rows, [*strata, *_AGES], places, remedy)
-    _refuse_overlaps(rows, strata, Ages, _AGES, places)
-    if kind != "lifetable" and "year" in strata:
-        same_series = [c for c in strata if c in ("region", "sex", "site")]
-        _refuse_overlaps(rows, same_series, Years, ("year", "year_to"), places)
-    if kind == "population":
+    rows = bound_counts(rows) if kind.counts_events else bound_complete_lists(rows, strata)
+    can_add = kind.name in ("cases", "deaths", "population")
+    remedy = "Remove one, choose rows with --keep COLUMN=VALUE, or name the column that tells them apart with --map."
+    if any(part.is_beside for part in parts) and not mapping.add_repeats:
+        repeated = ~pl.struct(*strata, *_AGES, "population").is_first_distinct()
+        rows = totals.set_aside(store, rows, repeated, "population", "the same as in an earlier row")
+        remedy = "Their populations differ. If their groups are areas, give --map region=COLUMN; or else --ignore the population."
+    if not (mapping.add_repeats and can_add):
+        adding = " If they are parts of one stratum, add them up with --add-repeats." * can_add
+        _refuse_repeats(rows, [*strata, *_AGES], places, remedy + adding)
+    series = [c for c in strata if c in ("region", "sex", "site", "year", "year_to", "january")]
+    if can_add or kind.name == "standard":
+        rows = totals.without_totals(store, rows, series, kind.measure, notes)
+    _refuse_overlaps(rows, series, Ages, _AGES, places)
+    if kind.name == "lifetable":
+        rows = _checked_life_table(rows, places, notes)
+    if "year" in strata:
+        _refuse_overlaps(rows, [c for c in series if "year" not in c], Years, ("year", "year_to"), places)
+    if kind.name == "population":
         rows = open_last_group(rows, was_bare)
+        rows = totals.set_aside(store, rows, pl.col("population").is_nan(), "population", NO_VALUE)
         _check_population(rows, places, notes)
-    if kind == "standard":
+    if kind.name == "standard":
         _check_standard(rows, places, notes)
-    if was_bare:
-        notes.append(f"Ages were taken as lower bounds: {_age_groups(rows)}.")
+    if was_bare and rows.height:
+        notes.append(
+            f"Ages were read as lower bounds: {_age_groups(rows)}. "
+            + " If that is wrong, say what each is, as in --code age:0=0-4." * kind.counts_events
+        )
     return rows
 
 
@@ -73,7 +90,7 @@ def _refuse_overlaps(
     rows: pl.DataFrame, strata: list[str], span: type[Ages | Years], bounds: Sequence[str], places: _Places
 ) -> None:
     first, last = bounds
-    stratum = pl.col("line").cast(pl.Int64) + pl.col("file_id").cast(pl.Int64) * 2**32
+    stratum = pl.col("row_id").cast(pl.Int64) + pl.col("file_id").cast(pl.Int64) * 2**32
     spans = (
         rows.with_columns(stratum=stratum.min().over(strata) if strata else pl.lit(0))
         .drop_nulls(first)
@@ -97,6 +114,38 @@ def _check_population(rows: pl.DataFrame, places: _Places, notes: list[str]) -> 
         notes.append(f"{plural(float(unknown), 'person-year')} of unknown age will be in no denominator.")
     if (oldest := rows.select(pl.col("age_to").max()).item()) not in (None, OLDEST):
         notes.append(f"The population ends at age {oldest}: there will be no rates above it.")
+
+
+def _checked_life_table(rows: pl.DataFrame, places: _Places, notes: list[str]) -> pl.DataFrame:
+    for row in rows.filter(pl.col("age_from").is_null()).head(1).to_dicts():
+        raise OncoregError(f"{places(row)}: a life table has no row for unknown ages. Remove it.")
+    young = rows.filter(pl.col("age_to") < 70)
+    if young.height >= 10 and young.select(pl.col("hazard").quantile(0.9) > 0.5).item():
+        raise OncoregError(
+            f"{places(young.row(0, named=True))} and on: at these rates nobody would reach old age. If they are per "
+            "1,000, give --per 1000. If they are chances of surviving, give --map px=COLUMN; of dying, --map qx=COLUMN."
+        )
+    periods = rows.select("year", "year_to").unique().sort("year")
+    if periods.select((pl.col("year") <= pl.col("year_to").shift()).any()).item():
+        notes.append("The periods overlap, so each was taken for its middle year.")
+        middle = (pl.col("year") + pl.col("year_to")) // 2
+        rows = rows.with_columns(year=middle, year_to=middle)
+        _refuse_repeats(
+            rows, ["region", "sex", "year", *_AGES], places, "Their periods have the same middle. Keep one."
+        )
+    return rows
+
+
+def _check_scheme(rows: pl.DataFrame, places: _Places) -> None:
+    excludes = pl.col("codes").str.contains(r"(?i)exc|but|without").any().over("site")
+    _refuse_repeats(rows.filter(excludes), ["site"], places, "Write a site that excludes codes in one row.")
+    for row in rows.filter(pl.col("codes").is_null(), pl.col("morphologies").is_null()).head(1).to_dicts():
+        raise OncoregError(f"{places(row)}: the site '{row['site']}' has neither codes nor morphologies. Give it some.")
+    by_tumour = pl.any_horizontal(pl.col("topographies", "behaviours").is_not_null()) & pl.col("morphologies").is_null()
+    for row in rows.filter(by_tumour).head(1).to_dicts():
+        raise OncoregError(
+            f"{places(row)}: topographies and behaviours need morphologies too. For any, write 8000-9999."
+        )
 
 
 def _check_standard(rows: pl.DataFrame, places: _Places, notes: list[str]) -> None:

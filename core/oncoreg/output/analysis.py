@@ -57,7 +57,7 @@ class Analysis:
             raise OncoregError(f"There is no format '{format}'. {suggestion(format, export.FORMATS)}")
         if format == "table":
             return export.as_text(lay_out(chosen, self._label, for_page=False))
-        return export.as_csv(chosen.rows) if format == "csv" else export.as_json(chosen.rows)
+        return {"csv": export.as_csv, "json": export.as_json, "sart": export.as_sart}[format](chosen.rows)
 
     def write(self, out: str | Path, format: str | None = None, table: str | None = None) -> None:
         """Saves one table. The format follows from the file's ending unless it is given."""

@@ -11,7 +11,7 @@ import polars as pl
 from oncoreg.errors import OncoregError
 from oncoreg.output.layout import Layout
 
-FORMATS = ("table", "csv", "json")
+FORMATS = ("table", "csv", "json", "sart")
 
 
 def as_csv(rows: pl.DataFrame) -> str:
@@ -24,6 +24,38 @@ def as_csv(rows: pl.DataFrame) -> str:
 def as_json(rows: pl.DataFrame) -> str:
     finite = rows.with_columns(pl.when(pl.col(pl.Float64).is_finite()).then(pl.col(pl.Float64)))
     return json.dumps(finite.to_dicts(), ensure_ascii=False, indent=1, default=str) + "\n"
+
+
+def as_sart(rows: pl.DataFrame) -> str:
+    """SART's file of data or expected cases. Its age groups are numbered from the youngest."""
+    group = next((name for name in ("site", "region") if name in rows.columns), "site")
+    count = next((name for name in ("predicted", "count") if name in rows.columns), "count")
+    needed = ["sex", "age", "year", group, count, "person_years"]
+    if not set(needed) <= set(rows.columns) or rows.n_unique(needed[:4]) < rows.height:
+        raise OncoregError("--format sart needs a count and a population for each row: give --by sex,site,year,age.")
+    unfit = (pl.col("age") == "unknown") | ~pl.col("sex").is_in(["male", "female", "both"])
+    if rows.filter(pl.col("person_years").is_null() | unfit, pl.col(count) > 0).height:
+        raise OncoregError(
+            "SART's file has no place for events without a population, an age or a sex. Leave them out with --years, "
+            "--ages or --sex."
+        )
+    years = pl.col("year").cast(pl.String).str.extract_all(r"\d{4}").cast(pl.List(pl.Int32))
+    start = pl.col("age").str.extract(r"^(\d+)").cast(pl.Int32)
+    return (
+        rows.filter(~unfit, pl.col("person_years").is_not_null())
+        .select(
+            pl.col("sex").replace_strict({"both": 0, "male": 1, "female": 2}),
+            pl.when((start % 5 == 0).all() & (start.n_unique() == (start.max() - start.min()) // 5 + 1))
+            .then(start // 5 + 1)
+            .otherwise(start.rank("dense"))
+            .alias("age.group"),
+            years.list.mean().cast(pl.Int32),
+            group=pl.col(group).str.replace_all(r'[;"\r\n]', " ").str.replace(r"^([=+\-@])", "'$1"),
+            cases=count,
+            population=pl.col("person_years").cast(pl.String).str.strip_suffix(".0"),
+        )
+        .write_csv(separator=";", quote_style="never")
+    )
 
 
 def printable(text: str) -> str:

@@ -9,8 +9,8 @@ from oncoreg.errors import OncoregError, listed
 from oncoreg.registry.population import Population
 from oncoreg.registry.scope import Scope
 from oncoreg.registry.selection import StrataOptions
-from oncoreg.registry.units import with_sex_strata, with_year_strata, without_nested
-from oncoreg.vocabulary.spans import runs, span_label
+from oncoreg.registry.units import site_members, with_sex_strata, with_year_strata, without_nested
+from oncoreg.vocabulary.spans import Years, runs, span_label
 from oncoreg.vocabulary.words import SEXES
 
 _LABELS = ["by_region", "by_sex", "site", "by_year", "by_year_to"]
@@ -25,7 +25,7 @@ class Cube:
     strata: pl.DataFrame
     cells: pl.DataFrame  # stratum, the split columns, age_from, age_to, count, person_years
     split: list[str]
-    forecast_years: list[int]
+    notes: list[str]
 
 
 def build_cube(
@@ -52,7 +52,7 @@ def build_cube(
     keys = [key for key in ("region", "sex", "year") if key in scope.counts.columns]
     counts = (
         scope.counts.rename({"site": "member"})
-        .join(scope.site_members, on="member")
+        .join(site_members(scope.sites), on="member")
         .join(units.select("group", "site", *keys).unique(), on=["site", *keys])
     )
     levels = _levels(counts, covariates)
@@ -80,8 +80,29 @@ def build_cube(
         strata.join(levels, how="cross").with_columns(stratum),
         cells,
         list(parts),
-        needs.filter("forecast")["year"].unique().to_list(),
+        _notes(units, needs, scope, options),
     )
+
+
+def _notes(units: pl.DataFrame, needs: pl.DataFrame, scope: Scope, options: StrataOptions) -> list[str]:
+    notes = [f"'{site.name}' holds: {site.holds}." for site in scope.sites if site.holds not in ("", site.name)]
+    if forecast := needs.filter("forecast")["year"].unique().to_list():
+        notes.append(f"The population of {runs(forecast)} is a forecast.")
+    used = units.select("region", "year").unique()
+    if used.height < used["region"].n_unique() * used["year"].n_unique():
+        notes.append("Not every region is covered in every year. Each counts for the years that it covers.")
+    wanted = [year for span in options.periods or [options.years or Years(0, 3000)] for year in span.each()]
+    excluded = [year for span in options.exclude_years for year in span.each()]
+    partial = scope.region_years.filter(pl.col("year").is_in(wanted), ~pl.col("year").is_in(excluded))
+    partial = partial.join(used, on=["region", "year"], how="anti").join(scope.nesting, on="region", how="anti")
+    if partial.height:
+        where = (
+            f" in {listed(partial['region'].unique().sort(), 4)}" if scope.region_years["region"].n_unique() > 1 else ""
+        )
+        notes.append(
+            f"Left out, since not all of the sites and sexes asked for are covered: {runs(partial['year'])}{where}."
+        )
+    return notes
 
 
 def _levels(counts: pl.DataFrame, covariates: list[str]) -> pl.DataFrame:
@@ -121,14 +142,8 @@ def _described(
     strata = strata.join(covered, on="base").join(sexes, on="base", how="left").join(unmet, on="base", how="left")
 
     # The years of a stratum are worth a note where they are fewer than those of the table.
-    usual = (
-        strata.select("by_year", "by_year_to", "years")
-        .explode("years")
-        .unique()
-        .group_by("by_year", "by_year_to")
-        .len()
-    )
-    fewer = strata.join(usual, on=["by_year", "by_year_to"]).filter(pl.col("years").list.len() < pl.col("len"))
+    usual = pl.col("by_year_to") - pl.col("by_year") + 1 if options.periods else units["year"].n_unique()
+    fewer = strata.filter(pl.col("years").list.len() < usual, bool(options.periods) or "year" not in options.by)
     spans = pl.Series([f"Covers {runs(years)} only" for years in fewer["years"]], dtype=pl.String)
     strata = strata.join(fewer.select("base", fewer_years=spans), on="base", how="left")
 
@@ -157,7 +172,11 @@ def _gather(names: list[str], index: str) -> pl.Expr:
     return pl.lit(pl.Series(names, dtype=pl.String)).gather(pl.col(index))
 
 
-def _lacking(years: list[int], regions: list[str], sexes: set[str], population: Population) -> str:
+def _lacking(years: list[int], regions: list[str], sexes: set[str], population: Population) -> str | None:
+    if population.is_ignored:
+        return None
+    if population.periods.filter(pl.col("year") <= years[-1], pl.col("year_to") >= years[0]).height:
+        return f"No population for {runs(years)}, or only as part of a period, which cannot be split"
     if not population.sexes:
         return "No population is loaded"
     if not sexes & {*population.sexes, *population.units["sex"].unique()}:

@@ -1,5 +1,6 @@
 """Standards, site schemes and the names of things: built in, or loaded."""
 
+from dataclasses import replace
 from functools import cached_property
 
 from oncoreg.errors import OncoregError, suggestion
@@ -31,7 +32,7 @@ class Definitions:
 
     @property
     def loaded_sites(self) -> list[SchemeSite]:
-        return [site for scheme in self._schemes.values() for site in scheme]
+        return [site for scheme in self._schemes.values() for site in scheme if not site.morphologies]
 
     @cached_property
     def parents(self) -> dict[str, str]:
@@ -56,7 +57,14 @@ class Definitions:
     def _schemes(self) -> dict[str, list[SchemeSite]]:
         schemes: dict[str, list[SchemeSite]] = {}
         for name, *fields in self._store.rows("schemes"):
-            schemes.setdefault(name, []).append(SchemeSite(*fields))
+            site, rows = SchemeSite(*fields), schemes.setdefault(name, [])
+            same = [
+                i for i, row in enumerate(rows) if row.site == site.site and not (row.morphologies or site.morphologies)
+            ]
+            if same:  # a site may have a row for each of its ranges
+                rows[same[0]] = replace(rows[same[0]], definition=f"{site.definition}, {rows[same[0]].definition}")
+            else:
+                rows.append(site)
         return schemes
 
     @cached_property

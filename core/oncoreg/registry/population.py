@@ -14,8 +14,12 @@ _AGES = ["age_from", "age_to"]
 
 
 class Population:
-    def __init__(self, store: Store, name: str | None) -> None:
+    def __init__(self, store: Store, name: str | None, is_ignored: bool = False) -> None:
+        """One that `is_ignored` has only its sexes, and so makes no age group or period wider."""
+        self.is_ignored = is_ignored
         rows = store.frame("population", name=name or "")
+        self.sexes: set[str] = set(rows["sex"].unique())
+        rows = rows.clear() if is_ignored else rows
         if name and rows.is_empty():
             names = store.column("names_in", table="population")
             raise OncoregError(f"--population: there is none named '{name}'. {suggestion(name, filter(None, names))}")
@@ -23,7 +27,6 @@ class Population:
         self._rows = each_year(_mid_year(rows)).with_columns(
             pl.col("population") / (pl.col("period_to") - pl.col("period_from") + 1)
         )
-        self.sexes: set[str] = set(self._rows["sex"].unique())
         self._by_age: dict[frozenset[int], pl.DataFrame] = {}
 
     @cached_property
@@ -66,9 +69,9 @@ class Population:
                 [(ages.first, ages.last) for ages in age_groups(lower_bounds)],
                 schema=dict.fromkeys(_AGES, pl.Int32),
                 orient="row",
-            ).with_columns(population=math.nan)
+            ).with_columns(population=1.0 if self.is_ignored else math.nan)
             unknown = (
-                _gaps(rows)
+                _gaps(self._rows)
                 .join(groups, how="cross")
                 .filter(pl.col("age_from") <= pl.col("gap_to"), pl.col("gap_from") <= pl.col("age_to"))
             )
@@ -84,7 +87,9 @@ def _mid_year(rows: pl.DataFrame) -> pl.DataFrame:
     first = rows.filter("january").with_columns(pl.col("population") / 2)
     following = first.with_columns(pl.col("year", "year_to") - 1)
     halves = [first.join(following, on=_UNIT, how="semi"), following.join(first, on=_UNIT, how="semi")]
-    return pl.concat([rows.filter(~pl.col("january")), *halves])
+    halves = [half.with_columns(half=number) for number, half in enumerate(halves)]
+    mid_year = rows.filter(~pl.col("january")).with_columns(half=0)
+    return pl.concat([mid_year, pl.concat(halves).join(mid_year, on=_UNIT, how="anti")])
 
 
 def _summing(rows: pl.DataFrame) -> pl.DataFrame:
@@ -95,11 +100,12 @@ def _summing(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _gaps(rows: pl.DataFrame) -> pl.DataFrame:
-    """The ages that each unit has no row for."""
-    spans = widen_overlaps(rows.filter(pl.col("sex").is_in(["male", "female", "both"])), _UNIT, *_AGES)
-    spans = spans.select(*_UNIT, *_AGES).unique(maintain_order=True)
+    """The ages that each unit has no row for, or has in only one of its two Januaries."""
+    unit = [*_UNIT, "half"]
+    spans = widen_overlaps(rows.filter(pl.col("sex").is_in(["male", "female", "both"])), unit, *_AGES)
+    spans = spans.select(*unit, *_AGES).unique(maintain_order=True)
     before = spans.select(
-        *_UNIT, gap_from=(pl.col("age_to").shift().over(_UNIT) + 1).fill_null(0), gap_to=pl.col("age_from") - 1
+        *unit, gap_from=(pl.col("age_to").shift().over(unit) + 1).fill_null(0), gap_to=pl.col("age_from") - 1
     )
-    after = spans.group_by(_UNIT).agg(gap_from=pl.col("age_to").max() + 1, gap_to=pl.lit(OLDEST, pl.Int32))
+    after = spans.group_by(unit).agg(gap_from=pl.col("age_to").max() + 1, gap_to=pl.lit(OLDEST, pl.Int32))
     return pl.concat([before, after]).filter(pl.col("gap_from") <= pl.col("gap_to"))

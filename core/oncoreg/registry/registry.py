@@ -1,6 +1,7 @@
 """What a method may ask of the store."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Literal
 
 import polars as pl
@@ -10,12 +11,13 @@ from oncoreg.registry.cube import Cube, build_cube
 from oncoreg.registry.definitions import Definitions
 from oncoreg.registry.population import Population
 from oncoreg.registry.scope import Scope, left_out_note, scope_of
-from oncoreg.registry.selection import Selection, StrataOptions
+from oncoreg.registry.selection import CountOptions, Selection, StrataOptions
 from oncoreg.registry.sites import ALL_SITES
 from oncoreg.registry.source import Source
 from oncoreg.registry.strata import Strata, cut
 from oncoreg.store import Store
-from oncoreg.vocabulary.spans import OLDEST, runs
+from oncoreg.vocabulary.spans import FIVE_YEAR_GROUPS, OLDEST, age_groups, runs
+from oncoreg.vocabulary.standards import Standard
 
 # Enough for every built-in standard, so that one query serves all the analyses of a report.
 _FINEST = {1, *range(0, 95, 5), OLDEST + 1}
@@ -29,33 +31,39 @@ class Registry:
         self._estimates = estimates
         self._definitions = definitions
         self._sources: dict[str, Source] = {}
-        self._populations: dict[str | None, Population] = {}
+        self._populations: dict[tuple[str | None, bool], Population] = {}
         self._cubes: dict[str, Cube] = {}
 
     def strata(self, options: StrataOptions, split: Sequence[Literal["year", "sex"]] = ()) -> Strata:
         """Counts and person-years. `split` divides each stratum's cells further: by `year` (to `year_to`), or `sex`."""
-        standard = self._definitions.standard(options.standard)
-        population = self._population(options.population)
+        return self._strata(
+            options, self._definitions.standard(options.standard), self._population(options.population), split
+        )
+
+    def counts(self, options: CountOptions, single_ages: bool = False) -> Strata:
+        """As `strata`, without the population. With `single_ages`, cells are as narrow as the data allow."""
+        given = {name: getattr(options, name) for name in CountOptions.model_fields}
+        widths = Standard("", dict.fromkeys(age_groups(range(OLDEST) if single_ages else FIVE_YEAR_GROUPS), 1.0))
+        strata = self._strata(
+            StrataOptions.model_construct(**given), widths, self._population(None, is_ignored=True), ()
+        )
+        return replace(strata, rows=strata.rows.drop("person_years"), cells=strata.cells.drop("person_years", "weight"))
+
+    def _strata(
+        self, options: StrataOptions, standard: Standard, population: Population, split: Sequence[str]
+    ) -> Strata:
         lower_bounds = {*_FINEST, *standard.lower_bounds, *options.age_groups}
         if options.ages:
             lower_bounds |= {options.ages.first, options.ages.last + 1}
         same_cube = StrataOptions.model_fields.keys() - {"ages", "age_groups", "standard", "confidence", "seed"}
         ageless = options.changed(by=[name for name in options.by if name != "age"])
-        key = repr(([getattr(ageless, name) for name in sorted(same_cube)], sorted(lower_bounds), sorted(split)))
+        chosen = [getattr(ageless, name) for name in sorted(same_cube)]
+        key = repr((chosen, sorted(lower_bounds), sorted(split), population.is_ignored))
         if key not in self._cubes:
             scope = self._scope(options, list(options.totals), lower_bounds, population.sexes)
             self._cubes[key] = build_cube(scope, options, population, lower_bounds, split)
         cube = self._cubes[key]
-        rows, cells, notes = cut(cube, options, standard, population.ages)
-        notes += left_out_note(cube.scope, options, cube.units)
-        notes += [
-            f"'{site.name}' holds: {site.holds}." for site in cube.scope.sites if site.holds not in ("", site.name)
-        ]
-        if cube.forecast_years:
-            notes.append(f"The population of {runs(cube.forecast_years)} is a forecast.")
-        if cube.units.n_unique(["region", "year"]) < cube.units["region"].n_unique() * cube.units["year"].n_unique():
-            notes.append("Not every region is covered in every year. Each counts for the years that it covers.")
-        scope_in_words = self._in_words(options, cube.scope, cube.units)
+        rows, cells, of_ages = cut(cube, options, standard, population)
         return Strata(
             by=options.strata,
             rows=rows,
@@ -65,8 +73,8 @@ class Registry:
             regions=[region for region in cube.units["region"].unique().sort() if region],
             years=cube.units["year"].unique().sort().to_list(),
             standard=standard.title,
-            scope=scope_in_words,
-            notes=notes,
+            scope=self._in_words(options, cube.scope, cube.units),
+            notes=[*of_ages, *left_out_note(cube.scope, options, cube.units), *cube.notes],
         )
 
     def table(self, name: str) -> pl.DataFrame:
@@ -91,10 +99,10 @@ class Registry:
             self._sources[name] = Source(self._store, name, estimates)
         return self._sources[name]
 
-    def _population(self, name: str | None) -> Population:
-        if name not in self._populations:
-            self._populations[name] = Population(self._store, name)
-        return self._populations[name]
+    def _population(self, name: str | None, is_ignored: bool = False) -> Population:
+        if (name, is_ignored) not in self._populations:
+            self._populations[name, is_ignored] = Population(self._store, name, is_ignored)
+        return self._populations[name, is_ignored]
 
     def _scope(self, options: Selection, totals: list[str], lower_bounds: set[int], peopled: set[str]) -> Scope:
         scheme = self._definitions.scheme(options.site_scheme)
@@ -107,20 +115,14 @@ class Registry:
         regions = [region for region in units["region"].unique().sort() if region]
         labels = self._definitions.label
         site = scope.sites[0]
+        only_site = site.holds if site.name == ALL_SITES and site.holds else labels("site", site.name)
+        sexes = ({"male": "males", "female": "females", "both": "both sexes"}.get(s, f"{s} sex") for s in options.sex)
         words = [
-            options.source.capitalize() if ":" not in options.source else "Estimated counts",
-            ""
-            if "site" in options.by
-            else site.holds
-            if site.name == ALL_SITES and site.holds
-            else labels("site", site.name),
+            options.events,
+            "" if "site" in options.by else only_site,
             listed(labels("region", region) for region in regions) if len(regions) <= 3 else f"{len(regions)} regions",
             runs(units["year"].unique()).replace("-", "–"),
-            ""
-            if "sex" in options.by
-            else listed(
-                f"{sex}s" if sex.endswith("male") else f"{sex} sex{'es' * (sex == 'both')}" for sex in options.sex
-            ),
+            "" if "sex" in options.by else listed(sexes),
             f"ages {options.ages}".replace("-", "–") if options.ages else "",
             *(f"{name} {value}" for name, value in options.where.items()),
         ]

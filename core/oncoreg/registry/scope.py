@@ -1,5 +1,6 @@
 """What a selection comes to in a store: its sites, its regions and the units that they cover."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import polars as pl
@@ -9,8 +10,10 @@ from oncoreg.registry.regions import ALL_REGIONS, Regions
 from oncoreg.registry.selection import Selection
 from oncoreg.registry.sites import Catalogue, Site
 from oncoreg.registry.source import Source
+from oncoreg.registry.tumour_sites import SEPARATOR, TumourCatalogue
 from oncoreg.registry.units import covered_units
 from oncoreg.vocabulary.schemes import SchemeSite
+from oncoreg.vocabulary.spans import each_year
 
 
 @dataclass(frozen=True)
@@ -22,11 +25,7 @@ class Scope:
     nesting: pl.DataFrame
     totals: dict[str, list[str]]
     catalogue: Catalogue
-
-    @property
-    def site_members(self) -> pl.DataFrame:
-        pairs = [(index, member) for index, site in enumerate(self.sites) for member in site.members]
-        return pl.DataFrame(pairs, schema={"site": pl.Int32, "member": pl.String}, orient="row")
+    region_years: pl.DataFrame  # in which anything at all is covered
 
 
 def scope_of(
@@ -47,30 +46,36 @@ def scope_of(
     nesting = regions.nesting(chosen)
     # Pooling regions in the query makes it several times faster.
     by_region = "region" in options.by or not source.is_uniform or not nesting.is_empty()
-    counts = source.counts(
-        None if chosen == regions.covered else chosen, by_region, lower_bounds, options.covariates, options.where
-    )
-    seen = counts.group_by("site", "sex").agg(pl.col("any").any())
-    catalogue = Catalogue(seen["site"].unique(), scheme, source.as_written)
+    by_tumour = any(site.morphologies for site in scheme)
+    if by_tumour and (source.name != "cases" or source.as_written):
+        raise OncoregError(
+            f"The scheme '{options.site_scheme}' goes by morphology, which these {source.name} lack. Choose another."
+        )
+    selected = None if chosen == regions.covered else chosen
+    counts = source.counts(selected, by_region, lower_bounds, options.covariates, options.where, by_tumour)
+    stored = counts["site"].unique().to_list()
+    catalogue = TumourCatalogue(stored, scheme) if by_tumour else Catalogue(stored, scheme, source.as_written)
     sites = _sites(catalogue, options, "site" in totals)
     members = pl.DataFrame(
         [(index, region) for index, inside in enumerate(strata.values()) for region in inside],
         schema={"by_region": pl.Int32, "region": pl.String},
         orient="row",
     )
-    units = covered_units(source, sites, seen, peopled).join(members, on="region")
+    units = covered_units(source, sites, counts.filter("is_own"), peopled).join(members, on="region")
     if units.is_empty():
         raise OncoregError(
             f"The {options.source} do not cover {listed(site.name for site in sites)} in the regions chosen. "
             "Choose others, or declare what a load covers with --covers."
         )
+    covered = source.coverage.filter(pl.col("region").is_in(chosen)).select("region", "year", "year_to").unique()
+    region_years = each_year(covered).select("region", "year")
     total_rows = {
         "sex": ["both"],
         "site": [site.name for site in sites if site.is_total or ("site" in totals and site is sites[-1])],
         "region": [name for name in strata if name == ALL_REGIONS or regions.holds_others(name, chosen)],
     }
     total_rows = {dimension: values for dimension, values in total_rows.items() if dimension in options.by}
-    return Scope(sites, list(strata), units, counts, nesting, total_rows, catalogue)
+    return Scope(sites, list(strata), units, counts.drop_nulls("count"), nesting, total_rows, catalogue, region_years)
 
 
 def _sites(catalogue: Catalogue, options: Selection, with_total: bool) -> list[Site]:
@@ -80,7 +85,7 @@ def _sites(catalogue: Catalogue, options: Selection, with_total: bool) -> list[S
     sites = named or catalogue.occurring
     if not sites:
         raise OncoregError(
-            f"The scheme '{options.site_scheme}' has no site for {listed(sorted(catalogue.ungrouped))}. "
+            f"The scheme '{options.site_scheme}' has no site for {listed(_codes(catalogue.ungrouped))}. "
             "Name the codes with --sites, or choose another --site-scheme."
         )
     if with_total:
@@ -101,5 +106,9 @@ def left_out_note(scope: Scope, options: Selection, units: pl.DataFrame) -> list
         return []
     return [
         f"Not counted, since the site scheme '{options.site_scheme}' does not have their codes: "
-        f"{listed(rows['site'].unique().sort())}."
+        f"{listed(_codes(rows['site']))}."
     ]
+
+
+def _codes(stored: Iterable[str]) -> list[str]:
+    return sorted({site.partition(SEPARATOR)[0] for site in stored})

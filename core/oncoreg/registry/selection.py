@@ -13,7 +13,7 @@ DIMENSIONS = ("region", "sex", "site", "year", "age")
 
 
 def _sex(value: object) -> str:
-    if sex := SEX_WORDS.get(folded(str(value))):
+    if sex := (SEX_WORDS | {"m": "male"}).get(folded(str(value))):
         return sex
     raise ValueError(f"'{value}' is not a sex. {suggestion(str(value), SEXES)}")
 
@@ -38,7 +38,9 @@ class Selection(Options):
     by: ListOf[str] = Field(
         ["sex", "site"], description="Any of region, sex, site, year, age or a covariate, or none. The rest is pooled"
     )
-    site_scheme: str = Field("ci5", description="How codes are grouped into sites")
+    site_scheme: str = Field(
+        "ci5", description="ci5, globocan, iccc3, esteban2010, elias2018, redondo2019, or a loaded one"
+    )
     confidence: float = Field(0.95, gt=0, lt=1, description="Level of the intervals, as a fraction")
     seed: int = Field(1, ge=0, description="For methods that draw random numbers")
 
@@ -55,12 +57,17 @@ class Selection(Options):
         return [] if by == ["none"] else by
 
     @property
+    def events(self) -> str:
+        """What to call the counts."""
+        return "Estimated counts" if ":" in self.source else self.source.capitalize()
+
+    @property
     def covariates(self) -> list[str]:
         return [name for name in self.by if name not in DIMENSIONS]
 
 
-class StrataOptions(Selection):
-    """For methods that set counts against the population."""
+class CountOptions(Selection):
+    """For methods on counts by stratum."""
 
     periods: ListOf[YearsOption] = Field(
         [], description="Periods to set side by side in the column year, such as 1995-1999,2000-2004"
@@ -68,13 +75,6 @@ class StrataOptions(Selection):
     totals: ListOf[Literal["site", "sex", "region"]] = Field(
         [], description="Add rows for all sites, both sexes or all regions"
     )
-    standard: str = Field(
-        "segi", description="segi, europe1976, europe2013, who2000, us2000, nordic2000, or a loaded one"
-    )
-    age_groups: ListOf[Annotated[int, BeforeValidator(_lower_bound), Field(ge=0, lt=OLDEST)]] = Field(
-        [], description="Lower bounds, such as 0,15,45,65 (default: five-year groups)"
-    )
-    population: str | None = Field(None, description="Name of a second population to use")
 
     @model_validator(mode="after")
     def _fits_by(self) -> Self:
@@ -88,3 +88,15 @@ class StrataOptions(Selection):
     def strata(self) -> list[str]:
         """The columns that tell a table's rows apart."""
         return [*self.by, "year"] if self.periods and "year" not in self.by else list(self.by)
+
+
+class StrataOptions(CountOptions):
+    """For methods that set counts against the population."""
+
+    standard: str = Field(
+        "segi", description="segi, europe1976, europe2013, who2000, us2000, nordic2000, or a loaded one"
+    )
+    age_groups: ListOf[Annotated[int, BeforeValidator(_lower_bound), Field(ge=0, lt=OLDEST)]] = Field(
+        [], description="Lower bounds, such as 0,15,45,65 (default: five-year groups)"
+    )
+    population: str | None = Field(None, description="Name of a second population to use")

@@ -18,6 +18,10 @@ _NEARLY_ALL = codes("C00-C43, C50-C95")
 _RESIDUAL_NAMES = {"other", "others", "other and unspecified", "other sites", "rest", "otros", "resto", "altres"}
 
 
+def is_all_sites(codes: Codes) -> bool:
+    return _NEARLY_ALL in codes
+
+
 @dataclass(frozen=True)
 class Site:
     name: str
@@ -30,7 +34,7 @@ class Site:
 
     @property
     def is_total(self) -> bool:
-        return self.codes is not None and _NEARLY_ALL in self.codes
+        return self.codes is not None and is_all_sites(self.codes)
 
     def within(self, other: "Site") -> bool:
         if self.members <= other.members:
@@ -115,7 +119,9 @@ class Catalogue:
         if "," in text and all(map(parse_codes, text.split(","))) and "exc" not in text.lower():
             return None  # a list of sites
         if not self._as_written:
-            members = frozenset(site for site, own in self._codes.items() if own and own in wanted)
+            members = frozenset(
+                site for site, own in self._codes.items() if (own in wanted if own else is_all_sites(wanted))
+            )
             return Site(normal_code(text) or text, members, wanted, wanted.sex)
         parts = [site for site in sites if site.codes and site.codes in wanted and not site.codes.partial]
         return replace(self.pooled(parts), name=text) if parts and _union(parts) == wanted else None

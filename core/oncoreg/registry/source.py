@@ -5,12 +5,14 @@ from functools import cached_property
 
 import polars as pl
 
-from oncoreg.errors import OncoregError, suggestion
-from oncoreg.registry.selection import DIMENSIONS
+from oncoreg.errors import OncoregError
+from oncoreg.registry.covariates import Covariates
+from oncoreg.registry.sites import is_all_sites
 from oncoreg.store import Store
+from oncoreg.store.connection import sql
+from oncoreg.vocabulary.schemes import codes_of
 from oncoreg.vocabulary.spans import group_edges
 
-_CASE_COVARIATES = ("stage", "detection", "basis", "behaviour", "morphology", "topography", "status", "cause")
 _CELL = {
     "region": pl.String,
     "sex": pl.String,
@@ -26,6 +28,7 @@ class Source:
     def __init__(self, store: Store, name: str, estimates: pl.DataFrame | None = None) -> None:
         self.name = name
         self._store = store
+        self._covariates = Covariates(store, name)
         self._counts: dict[str, pl.DataFrame] = {}
         self._estimates = None
         if estimates is not None:
@@ -36,13 +39,14 @@ class Source:
                 replaced_by=pl.lit(None, pl.Int32),
             )
         if self.coverage.is_empty():
-            raise OncoregError(f"{store.path} holds no {name}. Load them with 'oncoreg load {name} FILE'.")
+            raise OncoregError(f"{store.path.name} holds no {name}. Load them with 'oncoreg load {name} FILE'.")
 
     @cached_property
     def coverage(self) -> pl.DataFrame:
         if self._estimates is not None:
             return self._estimates.select("region", "sex", "site", "year", "year_to").unique()
-        return self._store.frame("live_coverage", kind=self.name, name="")
+        coverage = self._store.frame("coverage_by_load", kind=self.name)
+        return (self._with_written_sites(coverage) if self.as_written else coverage).drop("load_id").unique()
 
     @cached_property
     def as_written(self) -> bool:
@@ -64,13 +68,17 @@ class Source:
         lower_bounds: set[int],
         covariates: Sequence[str],
         where: dict[str, str],
+        by_tumour: bool,
     ) -> pl.DataFrame:
-        """Counts by sex, site, year, age group and covariates. Rows outside the selection count as zero."""
-        key = repr((regions, by_region, sorted(lower_bounds), covariates, where))
+        """Counts by sex, site, year, age group and covariates. A row outside the selection has no count.
+
+        `any` marks the rows with events, selected or not. With `by_tumour`, a site goes on to its ICD-O codes.
+        """
+        key = repr((regions, by_region, by_tumour, sorted(lower_bounds), covariates, where))
         if key not in self._counts:
             values: dict[str, object] = {"regions": regions}
-            groups = [f"{self.covariate(name, values)} AS covariate_{i}" for i, name in enumerate(covariates)]
-            tests = [*self.tests(where, values), *(["region IN $regions"] if regions is not None else [])]
+            groups = [f"{self._covariates.sql(name, values)} AS covariate_{i}" for i, name in enumerate(covariates)]
+            tests = [*self._covariates.tests(where, values), *(["region IN $regions"] if regions is not None else [])]
             starts, ends = group_edges(lower_bounds)
             frames = {} if self._estimates is None else {"estimates": self._estimates}
             with self._store.seeing(**frames):
@@ -79,37 +87,41 @@ class Source:
                     table=next(iter(frames), self.name),
                     groups="".join(f"{group}, " for group in [*groups, *["region"] * by_region]),
                     selected=" AND ".join(tests) or "true",
+                    site=sql("tumour") if by_tumour else "site",
                     starts=starts,
                     ends=ends,
                     **values,
-                )
+                ).with_columns(is_own=True)
+            if "both" in self.coverage["sex"]:
+                self._counts[key] = _with_sums_of_sexes(self._counts[key])
         return self._counts[key]
 
-    def tests(self, where: dict[str, str], values: dict[str, object]) -> list[str]:
-        """The SQL of each condition. What it binds is added to `values`."""
-        tests = []
-        for name, text in where.items():
-            covariate = self.covariate(name, values, "--where")
-            levels = self._store.column("levels", covariate=covariate, **values)
-            wanted = [text] if text in levels else [part.strip() for part in text.split(",")]
-            for level in set(wanted) - set(levels):
-                raise OncoregError(f"--where: no case has {name} '{level}'. {suggestion(level, sorted(levels))}")
-            values[bound := f"value_{len(values)}"] = wanted
-            tests.append(f"{covariate} IN ${bound}")
-        return tests
+    def _with_written_sites(self, coverage: pl.DataFrame) -> pl.DataFrame:
+        """A load without rows for a site has none of it, unless it has that ground under other names."""
+        by_load = {load: set(sites) for load, sites in self._store.rows("sites_by_load", table=self.name)}
+        every = set().union(*by_load.values())
+        codes = {site: codes_of(site, []) for site in every}
 
-    def covariate(self, name: str, values: dict[str, object], option: str = "--by") -> str:
-        if self.name == "cases" and name in _CASE_COVARIATES:
-            return f"coalesce({name}, 'unknown')"
-        if name in self._other_covariates:
-            values[bound := f"value_{len(values)}"] = name
-            return f"coalesce(covariates[${bound}], 'unknown')"
-        if name in DIMENSIONS:
-            raise OncoregError(f"{option} takes covariates. Choose by {name} with --{name}{'s' * (name != 'sex')}.")
-        known = [*(_CASE_COVARIATES if self.name == "cases" else ()), *self._other_covariates]
-        choices = [*(DIMENSIONS if option == "--by" else ()), *known]
-        raise OncoregError(f"{option}: the {self.name} cannot be split by '{name}'. {suggestion(name, choices)}")
+        def is_hidden(site: str, listed: set[str]) -> bool:
+            own = codes[site]
+            others = [other for name in listed if (other := codes[name]) and not is_all_sites(other)]
+            return own is not None and (is_all_sites(own) or any(own.overlaps(other) for other in others))
 
-    @cached_property
-    def _other_covariates(self) -> list[str]:
-        return self._store.column("covariate_names") if self.name == "cases" else []
+        pairs = [
+            (load, site)
+            for load, listed in by_load.items()
+            for site in every
+            if site in listed or not is_hidden(site, listed)
+        ]
+        if len(pairs) == len(by_load) * len(every):
+            return coverage
+        sites = pl.DataFrame(pairs, schema={"load_id": pl.Int32, "site": pl.String}, orient="row")
+        named = coverage.filter(pl.col("site").is_null()).drop("site").join(sites, on="load_id")
+        return pl.concat([coverage.drop_nulls("site"), named], how="diagonal")
+
+
+def _with_sums_of_sexes(counts: pl.DataFrame) -> pl.DataFrame:
+    """Where a site has rows for the sexes but none for both, adds their sum, so that totals of sites are whole."""
+    place = ["region", "year", "site"]
+    parts = counts.join(counts.filter(sex="both"), on=place, how="anti")
+    return pl.concat([counts, parts.with_columns(sex=pl.lit("both"), is_own=False)])

@@ -1,11 +1,14 @@
 """Complete strata, as methods get them: at the ages asked for, in the age groups that the data allow."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import polars as pl
 
 from oncoreg.errors import OncoregError, listed
 from oncoreg.registry.cube import Cube
+from oncoreg.registry.population import Population
 from oncoreg.registry.selection import StrataOptions
 from oncoreg.registry.sites import Site, ranked
 from oncoreg.statistics.standardisation import Interval, standardise
@@ -14,7 +17,7 @@ from oncoreg.vocabulary.standards import Standard
 
 _AGES = ["age_from", "age_to"]
 _FROM, _TO, _COUNT, _PEOPLE = pl.col("age_from"), pl.col("age_to"), pl.col("count"), pl.col("person_years")
-_RESERVED = ("stratum", "note", "person_years", "first_year", "last_year", "region_years")
+_RESERVED = ("stratum", "note", "person_years", "scale", "first_year", "last_year", "region_years")
 
 
 def join_notes(*notes: str | pl.Expr) -> pl.Expr:
@@ -23,12 +26,19 @@ def join_notes(*notes: str | pl.Expr) -> pl.Expr:
     return pl.when(joined != "").then(joined).alias("note")
 
 
+def join_strata(rows: pl.DataFrame, other: pl.DataFrame, on: Sequence[str]) -> pl.DataFrame:
+    """A left join that also works on no columns, and between years written as numbers and as periods."""
+    key = pl.struct(pl.lit(0), *(pl.col(name).cast(pl.String) for name in on)).alias("__key")
+    other = other.with_columns(key).drop(on)
+    return rows.with_columns(key).join(other, on="__key", how="left", maintain_order="left").drop("__key")
+
+
 @dataclass(frozen=True)
 class Strata:
     """Every stratum that the data cover, those without events too.
 
     `rows` has one row for each, in the order of a table: `stratum` (its number), the `by` columns, `count`,
-    `person_years`, `first_year`, `last_year`, `region_years` and `note`.
+    `person_years`, `scale`, `first_year`, `last_year`, `region_years` and `note`.
 
     `cells` splits them by age: `stratum`, `age_from`, `age_to` (130 if open), `count`, `person_years`,
     the standard's `weight`, and `scale`, which raises a rate for the events of unknown age.
@@ -62,6 +72,13 @@ class Strata:
         """The `by` columns that have more than one value."""
         return [name for name in self.by if self.rows[name].n_unique() > 1]
 
+    def chart_parts(self, top: int) -> dict[str, Any]:
+        """`labels`, `panels` and `where` for bars or a forest of `rows`, with at most the `top` leading sites."""
+        varying = self.varying or self.by[:1]
+        label = min(varying, key=lambda name: {"site": 0, "region": 1, "year": 3, "sex": 4}.get(name, 2))
+        where = pl.col("site").is_in(self.leading_sites(top)) if "site" in varying else None
+        return {"labels": [label], "panels": [name for name in varying if name != label], "where": where}
+
     def standardised(self, confidence: float = 0.95, interval: Interval = "gamma") -> pl.DataFrame:
         """`rows` with `asr`, `asr_se`, `asr_lower` and `asr_upper`, and notes on the rates that are empty."""
         cells = self.cells
@@ -86,12 +103,12 @@ class Strata:
 
 
 def cut(
-    cube: Cube, options: StrataOptions, standard: Standard, peopled: Ages
+    cube: Cube, options: StrataOptions, standard: Standard, population: Population
 ) -> tuple[pl.DataFrame, pl.DataFrame, list[str]]:
-    """The rows, cells and notes of `Strata`. `peopled` are the ages that the population has."""
+    """The rows, cells and notes of `Strata`."""
     for name in set(options.covariates) & set(_RESERVED):
         raise OncoregError(f"--by: '{name}' is the name of a column of the results. Rename it in the file.")
-    by_age = "age" in options.by
+    by_age, peopled = "age" in options.by, population.ages
     ages = options.ages or ALL_AGES
     lower_bounds = set(options.age_groups) if options.age_groups and not by_age else standard.lower_bounds
     lower_bounds |= {*options.age_groups, ages.first, ages.last + 1}
@@ -100,6 +117,7 @@ def cut(
 
     placed = _FROM.is_not_null() & (pl.col("sex").is_not_null() if "sex" in cube.split else True)
     scales = _scales(cells, placed, [key for key in keys if key != "sex"])
+    strata = strata.join(_scales(cells, placed, ["stratum"]), on="stratum")
     unknown = cells.filter(_FROM.is_null(), _COUNT > 0)
     cells = cells.filter(ages.last >= _FROM, ages.first <= _TO)
     narrowed = strata["stratum"].clear()
@@ -145,7 +163,11 @@ def cut(
     labels = [pl.col(_column(options, name)).alias(name) for name in options.strata]
     rows = rows.select(pl.col("number").alias("stratum"), *labels, "count", *_RESERVED[2:], "note")
     wider = [group for group in groups if group not in age_groups(lower_bounds) and group != ALL_AGES]
-    notes = [f"Age groups are wider where the data require it: {listed(wider)}."] if wider else []
+    notes = (
+        [f"Age groups are wider where the data require it: {listed(wider)}."]
+        if wider and not population.is_ignored
+        else []
+    )
     return rows, cells.sort(*keys, "age_from"), notes
 
 
@@ -200,7 +222,7 @@ def _rows(strata: pl.DataFrame, cells: pl.DataFrame, unknown: pl.DataFrame, ages
             pl.when(_PEOPLE == 0, pl.col("known") > 0).then(pl.lit("Nobody at risk")),
             "fewer_years",
             "one_sex",
-            pl.when("unknown").then(pl.lit(f"Events of unknown age {unknown_ages}, and scale the rates by age")),
+            pl.when("unknown").then(pl.lit(f"Events of unknown age {unknown_ages}")),
         ),
         count=pl.when(whole).then(_COUNT),
         person_years=pl.when(whole, pl.col("known") > 0).then(_PEOPLE.fill_nan(None)),

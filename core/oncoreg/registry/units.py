@@ -12,6 +12,7 @@ from oncoreg.errors import OncoregError
 from oncoreg.registry.selection import Selection, StrataOptions
 from oncoreg.registry.sites import Site
 from oncoreg.registry.source import Source
+from oncoreg.registry.tumour_sites import SEPARATOR
 from oncoreg.vocabulary.icd import takes_in
 from oncoreg.vocabulary.spans import Years, each_year, runs, widen_overlaps
 from oncoreg.vocabulary.words import SEXES
@@ -20,8 +21,9 @@ _TWO = ("male", "female")
 _SEX, _YEAR = pl.col("sex"), pl.col("year")
 
 
-def covered_units(source: Source, sites: Sequence[Site], seen: pl.DataFrame, peopled: set[str]) -> pl.DataFrame:
-    """`seen` has the stored `site` and `sex`, and `any` for those with events. `peopled` are sexes."""
+def covered_units(source: Source, sites: Sequence[Site], counts: pl.DataFrame, peopled: set[str]) -> pl.DataFrame:
+    """`counts` are all that the source has. `peopled` are the sexes that have a population."""
+    seen = counts.group_by("site", "sex").agg(pl.col("any").any())
     written = {sex: set(seen.filter(sex=sex)["site"]) for sex in SEXES}
     occurring = {sex: set(seen.filter("any", sex=sex)["site"]) for sex in SEXES}
 
@@ -38,9 +40,10 @@ def covered_units(source: Source, sites: Sequence[Site], seen: pl.DataFrame, peo
             return sex != "both" or bool(needed) or not site.members & (written["male"] | written["female"])
         if source.as_written:
             return bool(needed) and needed <= set(listed)
-        if not needed:
-            return any(takes_in(name, member) for name in listed for member in site.members or [site.name])
-        return all(member in listed or any(takes_in(name, member) for name in listed) for member in needed)
+        wanted = {member.partition(SEPARATOR)[0] for member in needed or site.members or [site.name]}
+        return (all if needed else any)(
+            code in listed or any(takes_in(name, code) for name in listed) for code in wanted
+        )
 
     lists = source.coverage.group_by("region", "sex", "year", "year_to").agg(listed=pl.col("site").sort())
     kinds = lists.select("sex", "listed").unique()
@@ -48,7 +51,28 @@ def covered_units(source: Source, sites: Sequence[Site], seen: pl.DataFrame, peo
         [index for index, site in enumerate(sites) if is_covered(site, sex, listed)] for sex, listed in kinds.rows()
     ]
     kinds = kinds.with_columns(site=pl.Series(covered, dtype=pl.List(pl.Int32)))
-    return each_year(lists.join(kinds, on=["sex", "listed"]).drop("listed")).explode("site").drop_nulls("site")
+    units = lists.join(kinds, on=["sex", "listed"]).drop("listed").explode("site").drop_nulls("site")
+    return each_year(_without_false_sexes(units, sites, counts, written["both"]) if written["both"] else units)
+
+
+def _without_false_sexes(
+    units: pl.DataFrame, sites: Sequence[Site], counts: pl.DataFrame, with_totals: set[str]
+) -> pl.DataFrame:
+    """Events that are given only for both sexes are not zero for each, and a total needs all its sites."""
+    place, is_total = ["site", "region", "year"], _SEX == "both"
+    unsplit = counts.filter(is_total, "any").join(counts.filter(~is_total), on=place, how="anti")
+    unsplit = unsplit.select("region", "year", member="site").join(site_members(sites), on="member")
+    parts = units.filter(~is_total)
+    summed = [index for index, site in enumerate(sites) if not site.members <= with_totals]
+    lacking = units.filter(is_total, pl.col("site").is_in(summed)).join(parts, on=place, how="anti")
+    if units.filter(is_total).join(parts, on=["region", "year"], how="semi").is_empty():
+        lacking = lacking.clear()  # a load of totals alone, in which an absent site is zero
+    return pl.concat([_without(parts, unsplit, place), _without(units.filter(is_total), lacking, place)])
+
+
+def site_members(sites: Sequence[Site]) -> pl.DataFrame:
+    pairs = [(index, member) for index, site in enumerate(sites) for member in site.members]
+    return pl.DataFrame(pairs, schema={"site": pl.Int32, "member": pl.String}, orient="row")
 
 
 def in_years(units: pl.DataFrame, options: Selection, years: Years | None) -> pl.DataFrame:

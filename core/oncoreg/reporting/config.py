@@ -1,6 +1,5 @@
 """Reads a report's config, and checks all of it before any work is done."""
 
-import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +15,7 @@ from oncoreg.registry.selection import Selection, StrataOptions
 from oncoreg.reporting.runner import earlier_analysis
 from oncoreg.store import DEFAULT_PATH
 from oncoreg.vocabulary.options import ListOf, Options, checked
+from oncoreg.vocabulary.toml_files import read_toml
 
 
 class Config(Options):
@@ -46,15 +46,7 @@ class Planned:
 
 def read_config(path: Path) -> tuple[Config, list[str]]:
     """The config, and the mistakes in its top-level keys."""
-    try:
-        values = tomllib.loads(_decoded(path.read_bytes()))
-    except OSError as error:
-        raise OncoregError(f"{path} cannot be read: {error.strerror}. 'oncoreg init' writes a config.") from None
-    except (tomllib.TOMLDecodeError, UnicodeError) as error:
-        raise OncoregError(
-            f'{path} is not valid TOML: {error}. Text needs straight quotes, as in years = "2007-2011", and '
-            "paths need / in place of \\."
-        ) from None
+    values = read_toml(path, "'oncoreg init' writes a config.")
 
     def place(key: str) -> str:
         return f"{path}, {key}"
@@ -66,15 +58,6 @@ def read_config(path: Path) -> tuple[Config, list[str]]:
             return checked(Config, {k: v for k, v in values.items() if k in Config.model_fields}), [str(mistakes)]
         except OncoregError:
             raise mistakes from None
-
-
-def _decoded(data: bytes) -> str:
-    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
-        return data.decode("utf-16")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252")
 
 
 def plan(

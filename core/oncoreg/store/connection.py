@@ -24,6 +24,11 @@ def _queries() -> dict[str, str]:
     return {name: sql.strip() for part in parts for name, sql in zip(part[::2], part[1::2], strict=True)}
 
 
+def sql(name: str) -> str:
+    """A named piece of SQL, for use inside another query."""
+    return _queries()[name]
+
+
 class _ArrowStream:
     """Hides that a table is polars', for which DuckDB would want pyarrow."""
 
@@ -57,8 +62,8 @@ class Store:
         return self.column(query, **arguments)[0]
 
     def frame(self, query: str, /, **arguments: object) -> pl.DataFrame:
-        sql, values = self._prepared(query, arguments)
-        return pl.DataFrame(self.connection.sql(sql, params=values)).rechunk()
+        text, values = self._prepared(query, arguments)
+        return pl.DataFrame(self.connection.sql(text, params=values)).rechunk()
 
     @contextmanager
     def seeing(self, **frames: pl.DataFrame) -> Iterator[None]:
@@ -75,5 +80,5 @@ class Store:
 
     @staticmethod
     def _prepared(query: str, arguments: dict[str, object]) -> tuple[str, dict[str, object]]:
-        sql = _queries()[query].format_map(arguments)
-        return sql, {name: arguments[name] for name in re.findall(r"\$(\w+)", sql)}
+        text = sql(query).format_map(arguments)
+        return text, {name: arguments[name] for name in re.findall(r"\$(\w+)", text)}

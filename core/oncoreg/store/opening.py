@@ -1,10 +1,13 @@
 """Opens the store's file, and says plainly why when it cannot."""
 
+import errno
+import glob
 import os
 import re
+import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 import polars as pl
@@ -20,13 +23,12 @@ _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
     "autoload_known_extensions": False,
     "python_enable_replacements": False,
 }
+_FULL_DISK = "could not be written: the disk is full. The store is as it was. Free some space and try again."
 _FAULTS = {
     r"lock|another process|already open|different configuration": (
         "is in use by another program or command. Wait for that to finish, or close it, and try again."
     ),
-    r"no space left|not enough space|disk quota|file too large": (
-        "could not be written: the disk is full. The store is as it was. Free some space and try again."
-    ),
+    r"no space left|not enough space|disk quota|file too large": _FULL_DISK,
     r"permission denied|read-only file system|access is denied": (
         "may not be opened by this user. Check the permissions of the file and its folder."
     ),
@@ -78,17 +80,22 @@ def reading(path: str | Path) -> Iterator[Store]:
 
 
 @contextmanager
-def writing(path: str | Path, create: bool = False) -> Iterator[Store]:
-    """The store inside one transaction. A new store appears only once that has succeeded."""
+def writing(path: str | Path, create: bool = False, keep: bool = True) -> Iterator[Store]:
+    """The store inside one transaction. A new store appears only once that has succeeded.
+
+    Without `keep`, all is rolled back at the end.
+    """
     file = Path(path)
     if file.exists() or not create:
-        with _transaction(_existing(file), file) as store:
+        with _transaction(_existing(file), file, keep) as store:
             yield store
         return
     with scratch_folder(file) as folder:
-        with _transaction(folder / "new.duckdb", file) as store:
+        with _transaction(folder / "new.duckdb", file, keep) as store:
             yield store
-        _publish(folder / "new.duckdb", file)
+        if keep:
+            _publish(folder / "new.duckdb", file)
+            clear_scratch(file, spare=folder)
 
 
 @contextmanager
@@ -101,18 +108,32 @@ def scratch_folder(store_path: Path) -> Iterator[Path]:
         raise OncoregError(
             f"Cannot write beside {store_path}: {error.strerror}. Name a store in another folder with --db."
         ) from None
-    with folder as name:
-        yield Path(name)
+    try:
+        with folder as name:
+            yield Path(name)
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        raise OncoregError(f"{store_path} {_FULL_DISK}") from None
+
+
+def clear_scratch(store_path: Path, spare: Path | None = None) -> None:
+    for folder in store_path.parent.glob(f".{glob.escape(store_path.name)}.scratch-*"):
+        if folder.name != (spare and spare.name):
+            shutil.rmtree(folder, ignore_errors=True)
 
 
 @contextmanager
-def _transaction(file: Path, shown: Path) -> Iterator[Store]:
+def _transaction(file: Path, shown: Path, keep: bool) -> Iterator[Store]:
     with _connected(file, shown, read_only=False) as store:
+        if file == shown:
+            clear_scratch(file)  # with the lock held, any that are there were left by a command that was killed
         store.connection.begin()
         migrate(store)
         yield store  # on an error the connection closes, which rolls back
-        store.connection.commit()
-        if file != shown:
+        if keep:
+            store.connection.commit()
+        if keep and file != shown:
             store.connection.execute("CHECKPOINT")  # the file must be whole before it moves
 
 
@@ -123,3 +144,33 @@ def _publish(built: Path, path: Path) -> None:
     if path.exists():
         raise OncoregError(f"Another command created {path} meanwhile. Run this load again to add to it.")
     built.replace(path)
+
+
+@contextmanager
+def rewriting(path: str | Path) -> Iterator[Store]:
+    """As `writing`, but the file is then written anew, since deleted rows would linger in its free blocks."""
+    file = _existing(path).resolve()
+    with ExitStack() as cleanup:
+        with _connected(file, Path(path), read_only=False) as store:
+            clear_scratch(file)
+            folder = cleanup.enter_context(scratch_folder(file))
+            store.connection.execute("CHECKPOINT")  # no log of the old file may be left to replay on the new
+            # The changes go to a copy, and a second copy leaves their remains behind. The store is whole meanwhile.
+            _switch_to_copy(store, folder, "changed")
+            migrate(store)
+            yield store
+            _switch_to_copy(store, folder, "clean")
+            store.connection.execute("USE changed_copy; CHECKPOINT clean_copy; DETACH clean_copy")
+            shutil.copymode(file, folder / "clean")
+            if os.name == "posix":  # while the lock is held; Windows replaces no open file
+                (folder / "clean").replace(file)
+                return
+        (folder / "clean").replace(file)
+
+
+def _switch_to_copy(store: Store, folder: Path, name: str) -> None:
+    # These statements take no bound values.
+    source, target = store.value("own_database").replace('"', '""'), str(folder / name).replace("'", "''")
+    store.connection.execute(
+        f"ATTACH 'duckdb:{target}' AS {name}_copy; COPY FROM DATABASE \"{source}\" TO {name}_copy; USE {name}_copy"
+    )

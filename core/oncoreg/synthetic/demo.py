@@ -57,5 +57,7 @@ def demo(
 def _refuse_to_overwrite(data: Path, store: Path, config: Path) -> None:
     is_earlier_demo = (data / "README.txt").is_file() and (data / "README.txt").read_bytes() == _ABOUT.encode()
     for path in (store, data, config, config.with_suffix(".html")):
-        if path.exists() and not (is_earlier_demo and (path != store or loads(db=store)["synthetic"].all())):
+        if path.exists() and not (
+            is_earlier_demo and (path != store or loads(db=store).filter(pl.col("kind") != "purge")["synthetic"].all())
+        ):
             raise OncoregError(f"{path} holds something other than a demo. Name another folder: oncoreg demo DIR.")

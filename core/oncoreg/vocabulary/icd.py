@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Self
 
-_CODE = re.compile(r"([A-Z]\d\d)(?:[.,]?(?:(\d)[\dX]?|X{1,2}|-)?)[*+†]?")
+# C4A and its like are ICD-10-CM's. They are codes, but lie in no range.
+_CODE = re.compile(r"(?:ICD-?10:?|CIE-?10:?|CIM-?10:?)?([A-Z]\d\d|[CD]\d[AB])[.,-]?(?:(\d)[\dX]?|X{1,2}|-|_)?[*+†]?")
 _RANGE = re.compile(r"([A-Z]\d\d)(?:\.?(\d))?(?:-([A-Z]?\d\d)(?:\.?(\d))?)?")
 _EXCLUDING = re.compile(r"\b(?:EXCLUDING|EXCL\b\.?|EXCEPT|BUT|WITHOUT)")
 _MORPHOLOGY = re.compile(r"M-?\d{4}(?:-\d{4})?")
@@ -15,7 +16,7 @@ _SLOTS = 11  # a category has ten subcodes, and one more place for the category 
 def normal_code(text: str) -> str | None:
     """c61, C61X and C619 as C61, C61 and C61.9. None if the text is not one code."""
     match = _CODE.fullmatch(text.upper().replace(" ", ""))
-    if not match:
+    if not match or re.search(r"\d\d\s*[-,]\s*\d\d", text):  # C01-02 is a range
         return None
     return f"{match[1]}.{match[2]}" if match[2] else match[1]
 

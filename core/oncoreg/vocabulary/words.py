@@ -1,4 +1,4 @@
-"""The values of coded fields, and the other ways in which files spell them."""
+"""The values of coded fields, and how files spell them in English, Spanish and Catalan."""
 
 import re
 import unicodedata
@@ -13,12 +13,38 @@ def folded(text: str) -> str:
 
 
 def _spellings(**values: str) -> dict[str, str]:
-    return {word: value for value, words in values.items() for word in (value, *words.split("|")) if word}
+    return {word: value for value, words in values.items() for word in (value, *words.split("|"))}
 
+
+_UNKNOWN = "unk|not known|not stated|unspecified|missing|?|desconocido|desconocida|no consta|desconegut|desconeguda"
+_TOTAL = "total|totals|totales|all|todos|todas|tots|totes"
 
 SEXES = ("male", "female", "other", "unknown", "both")
-SEX_WORDS = _spellings(male="1", female="2", other="", unknown="", both="")
-STATUS_WORDS = _spellings(alive="", dead="", lost="")
-CAUSE_WORDS = _spellings(cancer="", other="")
-DETECTION_WORDS = _spellings(screen="", interval="", clinical="")
-TOTAL_WORDS = {"all", "total"}
+# M is a man beside F, and a woman beside H, so it is not among these.
+SEX_WORDS = _spellings(
+    male="1|males|man|men|h|v|hombre|hombres|varon|varones|masculino|home|homes|masculi",
+    female="2|females|woman|women|f|w|d|mujer|mujeres|femenino|dona|dones|femeni",
+    other="otro|otros|altre|altres",
+    unknown=f"9|u|{_UNKNOWN}",
+    both=f"both sexes|all sexes|persons|all persons|ambos|ambos sexos|ambdos|ambdos sexes|{_TOTAL}",
+)
+STATUS_WORDS = _spellings(
+    alive="living|vivo|viva|viu",
+    dead="died|deceased|muerto|muerta|fallecido|fallecida|exitus|mort|morta|difunt|difunta",
+    lost="lost to follow-up|lost to follow up|emigrated|perdido|perdida|perdut|perduda",
+    unknown=_UNKNOWN,
+)
+CAUSE_WORDS = _spellings(
+    cancer="tumour|tumor", other="other cause|other causes|otra|otras|otras causas|altra|altres", unknown=_UNKNOWN
+)
+DETECTION_WORDS = _spellings(
+    screen="screening|screen-detected|screen detected|cribado|cribratge",
+    interval="intervalo",
+    clinical="symptomatic|symptoms|clinico|clinica|clinic|sintomatico",
+    unknown=_UNKNOWN,
+)
+YES_NO_WORDS = _spellings(yes="y|true|1|si", no="n|false|0")
+UNKNOWN_WORDS = {"unknown", *_UNKNOWN.split("|")}
+TOTAL_WORDS = {*_TOTAL.split("|"), "total nacional", "grand total", "total general", "all regions", "all years"}
+# What programs write for a missing value.
+BLANK_WORDS = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "none", ".", "..", "...", ":", "not applicable", "\\n"}

@@ -1,6 +1,7 @@
 """The charts of `rates`, chosen by what its rows are split by."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import polars as pl
 
@@ -33,16 +34,13 @@ def charts(tables: Sequence[Table], strata: Strata, options: RateOptions) -> lis
         figures.append(_lines("age_specific", "Rates by age", "rate", "age", varying, leading))
     if options.ratio_to and tables[-1].rows.height:
         ratios = tables[-1]
-        differing = [name for name in strata.by if ratios.rows[name].n_unique() > 1] or list(options.ratio_to)
-        label = _label(differing)
+        compared = replace(strata, rows=ratios.rows)
         figures.append(
             Forest(
                 "ratios",
                 ratios.title,
                 value="ratio",
-                labels=[label],
-                panels=[name for name in differing if name != label],
-                where=leading,
+                **compared.chart_parts(options.top),
                 no_effect=1,
                 logarithmic=True,
                 caption="A filled point has an interval that leaves out 1.",
@@ -51,13 +49,9 @@ def charts(tables: Sequence[Table], strata: Strata, options: RateOptions) -> lis
     return figures
 
 
-def _label(varying: Sequence[str]) -> str:
-    return min(varying, key=lambda name: {"site": 0, "region": 1, "year": 3, "sex": 4}.get(name, 2))
-
-
 def _bars(measure: str, strata: Strata, options: RateOptions) -> Bars:
-    label = _label(strata.varying)
-    panels = [name for name in strata.varying if name != label]
+    parts = strata.chart_parts(options.top)
+    (label,), panels = parts["labels"], parts["panels"]
     if label != "site":
         return Bars("rates", f"{_TITLES[measure]} by {label}", value=measure, labels=[label], panels=panels)
     value = pl.when(pl.col("rank").is_not_null()).then(measure)

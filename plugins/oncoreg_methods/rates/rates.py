@@ -19,6 +19,7 @@ from oncoreg import (
     Text,
     Value,
     join_notes,
+    join_strata,
 )
 from oncoreg_methods.rates import measures
 from oncoreg_methods.rates.rate_charts import charts
@@ -82,12 +83,17 @@ def _percent(name: str, label: str, decimals: int, rows: pl.DataFrame) -> Value:
 
 
 def _count(options: RateOptions) -> list[Column]:
-    label = options.source.capitalize() if ":" not in options.source else "Estimated count"
-    return [Count("count", label), Value("person_years", "Person-years", decimals=0, shown=False)]
+    return [Count("count", options.events), Value("person_years", "Person-years", decimals=0, shown=False)]
 
 
 def _columns(options: RateOptions, rows: pl.DataFrame) -> list[Column]:
     truncation, cumulation = (str(ages[0]).replace("-", "–") for ages in (options.truncation, options.cumulation))
+
+    def is_shown(name: str, ages: Ages) -> bool:
+        """A table of children does not show rates up to old age."""
+        return rows[name].count() > 0 and (options.ages is None or ages.last <= options.ages.last)
+
+    cumulates = is_shown("cumulative_rate", options.cumulation[0])
     return [
         *_count(options),
         _percent("share", "Share", 1, rows),
@@ -95,17 +101,15 @@ def _columns(options: RateOptions, rows: pl.DataFrame) -> list[Column]:
         _rate("crude", "Crude rate", limits_shown=rows["asr"].count() == 0),
         _rate("asr", "ASR"),
         Value("asr_se", derived_from=("count",), shown=False),
-        _rate("truncated", f"Truncated rate {truncation}", limits_shown=False, shown=rows["truncated"].count() > 0),
-        _percent("cumulative_rate", f"Cumulative rate {cumulation}", 2, rows),
-        _percent("cumulative_risk", f"Cumulative risk {cumulation}", 2, rows),
+        _rate(
+            "truncated",
+            f"Truncated rate {truncation}",
+            limits_shown=False,
+            shown=is_shown("truncated", options.truncation[0]),
+        ),
+        replace(_percent("cumulative_rate", f"Cumulative rate {cumulation}", 2, rows), shown=cumulates),
+        replace(_percent("cumulative_risk", f"Cumulative risk {cumulation}", 2, rows), shown=cumulates),
     ]
-
-
-def _match(rows: pl.DataFrame, other: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
-    """A left join that also works without keys, and between years written as numbers and as periods."""
-    key = pl.struct(pl.lit(0), *(pl.col(name).cast(pl.String) for name in keys)).alias("__key")
-    other = other.with_columns(key).drop(keys)
-    return rows.with_columns(key).join(other, on="__key", how="left", maintain_order="left").drop("__key")
 
 
 def _with_shares(
@@ -132,12 +136,15 @@ def _with_shares(
     parts = [site.name for site in strata.sites if site.within(whole.sites[0]) and site not in excluded]
     totals = whole.rows.select(*others, __whole="count", __region_years="region_years")
     comparable = pl.col("site").is_in(parts) & (pl.col("region_years") == pl.col("__region_years"))
-    rows = _match(rows, totals, others).with_columns(
+    rows = join_strata(rows, totals, others).with_columns(
         share=pl.when(comparable, pl.col("__whole") > 0).then(100 * pl.col("count") / pl.col("__whole"))
     )
     notes = [f"Shares are of: {whole.sites[0].holds or whole.sites[0].name}. A site that is not part of that has none."]
     if any(
-        site.within(other) for site in strata.sites for other in strata.sites if other != site and not other.is_total
+        site.within(other)
+        for site in strata.sites
+        for other in strata.sites
+        if other != site and site.members and other.name not in strata.totals["site"]
     ):
         notes.append("Some sites are parts of others, so the rows do not add up. Rankings leave the parts out.")
     return rows, notes
@@ -173,7 +180,7 @@ def _joined(rows: pl.DataFrame, own_ages: pl.DataFrame, by: Sequence[str]) -> pl
     own_ages = own_ages.drop("count").rename({"note": "__note"})
     if "age" in by:  # they do not apply to one age group
         own_ages = own_ages.clear()
-    rows = _match(rows, own_ages, [name for name in by if name != "age"])
+    rows = join_strata(rows, own_ages, [name for name in by if name != "age"])
     return rows.with_columns(join_notes("note", pl.when(pl.col("asr").is_not_null()).then("__note"))).drop("__note")
 
 
@@ -221,16 +228,20 @@ def _ratios(rows: pl.DataFrame, strata: Strata, options: RateOptions) -> Table:
     is_reference = pl.col(column).cast(pl.String) == reference
     others = [name for name in strata.by if name != column]
     references = rows.filter(is_reference).select(
-        *others, reference_count="count", reference_asr="asr", reference_se="asr_se"
+        *others, reference_count="count", reference_asr="asr", reference_se="asr_se", reference_note="note"
     )
     totals = list(strata.totals.get(column, ()))
     nested = pl.col(column).cast(pl.String).is_in(totals) | (reference in totals)
     ratios = (
-        _match(rows.filter(~is_reference), references, others)
+        join_strata(rows.filter(~is_reference), references, others)
         .drop_nulls("reference_count")
         .with_columns(*measures.rate_ratio(options.confidence), reference=pl.lit(reference))
         .with_columns(
             join_notes(
+                "note",
+                pl.when(pl.col("reference_note").ne_missing(pl.col("note"))).then(
+                    pl.format("In the reference: {}", "reference_note")
+                ),
                 pl.when(pl.col("lower").is_null()).then(pl.lit("One of the two rates is zero or not known")),
                 pl.when(nested).then(pl.lit("One group holds the other, so the interval is too wide")),
             )

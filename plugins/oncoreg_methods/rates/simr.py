@@ -21,6 +21,7 @@ from oncoreg import (
     Years,
     YearsOption,
     join_notes,
+    join_strata,
     runs,
 )
 from oncoreg_methods.rates import indirect
@@ -62,20 +63,23 @@ class SimrOptions(StrataOptions):
 def run(registry: Registry, options: SimrOptions) -> Result:
     study = registry.strata(options, split=["year", "sex"])
     reference = registry.strata(_reference_options(options, study), split=["year", "sex"])
+    match = ["sex"]
+    if "both" in {*study.cells["sex"], *reference.cells["sex"]}:  # some of the data do not tell the sexes apart
+        study, reference = (
+            registry.strata(own, split=["year"]) for own in (options, _reference_options(options, study))
+        )
+        match = []
     pairing = _pairing(options.pairing, study, reference)
     shared = [name for name in reference.by if name in study.by]
-    links = study.rows.select("stratum", *shared).join(
-        reference.rows.select(*shared, __reference="stratum"), on=shared or None, how="inner" if shared else "cross"
-    )
-    own = study.cells
-    other = reference.cells.rename({"stratum": "__reference"}).join(
-        links.select("stratum", "__reference"), on="__reference"
-    )
-    if options.ages or "age" in options.by:  # the observed count then has nobody of unknown age either
-        other = other.with_columns(scale=1.0)
+    links = join_strata(study.rows, reference.rows.select(*shared, __reference="stratum", __scale="scale"), shared)
+    # Events of unknown age or sex raise the reference's rates. Where only some ages are observed, the study's own
+    # such events are missing from its count, and as many fewer are expected.
+    scale = pl.col("__scale") / (pl.col("scale").fill_null(1) if options.ages or "age" in options.by else 1)
+    other = reference.cells.rename({"stratum": "__reference"}).drop("scale")
+    other = other.join(links.select("stratum", "__reference", scale=scale), on="__reference")
     if pairing == "order":
         other = other.with_columns(pl.col("year").replace(_years(reference), _years(study)))
-    expected = indirect.expected_counts(own, other, ["sex"] if pairing == "pooled" else ["sex", "year"])
+    expected = indirect.expected_counts(study.cells, other, match if pairing == "pooled" else [*match, "year"])
 
     has_people = pl.col("person_years") > 0
     rows = (
@@ -86,7 +90,11 @@ def run(registry: Registry, options: SimrOptions) -> Result:
         .with_columns(
             join_notes(
                 "note",
-                pl.when(has_people, pl.col("expected").is_null()).then(pl.lit("The reference lacks some of the rates")),
+                pl.when(has_people, pl.col("expected").is_null()).then(
+                    pl.lit(
+                        "The reference has no rate for some of these ages, years or sexes: run rates on it to see which"
+                    )
+                ),
                 pl.when(pl.col("expected") == 0).then(pl.lit("None expected, since the reference has no events")),
             )
         )
@@ -105,7 +113,7 @@ def run(registry: Registry, options: SimrOptions) -> Result:
     return Result(
         [table],
         [_forest(study, options)] if study.by else [],
-        [*study.notes, *_cautions(study, reference)],
+        [*study.notes, *_cautions(study, reference, options)],
         scope=f"{study.scope} · reference: {against}, {runs(reference.years).replace('-', '–')}",
         method_note=(
             f"The {measure} is the observed count over the count expected at the reference's rates by age and sex, "
@@ -145,23 +153,29 @@ def _pairing(asked: str, study: Strata, reference: Strata) -> str:
     return asked
 
 
-def _cautions(study: Strata, reference: Strata) -> list[str]:
+def _cautions(study: Strata, reference: Strata, options: SimrOptions) -> list[str]:
+    cautions = []
     same_area = set(study.regions) & set(reference.regions) or not study.regions
     if same_area and set(study.years) & set(reference.years):
-        return ["The study is part of its reference, which pulls the ratios towards 1."]
-    return []
+        cautions.append("The study is part of its reference, which pulls the ratios towards 1.")
+    if (
+        options.reference_years
+        and not options.reference_regions
+        and (odd := set(study.regions) ^ set(reference.regions))
+    ):
+        cautions.append(
+            f"Only one of the two periods covers {', '.join(sorted(odd))}, so pooled ratios compare different areas too. "
+            "Choose the same for both with --regions."
+        )
+    return cautions
 
 
 def _forest(study: Strata, options: SimrOptions) -> Forest:
-    varying = study.varying or study.by[:1]
-    label = min(varying, key=lambda name: {"region": 0, "site": 1, "sex": 3}.get(name, 2))
     return Forest(
         "simr",
         "Observed over expected",
         value="ratio",
-        labels=[label],
-        panels=[name for name in varying if name != label],
-        where=pl.col("site").is_in(study.leading_sites(options.top)) if "site" in varying else None,
+        **study.chart_parts(options.top),
         no_effect=1,
         logarithmic=True,
         caption="A filled point has an interval that leaves out 1.",

@@ -123,9 +123,9 @@ def _estimates(series: pl.DataFrame, cells: pl.DataFrame, options: EapcOptions) 
         centre = time.mean() if time.size else 0.0
         notes = []
         if 0 < time.size < years.height:
-            notes.append(
-                f"The trend leaves out {runs(years.filter(pl.col('asr').is_null())['year'])}, for want of a rate"
-            )
+            spans = years.filter(pl.col("asr").is_null()).select("year", "year_to").rows()
+            without_rate = [year for first, last in spans for year in range(first, last + 1)]
+            notes.append(f"The trend leaves out {runs(without_rate)}, for want of a rate")
         try:
             if options.model == "poisson" and time.size:
                 slope = slopes.age_drift(*(column.to_numpy() for column in by_age[stratum,]))
@@ -150,7 +150,7 @@ def _estimates(series: pl.DataFrame, cells: pl.DataFrame, options: EapcOptions) 
 
 
 def _tables(rows: pl.DataFrame, series: pl.DataFrame, strata: Strata, options: EapcOptions, rate: str) -> list[Table]:
-    count = Count("count", options.source.capitalize() if ":" not in options.source else "Estimated count")
+    count = Count("count", options.events)
     of_count = ("count",)
     trends: list[Column] = [
         *map(Stratum, strata.by),
@@ -186,15 +186,12 @@ def _figures(strata: Strata, options: EapcOptions) -> list[Figure]:
     has_sites = "site" in varying
     figures: list[Figure] = []
     if varying:
-        label = min(varying, key=lambda name: {"site": 0, "region": 1, "sex": 3}.get(name, 2))
         figures.append(
             Forest(
                 "eapc",
                 "Annual change of the rate",
                 value="eapc",
-                labels=[label],
-                panels=[name for name in varying if name != label],
-                where=pl.col("site").is_in(strata.leading_sites(2 * options.top)) if has_sites else None,
+                **strata.chart_parts(2 * options.top),
                 no_effect=0,
                 caption="A filled point is a significant trend: its interval leaves out 0.",
             )

@@ -35,18 +35,18 @@ def test_infants_are_a_group_for_us2000(work):
 
 
 @pytest.mark.parametrize(
-    ("counts", "weight", "people"),
+    ("counts", "asr"),
     [
-        ({0: 0, 15: 0, 45: 1, 65: 0}, 19, 4000),  # broad groups, zeros written
-        ({0: 1e-9, 15: 1e-9, 45: 1, 65: 1e-9}, 19, 4000),  # the same, with no zero to show it
-        ({45: 1, 70: 1e-9}, 6, 1000),  # five-year groups, zeros left out
-        ({40: 1e-9, 47: 1}, 6, 1000),  # single years
+        ({0: 0, 15: 0, 45: 4, 65: 0}, 19),  # broad groups, zeros written: 45-64 weighs 19, and has 4,000 people
+        ({0: 3, 15: 6, 45: 4, 65: 5}, 31 + 43 + 19 + 7),  # the same, with no zero to show it
+        ({0: 1, 30: 1, 50: 1, 65: 1, 80: 1}, 12 + 6 + 5 + 3 + 0.5),  # five-year groups, zeros left out
+        ({40: 1, 47: 1}, 6 + 6),  # single years
     ],
 )
-def test_a_bare_age_in_counts_is_a_lower_bound(work, counts, weight, people):
+def test_a_bare_age_in_counts_is_a_lower_bound(work, counts, asr):
     work.people(1000)
-    work.load("cases", "age,count\n" + "\n".join(f"{age},{count:.9f}" for age, count in counts.items()), set=MEN_LUNG)
-    assert work.one()["asr"] == approx(weight / 100 * 1e5 / people)
+    work.load("cases", pl.DataFrame({"age": list(counts), "count": list(counts.values())}), set=MEN_LUNG)
+    assert work.one()["asr"] == approx(asr)
 
 
 def test_a_missing_row_of_the_population_gives_no_rate_where_it_matters(work):

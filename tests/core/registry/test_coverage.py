@@ -3,6 +3,7 @@ import json
 import polars as pl
 from pytest import approx
 
+import pytest
 from helpers import column, grid, refused
 
 LUNG = {"sex": "male", "age": "50-54", "site": "C34"}
@@ -118,3 +119,36 @@ def test_covariates_share_the_population(work):
         work.run(where="smoker=yess")
     with refused("cannot be split by 'id'"):
         work.run(by="id")
+
+
+def test_regions_that_give_the_sexes_apart_and_together(work):
+    work.people(500, sexes=["male", "female"], ages=["all"], regions="AB")
+    counts = "region,sex,count\nA,male,3\nA,female,4\nB,both,70"
+    work.load("cases", counts, set={"age": "all", "year": 2000, "site": "C18"})
+    assert totals(work.run(by="region"), "region") == {"A": [7, 1000], "B": [70, 1000]}
+    assert totals(work.run(by="region", sex="male"), "region") == {"A": [3, 500]}
+    assert column(work.run("simr", by="region"), "expected", "region") == approx({"A": 38.5, "B": 38.5})
+
+
+@pytest.mark.parametrize("zero", ["", "\nC34,male,0\nC34,female,0\nC34,both,0"])
+def test_sites_of_one_sex_have_no_row_for_both_yet_count_in_its_total(work, zero):
+    counts = "site,sex,count\nC18,male,3\nC18,female,4\nC18,both,7\nC61,male,5\nC53,female,9" + zero
+    work.load("cases", counts, set={"age": "all", "year": 2000})
+    assert work.one()["count"] == 21
+
+
+def test_a_site_is_missing_not_zero_in_a_load_that_divides_it_otherwise(work):
+    one_cell = {"sex": "male", "age": "all"}
+    work.load("cases", "year,site,count\n2000,C18-C20,10\n2000,C33-C34,10\n2000,C00-C97,50", set=one_cell)
+    work.load("cases", "year,site,count\n2001,C18,6\n2001,C19-C20,4\n2001,C45-C46,1", set=one_cell)
+    counts = column(work.run(by="site,year"), "count", "site", "year")
+    assert (counts["C18-C20", 2000], counts["C33-C34", 2001]) == (10, 0)
+    assert not counts.keys() & {("C18-C20", 2001), ("C18", 2000), ("C00-C97", 2001)}
+    assert any("Left out" in note and "2001" in note for note in work.analyse(by="year").notes)
+
+
+def test_an_age_that_one_of_two_januaries_lacks_has_no_population(work):
+    people = "year,age,population\n2000,0-84,900\n2000,85+,\n2001,0-84,1100\n2001,85+,50"
+    work.load("population", people, set={"sex": 1}, january=True)
+    work.load("cases", "year\n2000", set=LUNG)
+    assert (work.one()["person_years"], work.one(ages="0-84")["person_years"]) == (None, 1000)

@@ -1,0 +1,58 @@
+"""One table of a file, once it is in DuckDB as `raw`.
+
+`raw` has a `row_id`, the row's `line` in the file, and a text column `c0`, `c1`, ... for each heading.
+"""
+
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from oncoreg.loading.reading import limits
+from oncoreg.store import Store
+
+
+@dataclass
+class Sheet:
+    place: str
+    headings: list[str]
+    name: str = ""  # in its workbook
+    notes: list[str] = field(default_factory=list)
+    is_typed: bool = False  # its numbers were numbers, so their decimal mark is known
+    value_labels: dict[str, dict[str, str]] = field(default_factory=dict)  # by heading and code
+    is_ragged: bool = False  # a text file, whose rows may be short; then it has a spare column for long ones
+    spare_columns: int = 0
+    is_cut_off: bool = False  # its last line has no end
+
+
+def as_texts(frame: pl.DataFrame) -> pl.DataFrame:
+    """With columns `c0`, `c1`, ..., and whole numbers written without a fraction."""
+
+    def text(index: int, dtype: pl.DataType) -> pl.Expr:
+        column = pl.nth(index)
+        if dtype.is_float():
+            return column.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+        return column.cast(pl.String)
+
+    return frame.select(text(index, dtype).alias(f"c{index}") for index, dtype in enumerate(frame.dtypes))
+
+
+def stage(store: Store, place: str, cells: pl.DataFrame) -> None:
+    """Makes `raw` from a table of `line` and text columns."""
+    texts = as_texts(cells.drop("line"))
+    limits.check_columns(place, texts.width)
+    with store.seeing(new_rows=texts.with_columns(line=cells["line"].cast(pl.Int64))):
+        store.run("stage_frame")
+    show_staged(store)
+
+
+def show_staged(store: Store, first_line: int | None = None) -> None:
+    """Makes `raw` of the table `staged`, which has a column `line` unless each row is the next line."""
+    first, span, rows = store.rows("staged_places")[0]
+    if span != rows:  # numbering them apart would cost a sort
+        raise RuntimeError("DuckDB did not number the staged rows in one run")
+    store.run("show_staged", base=first - 1, line="line" if first_line is None else f"rowid - {first} + {first_line}")
+
+
+def unstage(store: Store, sheet: Sheet) -> pl.DataFrame:
+    """`raw` as a table of `line` and text columns, for reshaping."""
+    return store.frame("raw_rows").select("line", *(f"c{index}" for index in range(len(sheet.headings))))

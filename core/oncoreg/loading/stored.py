@@ -1,0 +1,56 @@
+"""The SQL of each stored column, in terms of the columns that parsing gives."""
+
+from oncoreg.loading.kinds import DATES
+from oncoreg.loading.parts import Part
+
+# A certain death has no finite hazard, so a probability stops just short of it.
+_HAZARD = {"qx": "-ln(greatest(1 - qx, 1e-9))", "px": "-ln(greatest(px, 1e-9))"}
+_PASSING = {*_HAZARD, "certificate_only", *(f"{name}_{end}" for name in DATES for end in ("first", "last", "vague"))}
+
+
+def stored_columns(part: Part, given: list[str]) -> dict[str, str]:
+    stored = {name: name for name in given if name not in _PASSING}
+
+    def otherwise(name: str, sql: str) -> None:
+        stored[name] = f"coalesce({name}, {sql})" if name in given else sql
+
+    if part.kind.has_strata:
+        otherwise("region", "''")
+    if part.kind.counts_events:
+        otherwise("count", "1")
+    elif part.kind.name != "follow-up":
+        stored["name"] = "$name"
+    days = _days([name for name in DATES if f"{name}_first" in given])
+    for name, sql in days.items():
+        stored[f"{name}_date"] = sql
+        declared = f"nullif({name}_precision, 'day')" if f"{name}_precision" in given else "NULL"
+        stored[f"{name}_precision"] = f"coalesce({name}_vague, {declared})"
+    if "diagnosis" in days:
+        otherwise("year", "coalesce(year(diagnosis_first), 0)")
+        otherwise("year_to", "coalesce(year(diagnosis_first), 0)")
+    if "diagnosis" in days and "birth" in days:
+        for bound in ("age_from", "age_to"):
+            otherwise(bound, f"completed_years({days['birth']}, {days['diagnosis']})")
+    if "certificate_only" in given:
+        stored["basis"] = f"CASE WHEN certificate_only THEN '0' ELSE {'basis' if 'basis' in given else 'NULL'} END"
+    if part.kind.name == "population":
+        otherwise("january", str(part.mapping.january))
+        otherwise("forecast", str(part.mapping.forecast))
+        otherwise("population", "'nan'::DOUBLE")
+    if part.kind.name == "lifetable" and "hazard" not in given:
+        stored["hazard"] = _HAZARD["qx" if "qx" in given else "px"]
+    return stored
+
+
+def _days(names: list[str]) -> dict[str, str]:
+    """A partial date is put in the middle of the days that keep birth, diagnosis and exit in order."""
+    days = {name: f"day_within({name}_first, {name}_last, NULL::DATE, NULL::DATE)" for name in names}
+    if "diagnosis" in names:
+        after = "birth_first" if "birth" in names else "NULL::DATE"
+        before = "exit_last" if "exit" in names else "NULL::DATE"
+        diagnosis = days["diagnosis"] = f"day_within(diagnosis_first, diagnosis_last, {after}, {before})"
+        if "birth" in names:
+            days["birth"] = f"day_within(birth_first, birth_last, NULL::DATE, {diagnosis})"
+        if "exit" in names:
+            days["exit"] = f"day_within(exit_first, exit_last, {diagnosis}, NULL::DATE)"
+    return days

@@ -1,0 +1,59 @@
+"""Numbers with a decimal point or comma, and marks between the thousands."""
+
+import polars as pl
+
+from oncoreg.loading.values.column import Column, Parser
+
+_TEXT = pl.col("text")
+
+
+def _read(decimal: str, thousands: str) -> pl.Expr:
+    """Marks for thousands count only where they part groups of three."""
+    marks = f"[{thousands}'’ \u00a0\u202f\u2009]"
+    grouped = _TEXT.str.contains(rf"^[-+]?[1-9]\d{{0,2}}({marks}\d{{3}})+([{decimal}]\d*)?$")
+    text = pl.when(grouped).then(_TEXT.str.replace_all(marks, "")).otherwise(_TEXT)
+    text = pl.when(~text.str.contains(thousands, literal=True)).then(text.str.replace(decimal, ".", literal=True))
+    value = text.cast(pl.Float64, strict=False)
+    return pl.when(value.is_finite()).then(value)
+
+
+def _decimal_mark(column: Column, readings: pl.DataFrame) -> str:
+    if column.context.is_typed or column.mapping.decimal:
+        return column.mapping.decimal or "point"
+    point, comma = pl.col("point"), pl.col("comma")
+    votes = {
+        "point": readings.filter(point.is_not_null(), comma.is_null())["rows"].sum(),
+        "comma": readings.filter(comma.is_not_null(), point.is_null())["rows"].sum(),
+    }
+    doubtful = readings.filter(point != comma).sort("line")
+    if doubtful.height and bool(votes["point"]) == bool(votes["comma"]):
+        text, as_point, as_comma = doubtful.select("text", "point", "comma").row(0)
+        raise column.question(
+            text, f"may be {as_point:g} (--decimal point) or {as_comma:g} (--decimal comma). Say which."
+        )
+    mark = "comma" if votes["comma"] > votes["point"] else "point"
+    if mark == "comma":
+        column.context.notes.append(f"In {column.field}, a comma is the decimal mark and a point marks thousands.")
+    if votes[mark]:
+        column.context.inferred["decimal"] = mark
+    return mark
+
+
+def number(most: float = float("inf")) -> Parser:
+    def parse(column: Column) -> pl.DataFrame:
+        readings = column.distinct.with_columns(point=_read(".", ","), comma=_read(",", "."))
+        value = pl.col(_decimal_mark(column, readings))
+        if column.field in ("hazard", "qx", "px") and column.mapping.per:
+            value = value / column.mapping.per
+        unit = ". If it is per 1,000, give --per 1000" if most == 1 else ""
+        problem = (
+            pl.when(value.is_null())
+            .then(pl.lit("not a number"))
+            .when(value < 0)
+            .then(pl.lit("negative"))
+            .when(value > most)
+            .then(pl.lit(f"above {most:g}{unit}"))
+        )
+        return readings.select(value.alias(column.field), problem=problem)
+
+    return parse

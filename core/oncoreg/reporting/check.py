@@ -1,0 +1,150 @@
+"""All the findings of a store: about its cases, its rejected rows, and the gaps and jumps in its series."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+import polars as pl
+
+from oncoreg.errors import OncoregError
+from oncoreg.registry.checks import REPEATED_ID, Checks
+from oncoreg.registry.definitions import Definitions
+from oncoreg.registry.population import Population
+from oncoreg.registry.registry import Registry
+from oncoreg.registry.selection import CountOptions
+from oncoreg.store import DEFAULT_PATH, Store, reading
+from oncoreg.vocabulary.spans import FIVE_YEAR_GROUPS, each_year, runs, span_label
+
+_SCHEMA = dict.fromkeys(("code", "severity", "file"), pl.String) | {"line": pl.Int32}
+_SCHEMA |= dict.fromkeys(("id", "patient", "region", "year", "field", "value", "message"), pl.String)
+_POPULATION_JUMP, _AGE_GROUP_JUMP, _COUNT_JUMP = 0.05, 0.25, 0.2
+
+
+def check(*, db: str | Path = DEFAULT_PATH) -> pl.DataFrame:
+    """A row for each finding. It has the ids of cases, so that they can be corrected."""
+    with reading(db) as store:
+        found = [pl.DataFrame(schema=_SCHEMA), *_of_rejected_rows(store), *_of_cases(store), *_of_series(store)]
+    findings = pl.concat([frame.cast({c: _SCHEMA[c] for c in frame.columns}) for frame in found], how="diagonal")
+    return findings.with_columns(pl.col("region").replace("", None)).sort("severity", maintain_order=True)
+
+
+def _labelled(rows: pl.DataFrame, code: str, severity: str, field: str, message: str) -> pl.DataFrame:
+    return rows.with_columns(code=pl.lit(code), severity=pl.lit(severity), field=pl.lit(field), message=pl.lit(message))
+
+
+def _of_rejected_rows(store: Store) -> Iterator[pl.DataFrame]:
+    reason = pl.col("reason")
+    yield (
+        store.frame("standing_faults")
+        .with_columns(
+            code=pl.when(reason == REPEATED_ID).then(pl.lit("repeated-id")).otherwise(pl.lit("rejected-row")),
+            severity=pl.lit("error"),
+            message=pl.format(
+                "Not loaded: {} is {}", pl.col("field").fill_null("the row"), reason.str.split(". ").list.first()
+            ),
+        )
+        .drop("reason")
+    )
+
+
+def _of_cases(store: Store) -> Iterator[pl.DataFrame]:
+    checks = Checks(store)
+    for rule in checks.rules:
+        rows = store.frame("findings", rule=checks.test(rule.code), value=rule.value, **checks.values)
+        yield _labelled(rows, rule.code, rule.severity, rule.field, rule.message)
+
+
+def _of_series(store: Store) -> Iterator[pl.DataFrame]:
+    population = Population(store, None)
+    peopled = population.units.select("region", "year").unique()
+    yield _labelled(_gaps(peopled), "population-gap", "warning", "population", "No population in years between others")
+    yield from _of_population(population)
+    registry = Registry(store, Definitions(store), {})
+    for kind in ("cases", "deaths"):
+        covered = each_year(store.frame("live_coverage", kind=kind, name="")).select("region", "year").unique()
+        if covered.is_empty():
+            continue
+        yield _labelled(_gaps(covered), "coverage-gap", "warning", kind, "Not covered in years between others")
+        lacking = _by_region(covered.join(peopled, on=["region", "year"], how="anti"))
+        yield _labelled(lacking, "no-population", "warning", kind, "Covered in years that have no population")
+        try:
+            counts = registry.counts(CountOptions(source=kind, by=["region", "year"])).rows
+        except OncoregError:  # sites that cannot be added up
+            continue
+        now, before = pl.col("count"), pl.col("before")
+        jumps = _steps(
+            counts.filter(pl.col("first_year") == pl.col("last_year")).with_columns(year="first_year"),
+            ["region"],
+            "count",
+        )
+        jumps = jumps.filter((now - before).abs() > pl.max_horizontal(_COUNT_JUMP * before, 4 * (now + before).sqrt()))
+        yield _labelled(
+            _shown(jumps, "count"),
+            "count-jump",
+            "warning",
+            kind,
+            "The count changes more than chance or a trend explains",
+        )
+
+
+def _of_population(population: Population) -> Iterator[pl.DataFrame]:
+    units = population.units.filter(pl.col("sex").is_in(population.sexes & {"male", "female", "both"}))
+    if units.is_empty():
+        return
+    cells, _ = population.person_years(units.select("region", "year", "sex", group="unit"), set(FIVE_YEAR_GROUPS))
+    cells = cells.join(units, left_on="group", right_on="unit").sort("age_from")
+    cells = cells.filter(pl.col("age_to") >= population.ages.first, pl.col("age_from") <= population.ages.last)
+    holes = (
+        cells.filter(pl.col("person_years").is_nan())
+        .group_by("region", "year", "sex")
+        .agg(value=pl.format("{}, {}-{}", pl.col("sex").first(), pl.col("age_from").min(), pl.col("age_to").max()))
+    )
+    holes = holes.drop("sex").with_columns(pl.col("value").str.replace("-130", "+")).sort(pl.all())
+    yield _labelled(holes, "population-ages", "error", "population", "Some ages have no population")
+
+    yearly = cells.filter(pl.col("period_from") == pl.col("period_to"))
+    change = (pl.col("person_years") / pl.col("before")).log().abs()
+    sums = yearly.group_by("region", "sex", "year").agg(pl.col("person_years").sum())
+    jumps = _steps(sums, ["region", "sex"], "person_years").filter(
+        change.is_not_nan(), change > math.log1p(_POPULATION_JUMP)
+    )
+    yield _labelled(
+        _shown(jumps, "person_years", pl.col("sex")),
+        "population-jump",
+        "warning",
+        "population",
+        "The population changes by over 5% in a year",
+    )
+    in_groups = _steps(yearly, ["region", "sex", "age_from", "age_to"], "person_years")
+    in_groups = in_groups.filter(
+        change.is_not_nan(), change > math.log1p(_AGE_GROUP_JUMP), pl.max_horizontal("before", "person_years") >= 1000
+    )
+    in_groups = in_groups.join(jumps, on=["region", "sex", "year"], how="anti")
+    group = pl.format("{} {}", "sex", span_label("age_from", "age_to"))
+    yield _labelled(
+        _shown(in_groups, "person_years", group),
+        "age-group-jump",
+        "warning",
+        "population",
+        "An age group changes by over 25% in a year",
+    )
+
+
+def _steps(rows: pl.DataFrame, series: list[str], amount: str) -> pl.DataFrame:
+    earlier = rows.select(*series, pl.col("year") + 1, before=amount)
+    return rows.join(earlier, on=[*series, "year"]).sort(*series, "year")
+
+
+def _shown(jumps: pl.DataFrame, amount: str, *what: pl.Expr) -> pl.DataFrame:
+    step = pl.format("from {} to {}", *(pl.col(name).round().cast(pl.Int64) for name in ("before", amount)))
+    return jumps.select("region", "year", value=pl.concat_str(*what, step, separator=" "))
+
+
+def _gaps(region_years: pl.DataFrame) -> pl.DataFrame:
+    spans = region_years.group_by("region").agg(pl.col("year").min(), year_to=pl.col("year").max())
+    return _by_region(each_year(spans).join(region_years, on=["region", "year"], how="anti"))
+
+
+def _by_region(region_years: pl.DataFrame) -> pl.DataFrame:
+    lists = region_years.group_by("region").agg("year").sort("region")
+    return lists.with_columns(year=pl.Series([runs(years) for years in lists["year"]], dtype=pl.String))

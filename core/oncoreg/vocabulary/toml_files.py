@@ -1,0 +1,42 @@
+"""Configs and mappings as TOML, however an editor saved them."""
+
+import json
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from oncoreg.errors import OncoregError
+
+
+def read_toml(path: Path, if_missing: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(_decoded(path.read_bytes()).replace("\r\n", "\n").replace("\r", "\n"))
+    except OSError as error:
+        raise OncoregError(f"{path} cannot be read: {error.strerror}. {if_missing}") from None
+    except (tomllib.TOMLDecodeError, UnicodeError) as error:
+        raise OncoregError(
+            f'{path} is not valid TOML: {error}. Text needs straight quotes, as in years = "2007-2011", and '
+            "paths need / in place of \\."
+        ) from None
+
+
+def _decoded(data: bytes) -> str:
+    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
+        return data.decode("utf-16")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252")
+
+
+def as_toml(values: Mapping[str, Any], heading: str = "") -> str:
+    """Of text, numbers, booleans, lists of these, and tables."""
+
+    def key(name: str) -> str:
+        return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else json.dumps(name, ensure_ascii=False)
+
+    lines = [f"{key(k)} = {json.dumps(v, ensure_ascii=False)}\n" for k, v in values.items() if not isinstance(v, dict)]
+    tables = [as_toml(v, f"{heading}.{key(k)}".lstrip(".")) for k, v in values.items() if isinstance(v, dict)]
+    return "".join([*([f"\n[{heading}]\n"] if heading and lines else []), *lines, *tables])

@@ -1,0 +1,42 @@
+-- name: match_follow_up
+-- An id names a tumour, and through it its patient.
+CREATE TEMP TABLE followed AS
+WITH live AS (SELECT *, coalesce(patient, id) AS person FROM cases WHERE replaced_by IS NULL),
+news AS (
+    SELECT incoming.*, coalesce(incoming.patient, live.person) AS person, coalesce(incoming.region, live.region) AS area
+    FROM incoming_cases AS incoming LEFT JOIN live
+        ON incoming.patient IS NULL AND incoming.id = live.id AND coalesce(incoming.region = live.region, true)
+)
+SELECT news.file_id, news.row_id, news.line, coalesce(news.patient, news.id) AS named,
+    news.status AS new_status, news.exit_date AS new_exit, news.exit_precision AS new_precision, news.cause AS new_cause,
+    live.file_id AS tumour_file, live.row_id AS tumour_row,
+    live.region, live.sex, live.birth_date, live.diagnosis_date, live.status, live.exit_date,
+    1 < row_number() OVER (
+        PARTITION BY live.file_id, live.row_id
+        ORDER BY news.status = 'dead' DESC, news.exit_date DESC, news.file_id, news.row_id
+    ) AS is_superseded
+FROM news LEFT JOIN live ON news.person = live.person AND coalesce(news.area = live.region, true)
+
+-- name: reject_follow_up
+INSERT INTO rejected BY NAME
+SELECT $load AS load_id, file_id, row_id, line, 'patient' AS field, named AS value, $reason AS reason,
+    $is_fault AS is_fault, named AS patient
+FROM followed ANTI JOIN rejected USING (file_id, row_id)
+GROUP BY file_id, row_id, line, named HAVING {test}
+
+-- name: insert_followed
+-- The new row keeps the file and line of the tumour. A duration from before would now be wrong.
+INSERT INTO cases BY NAME
+SELECT cases.* REPLACE (
+    $load AS load_id, new_status AS status, greatest(new_exit, cases.diagnosis_date) AS exit_date,
+    new_precision AS exit_precision, NULL AS follow_up,
+    CASE WHEN new_status = 'dead' THEN coalesce(new_cause, cause) END AS cause
+)
+FROM cases JOIN (FROM followed ANTI JOIN rejected USING (file_id, row_id)) AS news
+    ON (cases.file_id, cases.row_id) = (tumour_file, tumour_row)
+WHERE replaced_by IS NULL
+
+-- name: replace_followed
+UPDATE cases SET replaced_by = $load
+WHERE replaced_by IS NULL AND load_id <> $load
+    AND (file_id, row_id) IN (SELECT (file_id, row_id) FROM cases WHERE load_id = $load)

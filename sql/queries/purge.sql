@@ -1,0 +1,24 @@
+-- name: tumours_of_patients
+SELECT DISTINCT coalesce(patient, id), id, region FROM cases WHERE coalesce(patient, id) IN $patients AND {in_region}
+
+-- name: erase_patients
+DELETE FROM cases WHERE coalesce(patient, id) IN $patients AND {in_region}
+
+-- name: erase_rejected
+DELETE FROM rejected WHERE patient IN $names OR id IN $names RETURNING patient
+
+-- name: mark_final
+UPDATE loads SET is_final = true WHERE load_id IN (SELECT replaced_by FROM {table})
+
+-- name: erase_replaced
+DELETE FROM {table} WHERE replaced_by IS NOT NULL
+
+-- name: erase_rejected_values
+UPDATE rejected SET value = NULL, patient = NULL, id = NULL
+
+-- name: own_database
+SELECT current_database()
+
+-- name: enter_purge
+INSERT INTO files VALUES ($load, $file, 'purge', '', $summary, '', '{{}}', 0, 0, 0, false, false, false);
+
