@@ -19,7 +19,7 @@ greatest(age_from - completed_years(birth_date, diagnosis_date), completed_years
     > (birth_precision IS NOT NULL OR diagnosis_precision IS NOT NULL)::INTEGER
 
 -- name: rule_basis_code
-NOT (len(basis) = 1 AND basis BETWEEN '0' AND '9')
+NOT (strlen(basis) = 1 AND basis BETWEEN '0' AND '9')
 
 -- name: rule_site_code
 site IN $odd_sites
@@ -35,7 +35,7 @@ status = 'dead' AND exit_date IS NULL AND follow_up IS NULL
 
 -- name: rule_young_for_site
 age_to < 20 AND (
-    site[:3] IN ('C15', 'C19', 'C20', 'C21', 'C23', 'C24', 'C50', 'C53', 'C54', 'C55')
+    left(site, 3) IN ('C15', 'C19', 'C20', 'C21', 'C23', 'C24', 'C50', 'C53', 'C54', 'C55')
     OR 'C38.4' IN (site, topography) OR (age_to < 5 AND site[:3] = 'C61')
 )
 
@@ -123,8 +123,8 @@ SELECT DISTINCT site, topography, morphology, behaviour FROM cases WHERE {which}
 SELECT EXISTS (FROM cases WHERE replaced_by IS NULL AND patient IS NOT NULL)
 
 -- name: count_findings
-SELECT count(*) FILTER (error), count(*) FILTER (warning AND error IS NOT true)
-FROM (SELECT {error} AS error, {warning} AS warning FROM cases WHERE {which})
+SELECT count(*) FILTER (severity = 2), count(*) FILTER (severity = 1)
+FROM (SELECT CASE WHEN {error} THEN 2 WHEN {warning} THEN 1 END AS severity FROM cases WHERE {which})
 
 -- name: findings
 SELECT file_name AS file, line, id, patient, region, year, ({value})::VARCHAR AS value

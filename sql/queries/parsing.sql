@@ -2,6 +2,11 @@
 CREATE OR REPLACE TEMP MACRO completed_years(born, later) AS
     year(later) - year(born) - (month(later) * 32 + day(later) < month(born) * 32 + day(born))::INTEGER
 
+-- name: define_filled
+-- Trimming is slow, and seldom needed.
+CREATE OR REPLACE TEMP MACRO filled(cell) AS
+    nullif(CASE WHEN cell < '!' OR suffix(cell, ' ') OR contains(cell, chr(160)) THEN trim(cell, ' ' || chr(9) || chr(160)) ELSE cell END, '')
+
 -- name: define_day_within
 -- The middle of the days from earliest to latest that lie between two others, if any do.
 CREATE OR REPLACE TEMP MACRO day_within(earliest, latest, not_before, not_after) AS CASE

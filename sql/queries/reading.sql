@@ -1,6 +1,6 @@
 -- name: limit_memory
 -- What does not fit goes to the scratch folder.
-SET memory_limit = '1200MB'
+SET memory_limit = '1500MB'
 
 -- name: spill_to
 SET temp_directory = $folder

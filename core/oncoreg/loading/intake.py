@@ -45,8 +45,8 @@ class Intake:
     parts: list[Part] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.store.run("define_completed_years")
-        self.store.run("define_day_within")
+        for macro in ("completed_years", "day_within", "filled"):
+            self.store.run(f"define_{macro}")
         if self.mapping.age_table:
             codes = self._age_codes(Path(self.mapping.age_table)) | self.mapping.code.get("age", {})
             self.mapping = self.mapping.changed(code=self.mapping.code | {"age": codes}, age_table=None)

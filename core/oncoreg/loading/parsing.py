@@ -34,7 +34,7 @@ def parse(store: Store, part: Part, sheet: Sheet, covariates: dict[str, int]) ->
     texts = {}
     for name in (*layout.fields, *layout.constants):
         if PARSERS[name] is None and name in layout.fields and name not in part.mapping.code:
-            columns[name] = f"nullif(trim({layout.text(name)}), '')"
+            columns[name] = f"filled({layout.text(name)})"
         else:
             distinct = store.frame("distinct_texts", text=layout.text(name))
             texts[name] = distinct.with_columns(text=_cleaned(part, sheet, name))
@@ -52,13 +52,17 @@ def parse(store: Store, part: Part, sheet: Sheet, covariates: dict[str, int]) ->
         groups["site"] = together, _tumours(store, part, context, {name: meanings[name] for name in together})
     joins = []
     for name, (fields, rows) in groups.items():
+        stored = [column for column in rows.columns if column != "problem" and not column.startswith("raw_")]
+        if not rows["problem"].count() and all(c in fields and rows[c].equals(rows[f"raw_{c}"]) for c in stored):
+            columns |= {column: layout.text(column) for column in stored}  # written as it is stored, so no join
+            continue
         with store.seeing(meanings=rows):
             store.run("keep_meanings", field_table=f"meanings_{name}")
         joins.append(f"JOIN meanings_{name} ON {_matching(part, f'meanings_{name}', fields)}")
-        columns |= {c: f"meanings_{name}.{c}" for c in rows.columns if c != "problem" and not c.startswith("raw_")}
+        columns |= {column: f"meanings_{name}.{column}" for column in stored}
 
     if covariates:
-        values = ", ".join(f"nullif(trim(c{index}), '')" for index in covariates.values())
+        values = ", ".join(f"filled(c{index})" for index in covariates.values())
         columns["covariates"] = f"map($covariates, [{values}])"
     store.run(
         "insert_parsed",

@@ -20,11 +20,11 @@ def stored_columns(part: Part, given: list[str]) -> dict[str, str]:
         otherwise("count", "1")
     elif part.kind.name != "follow-up":
         stored["name"] = "$name"
-    days = _days([name for name in DATES if f"{name}_first" in given])
+    days = _days(given)
     for name, sql in days.items():
         stored[f"{name}_date"] = sql
         declared = f"nullif({name}_precision, 'day')" if f"{name}_precision" in given else "NULL"
-        stored[f"{name}_precision"] = f"coalesce({name}_vague, {declared})"
+        stored[f"{name}_precision"] = f"coalesce({name}_vague, {declared})" if f"{name}_vague" in given else declared
     if "diagnosis" in days:
         otherwise("year", "coalesce(year(diagnosis_first), 0)")
         otherwise("year_to", "coalesce(year(diagnosis_first), 0)")
@@ -42,15 +42,21 @@ def stored_columns(part: Part, given: list[str]) -> dict[str, str]:
     return stored
 
 
-def _days(names: list[str]) -> dict[str, str]:
+def _days(given: list[str]) -> dict[str, str]:
     """A partial date is put in the middle of the days that keep birth, diagnosis and exit in order."""
-    days = {name: f"day_within({name}_first, {name}_last, NULL::DATE, NULL::DATE)" for name in names}
-    if "diagnosis" in names:
-        after = "birth_first" if "birth" in names else "NULL::DATE"
-        before = "exit_last" if "exit" in names else "NULL::DATE"
-        diagnosis = days["diagnosis"] = f"day_within(diagnosis_first, diagnosis_last, {after}, {before})"
-        if "birth" in names:
-            days["birth"] = f"day_within(birth_first, birth_last, NULL::DATE, {diagnosis})"
-        if "exit" in names:
-            days["exit"] = f"day_within(exit_first, exit_last, {diagnosis}, NULL::DATE)"
-    return days
+    unknown = "NULL::DATE"
+    first = {name: f"{name}_first" for name in DATES if f"{name}_first" in given}
+    last = {name: f"{name}_last" if f"{name}_last" in given else first[name] for name in first}
+
+    def within(name: str, after: str, before: str) -> str:
+        if name not in first or first[name] == last[name]:
+            return first.get(name, unknown)
+        return f"day_within({first[name]}, {last[name]}, {after}, {before})"
+
+    diagnosis = within("diagnosis", first.get("birth", unknown), last.get("exit", unknown))
+    days = {
+        "birth": within("birth", unknown, diagnosis),
+        "diagnosis": diagnosis,
+        "exit": within("exit", diagnosis, unknown),
+    }
+    return {name: days[name] for name in first}

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -61,52 +62,65 @@ class _Undecodable(Exception):
         )
 
 
-def _copy(place: str, path: Path, target: Path, encoding: str) -> Text:
+def _as_utf8(path: Path, encoding: str) -> Iterator[bytes]:
+    """The file in chunks, none of which ends in the middle of a line end."""
     decoder = codecs.getincrementaldecoder(encoding)()
-    lines, accents, unended, rest = 0, False, 0, ""
-    open_quote, odd_quotes = b"", False
-    with path.open("rb") as source, target.open("wb") as copy:
+    accents, rest = False, b""
+    with path.open("rb") as source:
         while True:
-            data = source.read(_CHUNK)
-            try:
-                text = rest + decoder.decode(data, final=not data)
-            except UnicodeError as error:
-                before = data[: getattr(error, "start", 0)]
-                raise _Undecodable(lines + before.count(b"\n") + 1, encoding, accents or not before.isascii()) from None
-            if not text.isascii():
-                accents = True
-                if encoding == "cp1252" and (twice := re.search("[ÃÂ][\xa1-\xbf]", text)):
-                    raise _Undecodable(lines + text.count("\n", 0, twice.start()) + 1, encoding, True)
-                text = text.replace("\ufeff", "")
-            if "\0" in text.rstrip("\0"):
-                raise OncoregError(
-                    f"{place} is not text, nor a workbook, Stata, Parquet or XML file. Export it as CSV."
-                )
-            text, rest = (text.rstrip("\r"), text[len(text.rstrip("\r")) :]) if data else (text, "")
-            chunk = _one_line_end(text.rstrip("\0\x1a").encode(), at_line_start=not unended)
-            first_end = chunk.find(b"\n")
-            if unended + (len(chunk) if first_end < 0 else first_end) + len(rest) > limits.LINE_BYTES:
-                raise OncoregError(
-                    f"{place}, line {lines + 1}: it is longer than {limits.LINE_BYTES:,} bytes. "
-                    "Check that this is a table with a row on each line."
-                )
-            unended = unended + len(chunk) if first_end < 0 else len(chunk) - chunk.rfind(b"\n") - 1
-            lines += chunk.count(b"\n")
-            if not odd_quotes and (open_quote or b'"' in chunk):
-                ended, _, open_quote = (
-                    (open_quote + chunk.translate(None, _NOT_QUOTES)).replace(b'""', b"").rpartition(b"\n")
-                )
-                odd_quotes = b'"' in ended
-            copy.write(chunk)
+            data = chunk = source.read(_CHUNK)
+            if encoding not in ("utf-8", "cp1252") or not data.isascii() or decoder.getstate()[0]:
+                try:
+                    text = decoder.decode(data, final=not data)
+                except UnicodeError as error:
+                    before = data[: getattr(error, "start", 0)]
+                    raise _Undecodable(before.count(b"\n"), encoding, accents or not before.isascii()) from None
+                if encoding == "cp1252" and (twice := re.search("[ÃÂ][\xa1-\xbf]", text)):  # as UTF-8 looks in it
+                    raise _Undecodable(text.count("\n", 0, twice.start()), encoding, True)
+                accents, chunk = True, text.replace("\ufeff", "").encode()
+            chunk = rest + chunk if rest else chunk
+            rest = chunk[-2:][len(chunk[-2:].rstrip(b"\r")) :] if data else b""
+            yield chunk[: -len(rest)] if rest else chunk
             if not data:
-                copy.write(b"\n" * bool(unended))
-                return Text(target, lines + bool(unended), encoding, bool(unended), odd_quotes or bool(open_quote))
+                return
 
 
-def _one_line_end(chunk: bytes, at_line_start: bool) -> bytes:
-    """An empty line gets a space, since DuckDB would skip it and the lines after it would be miscounted."""
+def _copy(place: str, path: Path, target: Path, encoding: str) -> Text:
+    lines, unended, open_quote, odd_quotes = 0, 0, b"", False
+    with target.open("wb") as copy:
+        try:
+            for utf8 in _as_utf8(path, encoding):
+                chunk, line_ends = _one_line_end(utf8.rstrip(b"\0\x1a"), at_line_start=not unended)
+                if b"\0" in chunk:
+                    raise OncoregError(
+                        f"{place} is not text, nor a workbook, Stata, Parquet or XML file. Export it as CSV."
+                    )
+                if unended + (chunk.find(b"\n") if line_ends else len(chunk)) > limits.LINE_BYTES:
+                    raise OncoregError(
+                        f"{place}, line {lines + 1}: it is longer than {limits.LINE_BYTES:,} bytes. "
+                        "Check that this is a table with a row on each line."
+                    )
+                unended = len(chunk) - chunk.rfind(b"\n") - 1 if line_ends else unended + len(chunk)
+                lines += line_ends
+                if not odd_quotes and (open_quote or b'"' in chunk):
+                    quotes = (open_quote + chunk.translate(None, _NOT_QUOTES)).replace(b'""', b"")
+                    ended, _, open_quote = quotes.rpartition(b"\n")
+                    odd_quotes = b'"' in ended
+                copy.write(chunk)
+        except _Undecodable as fault:
+            fault.line += lines + 1
+            raise
+        copy.write(b"\n" * bool(unended))
+    return Text(target, lines + bool(unended), encoding, bool(unended), odd_quotes or bool(open_quote))
+
+
+def _one_line_end(chunk: bytes, at_line_start: bool) -> tuple[bytes, int]:
+    """And the number of line ends. An empty line gets a space, since DuckDB would skip it and miscount the rest."""
+    import numpy as np  # several times faster at this than the methods of bytes
+
     if b"\r" in chunk:
         chunk = chunk.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    if b"\n\n" in chunk:
+    is_end = np.frombuffer(chunk, np.uint8) == ord("\n")
+    if (is_end[1:] & is_end[:-1]).any():
         chunk = chunk.replace(b"\n\n", b"\n \n").replace(b"\n\n", b"\n \n")
-    return b" " + chunk if at_line_start and chunk.startswith(b"\n") else chunk
+    return b" " + chunk if at_line_start and chunk.startswith(b"\n") else chunk, int(np.count_nonzero(is_end))

@@ -102,16 +102,16 @@ def date_order(columns: list[Column]) -> str | None:
 
 
 def day(column: Column) -> pl.DataFrame:
+    """The `_first` day that each may be. If any is partial, also the `_last`, and how `_vague` it is."""
     order = column.mapping.date_order or column.context.inferred.get("date_order")
-    name = column.field.removesuffix("_date")
-    schema = {f"{name}_first": pl.Date, f"{name}_last": pl.Date, f"{name}_vague": pl.String}
+    first, last, vague = (f"{column.field.removesuffix('_date')}_{part}" for part in ("first", "last", "vague"))
     plain = pl.when(pl.col("text").str.contains(_ISO)).then(pl.col("text").str.to_date("%Y-%m-%d", strict=False))
-    days = column.distinct.select(plain.alias("day"))["day"]
-    if not days.has_nulls() and days.dt.year().is_between(1800, 2200).all():
-        return pl.DataFrame([days.alias(f"{name}_first"), days.alias(f"{name}_last")]).with_columns(
-            pl.lit(None, pl.String).alias(f"{name}_vague"), problem=pl.lit(None, pl.String)
-        )
-    return one_by_one(column, lambda text: days_of(text, column.mapping, str(order)), **schema)
+    days = column.distinct.select(plain.alias(first), problem=pl.lit(None, pl.String))
+    if not days[first].has_nulls() and days[first].dt.year().is_between(1800, 2200).all():
+        return days
+    schema = {first: pl.Date, last: pl.Date, vague: pl.String}
+    days = one_by_one(column, lambda text: days_of(text, column.mapping, str(order)), **schema)
+    return days if days[vague].count() else days.drop(last, vague)
 
 
 def years_of(text: str, mapping: Mapping) -> tuple[int, int, bool | None]:
