@@ -5,7 +5,8 @@ CREATE OR REPLACE TEMP MACRO completed_years(born, later) AS
 -- name: define_filled
 -- Trimming is slow, and seldom needed.
 CREATE OR REPLACE TEMP MACRO filled(cell) AS
-    nullif(CASE WHEN cell < '!' OR suffix(cell, ' ') OR contains(cell, chr(160)) THEN trim(cell, ' ' || chr(9) || chr(160)) ELSE cell END, '')
+    nullif(CASE WHEN cell < '!' OR suffix(cell, ' ') OR contains(cell, chr(160))
+        THEN trim(replace(cell, chr(160), ' '), ' ' || chr(9)) ELSE cell END, '')
 
 -- name: define_day_within
 -- The middle of the days from earliest to latest that lie between two others, if any do.

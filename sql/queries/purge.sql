@@ -18,7 +18,3 @@ UPDATE rejected SET value = NULL, patient = NULL, id = NULL
 
 -- name: own_database
 SELECT current_database()
-
--- name: enter_purge
-INSERT INTO files VALUES ($load, $file, 'purge', '', $summary, '', '{{}}', 0, 0, 0, false, false, false);
-

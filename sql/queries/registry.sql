@@ -2,7 +2,7 @@
 -- Every row is read, so that the sites and sexes of the whole source are known from one scan.
 SELECT {groups} sex, {site} AS site, year,
     ($starts::INTEGER[])[age_from + 1] AS age_from, ($ends::INTEGER[])[age_to + 1] AS age_to,
-    sum(CASE WHEN {selected} THEN count END) AS count, max(count) > 0 AS any
+    sum(CASE WHEN {selected} THEN count END) AS count, sum(count) > 0 AS any
 FROM {table} WHERE replaced_by IS NULL GROUP BY ALL
 
 -- name: tumour

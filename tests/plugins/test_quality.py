@@ -1,7 +1,8 @@
 """Expected values are counted by hand."""
 
-from helpers import column
 from pytest import approx
+
+from helpers import column
 
 CASES = """
     region,year,sex,age,site,basis,stage

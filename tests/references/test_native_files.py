@@ -5,10 +5,10 @@ from pathlib import Path
 
 import polars as pl
 import pytest
-from helpers import column
 from pytest import approx
 
 import oncoreg
+from helpers import column
 
 MAPPINGS = Path(__file__).parents[2] / "examples" / "mappings"
 

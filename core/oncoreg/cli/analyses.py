@@ -1,6 +1,7 @@
 """The commands that run methods."""
 
 import sys
+from pathlib import Path
 from typing import Any
 
 import click
@@ -107,7 +108,7 @@ def demo(folder: str, size: float, seed: int) -> None:
     """Make a synthetic registry and its report."""
     with activity() as step:
         written = demos.demo(folder, size=size, seed=seed, progress=step)
-    say(f"The synthetic files, the store and the config are in {folder}.")
+    say(f"The synthetic files, the store and the config are in {Path(folder).absolute()}.")
     _announce(written)
 
 

@@ -1,8 +1,11 @@
 """Decides which of a file's columns gives which field."""
 
+import math
 import re
 from dataclasses import dataclass
 from difflib import get_close_matches
+
+import polars as pl
 
 from oncoreg.errors import OncoregError, listed, suggestion
 from oncoreg.loading.kinds import KINDS, Kind, common_headings, key
@@ -181,3 +184,25 @@ def population_beside(kind: Kind, layout: Layout, mapping: Mapping) -> Layout | 
     fields = {field: layout.fields[field] for field in shared if field in layout.fields}
     constants = {field: layout.constants[field] for field in shared if field in layout.constants}
     return Layout(layout.headings, fields | {"population": own.fields["population"]}, constants, {}, [])
+
+
+def ask_if_counts(place: str, layout: Layout, sample: pl.DataFrame) -> None:
+    """Counts whose column is not recognised would pass for records, one person in each stratum."""
+    if (
+        layout.fields.keys() - {"region", "sex", "age", "year", "site"}
+        or "age" not in layout.fields
+        or sample.height < 8
+    ):
+        return
+    strata = sample.select(f"c{index}" for indexes in layout.fields.values() for index in indexes)
+    ages = sample[f"c{layout.fields['age'][0]}"].str.strip_chars().cast(pl.Float64, strict=False).drop_nulls()
+    is_grid = strata.height == math.prod(column.n_unique() for column in strata)
+    if strata.n_unique() < strata.height or not (is_grid or ((ages % 5 == 0) | (ages <= 21)).all()):
+        return
+    for heading, index in layout.others.items():
+        values = sample[f"c{index}"].fill_null("").str.strip_chars()
+        if values.str.contains(r"^\d[\d.,]*$").all():
+            raise OncoregError(
+                f"{place} has no column 'count', but has each stratum once, and '{heading}' may be one. "
+                f"Say which, with --map 'count={heading}', or with --set count=1 if each row is one person."
+            )

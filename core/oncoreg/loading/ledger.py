@@ -15,6 +15,22 @@ def now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
 
 
+def enter_file(
+    store: Store, load: int, file: int, kind: str, file_name: str, sha256: str, rows_read: int, **details: object
+) -> None:
+    details = {"name": "", "mapping": "{}", "names_regions": False, "is_records": False} | details
+    store.run(
+        "enter_file",
+        load=load,
+        file=file,
+        kind=kind,
+        file_name=file_name,
+        sha256=sha256,
+        rows_read=rows_read,
+        **details,
+    )
+
+
 def loads(*, db: str | Path = DEFAULT_PATH) -> pl.DataFrame:
     """The ledger: a row for each file of each load."""
     with reading(db) as store:

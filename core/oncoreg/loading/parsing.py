@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from oncoreg.errors import OncoregError
+from oncoreg.errors import OncoregError, plural
 from oncoreg.loading.kinds import PARSERS
 from oncoreg.loading.parts import Part
 from oncoreg.loading.reading.sheet import Sheet
@@ -37,7 +37,7 @@ def parse(store: Store, part: Part, sheet: Sheet, covariates: dict[str, int]) ->
             columns[name] = f"filled({layout.text(name)})"
         else:
             distinct = store.frame("distinct_texts", text=layout.text(name))
-            texts[name] = distinct.with_columns(text=_cleaned(part, sheet, name))
+            texts[name] = _blank_as_unknown(part, name, distinct.with_columns(text=_cleaned(part, sheet, name)))
     known = {name: _known_spellings(store, part, name) for name in texts}
     filled = {name: Column(name, rows.filter(_TEXT != ""), context, known[name]) for name, rows in texts.items()}
     dates.date_order([column for name, column in filled.items() if name.endswith("_date")])
@@ -98,7 +98,15 @@ def _cleaned(part: Part, sheet: Sheet, name: str) -> pl.Expr:
             pl.when(plain != "").then(pl.lit(codes.get("*"), pl.String)),
             plain,
         )
-    return plain.replace("", "unknown") if part.is_records and name in ("sex", "age") else plain
+    return plain
+
+
+def _blank_as_unknown(part: Part, name: str, texts: pl.DataFrame) -> pl.DataFrame:
+    if not (part.is_records and name in ("sex", "age") and (rows := texts.filter(text="")["rows"].sum())):
+        return texts
+    derived = ", unless the dates give it" * (name == "age" and "birth_date" in part.layout)
+    part.notes.append(f"The {name} is empty in {plural(float(rows), 'row')}, and counts as unknown{derived}.")
+    return texts.with_columns(_TEXT.replace("", "unknown"))
 
 
 def _known_spellings(store: Store, part: Part, name: str) -> list[str]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from oncoreg.errors import OncoregError, plural
 from oncoreg.loading.kinds import TABLES
-from oncoreg.loading.ledger import now
+from oncoreg.loading.ledger import enter_file, now
 from oncoreg.store import DEFAULT_PATH, Store
 from oncoreg.store.opening import rewriting
 from oncoreg.version import __version__
@@ -34,7 +34,7 @@ def purge(
             done.append(f"{plural(erased, 'replaced row')}, and the values of rejected rows")
         summary = f"Erased {' and '.join(done)}"
         load = store.value("open_load", now=now(), mode="purge", synthetic=False, version=__version__)
-        store.run("enter_purge", load=load, file=store.value("next_file_id"), summary=summary)
+        enter_file(store, load, store.value("next_file_id"), "purge", summary, "", 0)
     return f"{summary}."
 
 

@@ -70,8 +70,9 @@ def _remedy(is_records: bool, field: str | None, value: str, reason: str) -> str
 
 
 def set_aside_notes(store: Store, load_id: int) -> list[str]:
-    return [
-        f"Set aside from the {kind}: {plural(count, 'row')} {f'whose {field} is' if field and reason != A_TOTAL else 'found to be'} {reason}."
-        for kind, field, reason, count in store.rows("set_aside_of_load", load=load_id)
-        if "--keep" not in reason
-    ]
+    notes = []
+    for kind, field, reason, count in store.rows("set_aside_of_load", load=load_id):
+        link = f"whose {field} is" if field and reason != A_TOTAL else "found to be"
+        if "--keep" not in reason:  # those have been told already
+            notes.append(f"Set aside from the {kind}: {plural(count, 'row')} {link} {reason}.")
+    return notes

@@ -140,7 +140,8 @@ def _unpivoted(
         names[counted[0]] = kind.measure or ""
     elif kind.counts_events and "count" not in own.fields:
         raise OncoregError(
-            f"{place} has these measures across its columns: {listed(names.values())}. Name the counts with --map count=NAME."
+            f"{place} has these measures across its columns: {listed(names.values())}. "
+            "Name the counts with --map count=NAME."
         )
     kept = [index for index in range(len(headings)) if index not in spread]
     strata = list(dict.fromkeys(stratum for columns in measures.values() for stratum in columns))

@@ -38,7 +38,7 @@ def complete(store: Store, rows: pl.DataFrame, parts: Sequence[Part], notes: lis
     if any(part.is_beside for part in parts) and not mapping.add_repeats:
         repeated = ~pl.struct(*strata, *_AGES, "population").is_first_distinct()
         rows = totals.set_aside(store, rows, repeated, "population", "the same as in an earlier row")
-        remedy = "Their populations differ. If their groups are areas, give --map region=COLUMN; or else --ignore the population."
+        remedy = "Their populations differ. If their groups are areas, give --map region=COLUMN."
     if not (mapping.add_repeats and can_add):
         adding = " If they are parts of one stratum, add them up with --add-repeats." * can_add
         _refuse_repeats(rows, [*strata, *_AGES], places, remedy + adding)

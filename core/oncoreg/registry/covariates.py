@@ -6,6 +6,7 @@ from oncoreg.errors import OncoregError, suggestion
 from oncoreg.registry.checks import Checks
 from oncoreg.registry.selection import DIMENSIONS
 from oncoreg.store import Store
+from oncoreg.vocabulary.words import folded
 
 _FIELDS = ("stage", "detection", "basis", "behaviour", "morphology", "topography", "status", "cause")
 _DERIVED = {"checks": ("error", "warning", "passed"), "primary": ("new", "repeat")}
@@ -18,8 +19,9 @@ class Covariates:
 
     def sql(self, name: str, values: dict[str, object], option: str = "--by") -> str:
         """What it binds is added to `values`."""
-        if name in self._of_files:
-            values[bound := f"value_{len(values)}"] = name
+        spellings = {folded(own): own for own in self._of_files if name not in self._built_in}
+        if own := name if name in self._of_files else spellings.get(folded(name)):
+            values[bound := f"value_{len(values)}"] = own
             return f"coalesce(covariates[${bound}], 'unknown')"
         if name in self._built_in:
             if name in _FIELDS:
@@ -28,7 +30,8 @@ class Covariates:
             values |= checks.values
             if name == "primary":
                 return f"CASE WHEN {checks.test('same-primary')} THEN 'repeat' ELSE 'new' END"
-            return f"CASE WHEN {checks.any_of('error')} THEN 'error' WHEN {checks.any_of('warning')} THEN 'warning' ELSE 'passed' END"
+            cases = (f"WHEN {checks.any_of(severity)} THEN '{severity}'" for severity in ("error", "warning"))
+            return f"CASE {' '.join(cases)} ELSE 'passed' END"
         if name in DIMENSIONS:
             raise OncoregError(f"{option} takes covariates. Choose by {name} with --{name}{'s' * (name != 'sex')}.")
         choices = [*(DIMENSIONS if option == "--by" else ()), *self._built_in, *self._of_files]

@@ -25,6 +25,7 @@ class Cube:
     strata: pl.DataFrame
     cells: pl.DataFrame  # stratum, the split columns, age_from, age_to, count, person_years
     split: list[str]
+    scales: pl.DataFrame  # by stratum and split year
     notes: list[str]
 
 
@@ -72,16 +73,25 @@ def build_cube(
         .sum()
         .join(groups, on="group")
         .select(stratum, *(pl.col(c).alias(name) for name, c in parts.items()), *_AGES, "count", "person_years")
+        .sort("stratum", *_AGES)  # so that sums are taken in one order, and agree to the last digit
     )
     strata = _described(strata, units, needs.join(groups, on="group"), scope, options, population)
-    return Cube(
-        scope,
-        units,
-        strata.join(levels, how="cross").with_columns(stratum),
-        cells,
-        list(parts),
-        _notes(units, needs, scope, options),
-    )
+    strata = strata.join(levels, how="cross").with_columns(stratum)
+    placed = is_placed(list(parts))
+    scales = _scales(cells, placed, ["stratum", *(name for name in parts if name != "sex")])
+    strata = strata.join(_scales(cells, placed, ["stratum"]) if "year" in parts else scales, on="stratum")
+    return Cube(scope, units, strata, cells, list(parts), scales, _notes(units, needs, scope, options))
+
+
+def is_placed(split: list[str]) -> pl.Expr:
+    """Whether a cell can have a rate: its age is known, and its sex if the cells are split by that."""
+    return pl.all_horizontal(pl.col("age_from", *({"sex"} & set(split))).is_not_null())
+
+
+def _scales(cells: pl.DataFrame, placed: pl.Expr, keys: list[str]) -> pl.DataFrame:
+    count, known = pl.col("count"), pl.col("known")
+    sums = cells.with_columns(known=placed * count).group_by(keys).agg(count.sum(), known.sum())
+    return sums.select(*keys, scale=pl.when(known == count).then(1.0).when(known > 0).then(count / known))
 
 
 def _notes(units: pl.DataFrame, needs: pl.DataFrame, scope: Scope, options: StrataOptions) -> list[str]:

@@ -8,13 +8,14 @@ import polars as pl
 
 from oncoreg.errors import OncoregError, listed, suggestion
 from oncoreg.registry.cube import Cube, build_cube
+from oncoreg.registry.cutting import cut
 from oncoreg.registry.definitions import Definitions
 from oncoreg.registry.population import Population
 from oncoreg.registry.scope import Scope, left_out_note, scope_of
 from oncoreg.registry.selection import CountOptions, Selection, StrataOptions
 from oncoreg.registry.sites import ALL_SITES
 from oncoreg.registry.source import Source
-from oncoreg.registry.strata import Strata, cut
+from oncoreg.registry.strata import Strata
 from oncoreg.store import Store
 from oncoreg.vocabulary.spans import FIVE_YEAR_GROUPS, OLDEST, age_groups, runs
 from oncoreg.vocabulary.standards import Standard

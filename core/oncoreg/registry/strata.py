@@ -1,4 +1,4 @@
-"""Complete strata, as methods get them: at the ages asked for, in the age groups that the data allow."""
+"""Complete strata, as methods get them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,18 +6,12 @@ from typing import Any
 
 import polars as pl
 
-from oncoreg.errors import OncoregError, listed
-from oncoreg.registry.cube import Cube
-from oncoreg.registry.population import Population
-from oncoreg.registry.selection import StrataOptions
 from oncoreg.registry.sites import Site, ranked
 from oncoreg.statistics.standardisation import Interval, standardise
-from oncoreg.vocabulary.spans import ALL_AGES, OLDEST, Ages, age_groups, snap_ages, span_label, widen_overlaps
-from oncoreg.vocabulary.standards import Standard
+from oncoreg.vocabulary.spans import OLDEST, span_label
 
 _AGES = ["age_from", "age_to"]
 _FROM, _TO, _COUNT, _PEOPLE = pl.col("age_from"), pl.col("age_to"), pl.col("count"), pl.col("person_years")
-_RESERVED = ("stratum", "note", "person_years", "scale", "first_year", "last_year", "region_years")
 
 
 def join_notes(*notes: str | pl.Expr) -> pl.Expr:
@@ -100,130 +94,3 @@ class Strata:
         )
         rows = self.rows.join(rates, on="stratum", how="left").join(why, on="stratum", how="left")
         return rows.with_columns(join_notes("note", pl.when(_PEOPLE > 0).then("why"))).drop("why").sort("stratum")
-
-
-def cut(
-    cube: Cube, options: StrataOptions, standard: Standard, population: Population
-) -> tuple[pl.DataFrame, pl.DataFrame, list[str]]:
-    """The rows, cells and notes of `Strata`."""
-    for name in set(options.covariates) & set(_RESERVED):
-        raise OncoregError(f"--by: '{name}' is the name of a column of the results. Rename it in the file.")
-    by_age, peopled = "age" in options.by, population.ages
-    ages = options.ages or ALL_AGES
-    lower_bounds = set(options.age_groups) if options.age_groups and not by_age else standard.lower_bounds
-    lower_bounds |= {*options.age_groups, ages.first, ages.last + 1}
-    strata, cells = cube.strata, cube.cells
-    keys = ["stratum", *cube.split]
-
-    placed = _FROM.is_not_null() & (pl.col("sex").is_not_null() if "sex" in cube.split else True)
-    scales = _scales(cells, placed, [key for key in keys if key != "sex"])
-    strata = strata.join(_scales(cells, placed, ["stratum"]), on="stratum")
-    unknown = cells.filter(_FROM.is_null(), _COUNT > 0)
-    cells = cells.filter(ages.last >= _FROM, ages.first <= _TO)
-    narrowed = strata["stratum"].clear()
-    if options.ages is None and peopled != ALL_AGES:
-        outside = (peopled.first > _TO) | (peopled.last < _FROM)
-        narrowed = strata.join(cells.filter(outside, _COUNT > 0), on="stratum", how="anti")["stratum"]
-        cells = cells.filter(~(outside & pl.col("stratum").is_in(narrowed.implode())))
-    cells = _merged(snap_ages(cells, lower_bounds), keys)
-    counted = pl.concat([cells, unknown.select(cells.columns)]) if ages == ALL_AGES else cells
-
-    if by_age:
-        strata, counted = _with_age_strata(
-            strata,
-            counted,
-            set(options.age_groups) | {ages.first, ages.last + 1} if options.age_groups else lower_bounds,
-        )
-        cells = counted.drop_nulls("age_from").with_columns(scale=1.0)
-        unknown = unknown.clear()
-    else:
-        cells = cells.join(scales, on=scales.columns[:-1], how="left")
-    rows = _rows(strata, counted, unknown, ages).with_columns(
-        join_notes(
-            "note",
-            pl.when(pl.col("stratum").is_in(narrowed.implode()) & (not by_age)).then(
-                pl.lit(f"Ages {peopled} only, as in the population")
-            ),
-        )
-    )
-    order = [f"order_{_column(options, name)}" for name in options.strata]
-    rows = (rows.sort(order) if order else rows).with_row_index("number")
-    cells = (
-        cells.filter(placed)
-        .join(rows.filter(_COUNT.is_not_null()).select("stratum", "number"), on="stratum")
-        .with_columns(_PEOPLE.fill_nan(None), stratum="number")
-    )
-    groups = [Ages(*bounds) for bounds in cells.select(_AGES).unique().sort(_AGES).rows()]
-    weights = pl.DataFrame(
-        [(g.first, g.last, None if g == ALL_AGES else standard.weight(g)) for g in groups],
-        schema={"age_from": pl.Int32, "age_to": pl.Int32, "weight": pl.Float64},
-        orient="row",
-    )
-    cells = cells.join(weights, on=_AGES).select(*keys, *_AGES, "count", "person_years", "weight", "scale")
-    labels = [pl.col(_column(options, name)).alias(name) for name in options.strata]
-    rows = rows.select(pl.col("number").alias("stratum"), *labels, "count", *_RESERVED[2:], "note")
-    wider = [group for group in groups if group not in age_groups(lower_bounds) and group != ALL_AGES]
-    notes = (
-        [f"Age groups are wider where the data require it: {listed(wider)}."]
-        if wider and not population.is_ignored
-        else []
-    )
-    return rows, cells.sort(*keys, "age_from"), notes
-
-
-def _column(options: StrataOptions, name: str) -> str:
-    return f"covariate_{options.covariates.index(name)}" if name in options.covariates else name
-
-
-def _scales(cells: pl.DataFrame, placed: pl.Expr, keys: list[str]) -> pl.DataFrame:
-    sums = cells.with_columns(known=placed * _COUNT).group_by(keys).agg(pl.col("count", "known").sum())
-    known = pl.col("known")
-    return sums.select(*keys, scale=pl.when(known == _COUNT).then(1.0).when(known > 0).then(_COUNT / known))
-
-
-def _merged(cells: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
-    return widen_overlaps(cells, keys, *_AGES).group_by(*keys, *_AGES, maintain_order=True).sum()
-
-
-def _with_age_strata(
-    strata: pl.DataFrame, cells: pl.DataFrame, lower_bounds: set[int]
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Makes each age group a stratum, which may hold several cells."""
-    cells = cells.with_columns(cell_from=_FROM, cell_to=_TO)
-    known = widen_overlaps(snap_ages(cells.drop_nulls("age_from"), lower_bounds), ["stratum"], *_AGES)
-    cells = pl.concat([known, cells.filter(_FROM.is_null())]).with_columns(
-        age=span_label(*_AGES), order_age=_FROM.fill_null(OLDEST + 1)
-    )
-    groups = cells.select("stratum", "age", "order_age").unique().with_row_index("part")
-    cells = cells.join(groups, on=["stratum", "age", "order_age"])
-    return (
-        strata.join(groups, on="stratum").with_columns(stratum="part"),
-        cells.with_columns(stratum="part", age_from="cell_from", age_to="cell_to"),
-    )
-
-
-def _rows(strata: pl.DataFrame, cells: pl.DataFrame, unknown: pl.DataFrame, ages: Ages) -> pl.DataFrame:
-    def first_group(test: pl.Expr, name: str) -> pl.DataFrame:
-        found = cells.filter(test).sort("age_from").unique("stratum", keep="first")
-        return found.select("stratum", span_label(*_AGES).alias(name))
-
-    rows = (
-        strata.join(cells.group_by("stratum").agg(_COUNT.sum(), _PEOPLE.sum(), known=_FROM.count()), on="stratum")
-        .join(first_group((ages.first > _FROM) | (ages.last < _TO), "cut_through"), on="stratum", how="left")
-        .join(first_group(_PEOPLE.is_nan(), "unpeopled"), on="stratum", how="left")
-        .join(unknown.select("stratum", unknown=True).unique(), on="stratum", how="left")
-    )
-    whole = pl.col("cut_through").is_null()
-    unknown_ages = "are in the count" if ages == ALL_AGES else "are left out of the count"
-    return rows.with_columns(
-        join_notes(
-            pl.format(f"Ages {ages} cannot be had from the data's age group {{}}", "cut_through"),
-            pl.coalesce("lacking", pl.format("No population at ages {}", "unpeopled")),
-            pl.when(_PEOPLE == 0, pl.col("known") > 0).then(pl.lit("Nobody at risk")),
-            "fewer_years",
-            "one_sex",
-            pl.when("unknown").then(pl.lit(f"Events of unknown age {unknown_ages}")),
-        ),
-        count=pl.when(whole).then(_COUNT),
-        person_years=pl.when(whole, pl.col("known") > 0).then(_PEOPLE.fill_nan(None)),
-    )

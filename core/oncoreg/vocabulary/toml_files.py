@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from oncoreg.errors import OncoregError
+from oncoreg.vocabulary.words import NOT_WESTERN
 
 
 def read_toml(path: Path, if_missing: str) -> dict[str, Any]:
@@ -15,7 +16,9 @@ def read_toml(path: Path, if_missing: str) -> dict[str, Any]:
         return tomllib.loads(_decoded(path.read_bytes()).replace("\r\n", "\n").replace("\r", "\n"))
     except OSError as error:
         raise OncoregError(f"{path} cannot be read: {error.strerror}. {if_missing}") from None
-    except (tomllib.TOMLDecodeError, UnicodeError) as error:
+    except UnicodeError:
+        raise OncoregError(f"{path} is not in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
         raise OncoregError(
             f'{path} is not valid TOML: {error}. Text needs straight quotes, as in years = "2007-2011", and '
             "paths need / in place of \\."
@@ -28,7 +31,9 @@ def _decoded(data: bytes) -> str:
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
-        return data.decode("cp1252")
+        if NOT_WESTERN.search(text := data.decode("cp1252")):
+            raise
+        return text
 
 
 def as_toml(values: Mapping[str, Any], heading: str = "") -> str:

@@ -48,3 +48,5 @@ UNKNOWN_WORDS = {"unknown", *_UNKNOWN.split("|")}
 TOTAL_WORDS = {*_TOTAL.split("|"), "total nacional", "grand total", "total general", "all regions", "all years"}
 # What programs write for a missing value.
 BLANK_WORDS = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "none", ".", "..", "...", ":", "not applicable", "\\n"}
+# What UTF-8, or a script other than Latin, turns into when it is read as Windows-1252.
+NOT_WESTERN = re.compile("[ÃÂ][\xa1-\xbf]|[\xa1-\xff]{4}|¨[\xa1-\xff]")

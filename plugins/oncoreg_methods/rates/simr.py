@@ -164,8 +164,8 @@ def _cautions(study: Strata, reference: Strata, options: SimrOptions) -> list[st
         and (odd := set(study.regions) ^ set(reference.regions))
     ):
         cautions.append(
-            f"Only one of the two periods covers {', '.join(sorted(odd))}, so pooled ratios compare different areas too. "
-            "Choose the same for both with --regions."
+            f"Only one of the two periods covers {', '.join(sorted(odd))}, so pooled ratios compare different "
+            "areas too. Choose the same for both with --regions."
         )
     return cautions
 

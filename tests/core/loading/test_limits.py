@@ -4,6 +4,7 @@ import zipfile
 
 import pytest
 import xlsxwriter
+
 from helpers import refused
 
 XML = '<?xml version="1.0"?>{}<NaaccrData><Patient><Tumor><Item naaccrId="sex">{}</Item></Tumor></Patient></NaaccrData>'

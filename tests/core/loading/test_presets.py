@@ -2,8 +2,9 @@
 
 from datetime import date
 
-from helpers import column
 from pytest import approx
+
+from helpers import column
 
 SART = "Sex;age.group;year;group;cases;population\n" + "".join(
     f"2;{group};{year};{site};{cases * group};{1000 * group}\n"

@@ -9,10 +9,10 @@ import pandas as pd
 import polars as pl
 import pytest
 import xlsxwriter
-from helpers import column, refused
 from pytest import approx
 
 import oncoreg
+from helpers import column, refused
 
 CASES = [
     ["id", "region", "sex", "age", "diagnosis_date", "site"],
@@ -311,3 +311,17 @@ def test_a_dry_run_tells_of_an_overlap(work):
     assert "overlaps load 1" in done.refusals[0]
     assert work.db.read_bytes() == before
     assert oncoreg.loads(db=work.db).height == 1
+
+
+def test_another_script_is_not_taken_for_windows_1252(work):
+    cases = work.file(text(translated(CASES, Àvila="Москва")).encode("cp1251"))
+    with refused("line 2: .*--encoding"):
+        work.load("cases", cases)
+    work.load("cases", cases, encoding="cp1251")
+    assert work.run(by="region")["region"].to_list() == ["Москва"]
+
+
+def test_a_covariate_is_one_whatever_the_case_of_its_heading(work):
+    for year, heading in ((2000, "Hospital"), (2001, "HOSPITAL")):
+        work.load("cases", f"sex,age,year,site,{heading}\n1,50,{year},C34,Sant\u00a0Joan ")
+    assert column(work.run(by="hospital"), "count", "hospital") == {"Sant Joan": 2}

@@ -3,9 +3,9 @@
 from datetime import date
 
 import pytest
-from helpers import refused
 
 import oncoreg
+from helpers import refused
 
 CASES = """
     id,patient,sex,age,diagnosis_date,site,status,exit_date,surname

@@ -5,10 +5,10 @@ from datetime import date
 
 import polars as pl
 import pytest
-from helpers import column, grid, refused
 from pytest import approx
 
 import oncoreg
+from helpers import column, grid, refused
 from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.values.ages import age_label
 from oncoreg.loading.values.dates import days_of

@@ -1,9 +1,9 @@
 import json
 
 import polars as pl
+import pytest
 from pytest import approx
 
-import pytest
 from helpers import column, grid, refused
 
 LUNG = {"sex": "male", "age": "50-54", "site": "C34"}

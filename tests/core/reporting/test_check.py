@@ -1,12 +1,12 @@
 import polars as pl
 import pytest
-from helpers import column, grid
 
 import oncoreg
+from helpers import column, grid
 
 SOUND = {
-    "id": "1", "sex": "female", "age": "60", "birth_date": "1950-01-01", "diagnosis_date": "2010-06-01", "site": "C34.1",
-    "topography": "C34.1", "morphology": "8140", "behaviour": "3", "basis": "7", "status": "dead",
+    "id": "1", "sex": "female", "age": "60", "birth_date": "1950-01-01", "diagnosis_date": "2010-06-01",
+    "site": "C34.1", "topography": "C34.1", "morphology": "8140", "behaviour": "3", "basis": "7", "status": "dead",
     "exit_date": "2011-01-01", "cause": "cancer",
 }  # fmt: skip
 CHILD = {"age": "3", "birth_date": "2007-01-01"}
@@ -76,7 +76,13 @@ def test_multiple_primaries_by_the_rules_of_iarc(work, tumours, counted):
 
 
 def test_a_patients_tumours_are_compared(work):
-    cases = "patient,sex,topography,morphology\n1,male,C80.9,8140/3\n1,male,C16.9,8140/3\n2,male,C16.9,8140/3\n2,female,C34.1,8070/3"
+    cases = """
+        patient,sex,topography,morphology
+        1,male,C80.9,8140/3
+        1,male,C16.9,8140/3
+        2,male,C16.9,8140/3
+        2,female,C34.1,8070/3
+    """
     work.load("cases", cases, set={"age": 60, "year": 2000})
     assert codes(work).select("code", "line").rows() == [
         ("patient-differs", 4),

@@ -187,3 +187,12 @@ def test_a_notebook_shows_tables_and_charts(small):
     assert "<svg" in analysis._repr_html_()
     assert "<table" in analysis._repr_html_()
     assert "EAPC" in repr(analysis)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_config_in_any_usual_encoding(small, encoding):
+    config = 'title = "Càncer"\r\n[[analysis]]\r\nmethod = "rates"\r\ncharts = "none"'
+    oncoreg.report(small.file(config.encode(encoding), "report.toml"))
+    assert "<h1>Càncer</h1>" in page(small)
+    with refused("Save it as UTF-8"):
+        oncoreg.report(small.file(config.replace("Càncer", "Онкология").encode("cp1251"), "report.toml"))

@@ -8,9 +8,9 @@ import time
 
 import polars as pl
 import pytest
-from helpers import COMMAND
 
 import oncoreg
+from helpers import COMMAND
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals and limits on file size")
 ROWS = 150_000
@@ -52,7 +52,8 @@ def test_a_load_killed_at_any_moment(work, extract):
 def test_a_load_killed_just_before_it_commits(work, extract):
     script = (
         "import os, sys, oncoreg;"
-        "oncoreg.load('cases', sys.argv[1], replace=True, progress=lambda step, _: step == 'Saving' and os.kill(os.getpid(), 9))"
+        "die = lambda step, _: step == 'Saving' and os.kill(os.getpid(), 9);"
+        "oncoreg.load('cases', sys.argv[1], replace=True, progress=die)"
     )
     assert subprocess.run([sys.executable, "-c", script, extract], check=False).returncode == -9
     assert state(work) == (1, 1)

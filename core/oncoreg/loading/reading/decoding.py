@@ -1,7 +1,6 @@
 """Copies a text file as UTF-8 with one kind of line end and no empty line, however it was saved."""
 
 import codecs
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +8,7 @@ from pathlib import Path
 from oncoreg.errors import OncoregError
 from oncoreg.loading.reading import limits
 from oncoreg.loading.reading.unpacking import first_bytes
+from oncoreg.vocabulary.words import NOT_WESTERN
 
 _CHUNK = limits.LINE_BYTES // 2  # so that a line over the limit fills a whole chunk
 _NOT_QUOTES = bytes(set(range(256)) - set(b'"\n'))
@@ -75,8 +75,8 @@ def _as_utf8(path: Path, encoding: str) -> Iterator[bytes]:
                 except UnicodeError as error:
                     before = data[: getattr(error, "start", 0)]
                     raise _Undecodable(before.count(b"\n"), encoding, accents or not before.isascii()) from None
-                if encoding == "cp1252" and (twice := re.search("[ÃÂ][\xa1-\xbf]", text)):  # as UTF-8 looks in it
-                    raise _Undecodable(text.count("\n", 0, twice.start()), encoding, True)
+                if encoding == "cp1252" and (odd := NOT_WESTERN.search(text)):
+                    raise _Undecodable(text.count("\n", 0, odd.start()), encoding, True)
                 accents, chunk = True, text.replace("\ufeff", "").encode()
             chunk = rest + chunk if rest else chunk
             rest = chunk[-2:][len(chunk[-2:].rstrip(b"\r")) :] if data else b""

@@ -1,5 +1,5 @@
-from collections.abc import Callable
 import dataclasses
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import polars as pl

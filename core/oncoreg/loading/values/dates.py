@@ -48,6 +48,8 @@ def _parts(text: str, mapping: Mapping, order: str | None) -> tuple[str, str, st
         text = f"{text[:2]}/{text[2:4]}/{text[4:]}"
     if match := re.fullmatch(r"(\d{4})(\d\d)?(\d\d)?|(\d{4})[-/. ](\d{1,2})(?:[-/. ](\d{1,2}))?", text):
         return match[1] or match[4], match[2] or match[5] or "", match[3] or match[6] or ""
+    if re.fullmatch(r"\d{5}", text):
+        raise ValueError("a number, as spreadsheets keep dates. Format its column as dates, and save the file again")
     if match := re.fullmatch(_EITHER_ORDER, text):
         return (match[3], match[1], match[2]) if order == "mdy" else (match[3], match[2], match[1])
     if match := re.fullmatch(r"(\d{1,2})[-/.](\d{4})", text):

@@ -1,0 +1,66 @@
+"""How the tables of `rates` describe their columns."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from oncoreg import (
+    Ages,
+    Column,
+    Count,
+    Strata,
+    Stratum,
+    Table,
+    Value,
+)
+from oncoreg_methods.rates.rate_options import RateOptions
+
+
+def rate_table(
+    name: str, title: str, rows: pl.DataFrame, columns: Sequence[Column], strata: Strata, options: RateOptions
+) -> Table:
+    return Table(
+        name, title, rows, [*map(Stratum, strata.by), *columns], totals=strata.totals, confidence=options.confidence
+    )
+
+
+def rate_column(name: str, label: str, limits_shown: bool = True, shown: bool = True) -> Value:
+    limits = (f"{name}_lower", f"{name}_upper")
+    return Value(
+        name, label, unit="per 100,000", limits=limits, limits_shown=limits_shown, derived_from=("count",), shown=shown
+    )
+
+
+def percent_column(name: str, label: str, decimals: int, rows: pl.DataFrame) -> Value:
+    return Value(name, label, unit="%", decimals=decimals, derived_from=("count",), shown=rows[name].count() > 0)
+
+
+def count_columns(options: RateOptions) -> list[Column]:
+    return [Count("count", options.events), Value("person_years", "Person-years", decimals=0, shown=False)]
+
+
+def main_columns(options: RateOptions, rows: pl.DataFrame) -> list[Column]:
+    truncation, cumulation = (str(ages[0]).replace("-", "–") for ages in (options.truncation, options.cumulation))
+
+    def is_shown(name: str, ages: Ages) -> bool:
+        """A table of children does not show rates up to old age."""
+        return rows[name].count() > 0 and (options.ages is None or ages.last <= options.ages.last)
+
+    cumulates = is_shown("cumulative_rate", options.cumulation[0])
+    return [
+        *count_columns(options),
+        percent_column("share", "Share", 1, rows),
+        Value("rank", decimals=0, derived_from=("count",), shown=False),
+        rate_column("crude", "Crude rate", limits_shown=rows["asr"].count() == 0),
+        rate_column("asr", "ASR"),
+        Value("asr_se", derived_from=("count",), shown=False),
+        rate_column(
+            "truncated",
+            f"Truncated rate {truncation}",
+            limits_shown=False,
+            shown=is_shown("truncated", options.truncation[0]),
+        ),
+        replace(percent_column("cumulative_rate", f"Cumulative rate {cumulation}", 2, rows), shown=cumulates),
+        replace(percent_column("cumulative_risk", f"Cumulative risk {cumulation}", 2, rows), shown=cumulates),
+    ]
