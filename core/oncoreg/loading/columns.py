@@ -16,6 +16,7 @@ from oncoreg.vocabulary.words import folded
 SHEET_NAME = "(sheet)"
 _EXAMPLES = {"sex": "female", "age": "all", "year": "2020", "site": "C50"}
 _OF_A_LIFE_TABLE = {"hazard", "qx", "px"}  # any one will do
+_VAGUE_COUNTS = {"n", "number", "numero", "value", "valor", "total", "events", "observed"}
 OF_RECORDS = {"id", "patient", "birth_date", "diagnosis_date", "exit_date"}
 
 
@@ -163,6 +164,11 @@ def check_layout(place: str, kind: Kind, layout: Layout, mapping: Mapping) -> No
                 f"{place} has two columns named '{headings[index]}'. Choose one by its number, as in "
                 f"--map '{field}=#{index + 1}'."
             )
+    for index in layout.fields.get("population", ()):
+        if mapping.times is None and re.search(r"thousand|\bmiles\b|milers|[1'(]000", folded(headings[index])):
+            raise OncoregError(
+                f"{place}: '{headings[index]}' seems to be in thousands. Say so with --times 1000, or give --times 1."
+            )
     for field in lacking[:1]:
         nor = "".join(f", nor {' and '.join(choice)}" for choice in kind.required[field])
         near = get_close_matches(field, layout.others, n=1, cutoff=0.5) or ["COLUMN"]
@@ -186,23 +192,33 @@ def population_beside(kind: Kind, layout: Layout, mapping: Mapping) -> Layout | 
     return Layout(layout.headings, fields | {"population": own.fields["population"]}, constants, {}, [])
 
 
-def ask_if_counts(place: str, layout: Layout, sample: pl.DataFrame) -> None:
-    """Counts whose column is not recognised would pass for records, one person in each stratum."""
-    if (
-        layout.fields.keys() - {"region", "sex", "age", "year", "site"}
-        or "age" not in layout.fields
-        or sample.height < 8
-    ):
+def ask_about_counts(place: str, layout: Layout, sample: pl.DataFrame) -> None:
+    """Counts under an unknown heading would pass for records, and a record's N or number for a count."""
+    if layout.fields.keys() & OF_RECORDS or "count" in layout.constants or not layout.fields:
         return
-    strata = sample.select(f"c{index}" for indexes in layout.fields.values() for index in indexes)
-    ages = sample[f"c{layout.fields['age'][0]}"].str.strip_chars().cast(pl.Float64, strict=False).drop_nulls()
-    is_grid = strata.height == math.prod(column.n_unique() for column in strata)
-    if strata.n_unique() < strata.height or not (is_grid or ((ages % 5 == 0) | (ages <= 21)).all()):
-        return
-    for heading, index in layout.others.items():
-        values = sample[f"c{index}"].fill_null("").str.strip_chars()
-        if values.str.contains(r"^\d[\d.,]*$").all():
-            raise OncoregError(
-                f"{place} has no column 'count', but has each stratum once, and '{heading}' may be one. "
-                f"Say which, with --map 'count={heading}', or with --set count=1 if each row is one person."
-            )
+    keys = [index for field in ("region", "sex", "age", "year", "site") for index in layout.fields.get(field, ())]
+    strata = sample.select(f"c{index}" for index in keys) if keys else sample.select(pl.int_range(pl.len()) * 0)
+    texts = sample[f"c{layout.fields['age'][0]}"] if "age" in layout.fields else pl.Series(dtype=pl.String)
+    ages = texts.str.strip_chars().cast(pl.Float64, strict=False).drop_nulls()
+    is_grid = strata.height == math.prod(column.n_unique() for column in strata) >= 8
+    is_grouped = bool(((ages % 5 == 0) | (ages <= 21)).all())
+    is_tabulated = strata.n_unique() == strata.height and (is_grid or is_grouped)
+
+    if "count" in layout.fields:
+        heading = layout.headings[layout.fields["count"][0]]
+        is_doubtful = "count" in layout.recognised and key(heading) in _VAGUE_COUNTS
+        doubts = [heading] if is_doubtful and not (is_tabulated or (is_grouped and texts.len() > ages.len())) else []
+    else:
+        named = {name for kind in ("cases", "deaths") for name in common_headings(kind)["count"]} - _VAGUE_COUNTS
+        has_each_once = is_tabulated and sample.height >= 8 and texts.len() > 0 and len(keys) == len(layout.fields)
+        doubts = [
+            heading
+            for heading, index in layout.others.items()
+            if (has_each_once or key(heading) in named)
+            and sample[f"c{index}"].fill_null("").str.contains(r"^\s*\d[\d., ]*$").all()
+        ]
+    for heading in doubts[:1]:
+        raise OncoregError(
+            f"{place}: '{heading}' may be a count of people, or something else about one person. Say which, with "
+            f"--map 'count={heading}', or with --set count=1 if each row is one person."
+        )

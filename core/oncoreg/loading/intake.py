@@ -119,8 +119,8 @@ class Intake:
         if not rows:
             raise OncoregError(f"{sheet.place} has headings but no rows. Check that it is the right file.")
         covariates = self._covariates(part)
-        if part.is_records and "count" not in layout:
-            columns.ask_if_counts(part.place, layout, store.frame("raw_sample"))
+        if kind.counts_events:
+            columns.ask_about_counts(part.place, layout, store.frame("raw_sample"))
         self.progress(f"Parsing {path.name}")
         store.run("create_incoming", table=kind.table)
         store.run("reject_dropped", load=self.load_id, file=part.file_id)

@@ -175,6 +175,7 @@ def _name(kind: Kind, mapping: Mapping, first_file: Path) -> str:
         ("name", is_named),
         ("covers", kind.counts_events),
         ("january", has_people),
+        ("times", has_people),
         ("forecast", kind.name == "population"),
         ("per", kind.name == "lifetable"),
         ("join", kind.name == "cases"),

@@ -113,6 +113,23 @@ def _split(heading: str, fields: list[str], mapping: Mapping) -> tuple[str, dict
     return " ".join(words), values
 
 
+def _refuse_stray_columns(place: str, cells: pl.DataFrame, layout: Layout, spread: set[int], fields: list[str]) -> None:
+    """A column of figures among the groups, whose heading is not understood, would be lost without a word."""
+    for index in sorted(set(layout.others.values()) - spread):
+        heading = layout.headings[index]
+        is_beside = index in (min(spread) - 1, max(spread) + 1) and re.search(r"\d", heading)
+        has_figures = cells[f"c{index}"].str.contains(r"^\s*\d[\d., ]*$").any()
+        if (
+            (min(spread) < index < max(spread) or is_beside)
+            and has_figures
+            and not _NOT_A_MEASURE.search(folded(heading))
+        ):
+            raise OncoregError(
+                f"{place}: the heading '{heading}' of column {index + 1} gives no {' and '.join(fields)}, as those "
+                f"beside it do. Correct it, or leave the column out with --ignore '#{index + 1}'."
+            )
+
+
 def _unpivoted(
     place: str, cells: pl.DataFrame, layout: Layout, lacking: list[str], kind: Kind, mapping: Mapping, notes: list[str]
 ) -> tuple[pl.DataFrame, list[str]]:
@@ -132,11 +149,12 @@ def _unpivoted(
     if not measures:
         return cells, headings
     spread = {index for columns in measures.values() for index in columns.values()}
+    _refuse_stray_columns(place, cells, layout, spread, lacking)
     counted = [name for name in measures if kind.name == "lifetable" or not _NOT_A_MEASURE.search(folded(name))]
     # A measure that no heading names is the kind's own.
     names = {name: name or "value" for name in measures}
     own = lay_out(kind, [*names.values(), *lacking], mapping)
-    if len(counted) == 1 and not any(field in own.fields for field in (kind.measure, "qx", "px", "population")):
+    if counted == [""] or (len(counted) == 1 and not own.fields.keys() & {kind.measure, "qx", "px", "population"}):
         names[counted[0]] = kind.measure or ""
     elif kind.counts_events and "count" not in own.fields:
         raise OncoregError(

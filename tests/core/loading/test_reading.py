@@ -171,9 +171,19 @@ def test_a_regions_spellings_are_one(work):
         "year,age,Men,Women\n2020,0-49,12000.5,12000.5\n2020,50-69,4000,4000\n2020,70+,1250,1250",
         "age,Males 2020,Females 2020\n0-49,12000.5,12000.5\n50-69,4000,4000\n70+,1250,1250",
         ",2019,2020\n" + "".join(f"{s},,\n  0-49,1,12000.5\n  50-69,1,4000\n  70+,1,1250\n" for s in ("Men", "Women")),
+        ",2019,,2020,\nage,Men,Women,Men,Women\n0-49,1,1,12000.5,12000.5\n50-69,1,1,4000,4000\n70+,1,1,1250,1250",
         text(PEOPLE) + "Total,,,,34501",
     ],
-    ids=["ages across", "ages in names", "years across", "sexes across", "two across", "indented", "total below"],
+    ids=[
+        "ages across",
+        "ages in names",
+        "years across",
+        "sexes across",
+        "two across",
+        "indented",
+        "two rows of headings",
+        "total below",
+    ],
 )
 def test_tables_laid_out_for_the_eye(work, people):
     work.load("cases", saved(work, text(CASES)))
@@ -325,3 +335,23 @@ def test_a_covariate_is_one_whatever_the_case_of_its_heading(work):
     for year, heading in ((2000, "Hospital"), (2001, "HOSPITAL")):
         work.load("cases", f"sex,age,year,site,{heading}\n1,50,{year},C34,Sant\u00a0Joan ")
     assert column(work.run(by="hospital"), "count", "hospital") == {"Sant Joan": 2}
+
+
+@pytest.mark.parametrize("last", ["Font Romeu,50-54,2,", "#2,50-54,2,", "(unknown),50-54,2,", "End,85 and over,2"])
+def test_a_last_row_that_opens_like_a_note_is_still_data(work, last):
+    work.load("cases", f"region,age,count,remark\nA,50-54,1,x\n{last}", set={"sex": 1, "year": 2000, "site": "C34"})
+    assert work.one()["count"] == 3
+
+
+@pytest.mark.parametrize("headings", ["0-4,05-Sep,10+", "0-4,5-84,85 and up!"])
+def test_a_column_of_a_wide_table_is_never_lost(work, headings):
+    with refused("gives no age, as those beside it do.*--ignore"):
+        work.load("cases", f"sex,year,site,{headings}\n1,2000,C34,1,2,3")
+
+
+def test_a_population_in_thousands(work):
+    people = {"map": {"population": "People (thousands)"}, "set": {"sex": 1, "age": "all"}}
+    with refused("--times 1000"):
+        work.load("population", "year,People (thousands)\n2000,12.5", **people)
+    work.load("population", "year,People (thousands)\n2000,12.5", times=1000, **people)
+    assert work.stored("population", "population") == [(12_500,)]

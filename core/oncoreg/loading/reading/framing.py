@@ -46,9 +46,10 @@ def _has_sexes(row: Cells) -> bool:
 
 
 def headings_at(rows: Sequence[Cells], index: int) -> list[str]:
-    """Joined with the row above, if that spans them with the sexes."""
+    """Joined with the row above, if that spans them: with the sexes, or because they repeat."""
     own = [" ".join(cell.split()) for cell in rows[index]]
-    if index and _has_sexes(rows[index - 1]):
+    repeat = len(set(own) - {""}) < filled(own) - 1
+    if index and (_has_sexes(rows[index - 1]) or (repeat and filled(rows[index - 1]) > 1)):
         spanning = ""
         for position, above in enumerate([*rows[index - 1], *[""] * len(own)][: len(own)]):
             spanning = above.strip() or spanning
@@ -61,15 +62,26 @@ def count_footer(last_rows: Sequence[Cells], width: int) -> int:
     footer = 0
     for count, row in enumerate(reversed(last_rows), 1):
         cells = [cell.strip() for cell in row if cell.strip()]
-        is_note = bool(cells) and bool(_NOTE.match(folded(cells[0]))) and (len(cells) < width or ": " in cells[0])
-        is_prose = bool(cells) and 2 * len(cells) <= width and (" " in cells[0] or cells[0].endswith(":"))
-        if not cells or (is_note and width > 1) or (is_prose and (len(cells) == 1 or ":" in cells[0])):
+        if not cells or (width > 1 and _is_note(cells, width)):
             footer = count
-        elif 2 * len(cells) > width:
+        elif 2 * len(cells) > width or _has_figure(cells):
             break
         elif not any(_NOTE.match(folded(" ".join(earlier))) for earlier in last_rows[-count - 5 : -count]):
             break  # a short row is part of a footer only below a note
     return footer
+
+
+def _is_note(cells: Cells, width: int) -> bool:
+    opens_like_one = bool(_NOTE.match(folded(cells[0])))
+    if re.match(r"[^\d:]{2,40}:( |$)", cells[0]):  # Source: the registry, 2021
+        return opens_like_one or 2 * len(cells) <= width
+    is_prose = " " in cells[0] and len(cells) == 1
+    return not _has_figure(cells) and (is_prose or (opens_like_one and len(cells) < width))
+
+
+def _has_figure(cells: Cells) -> bool:
+    """A cell that may be a number, a date, a code or an age group."""
+    return any(re.match(r"\W?[A-Za-z]?\d", cell) and len(cell) <= 20 for cell in cells)
 
 
 def frame_notes(first_line: int, footer_from: int | None) -> list[str]:

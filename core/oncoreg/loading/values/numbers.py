@@ -45,6 +45,8 @@ def number(most: float = float("inf")) -> Parser:
         value = pl.col(_decimal_mark(column, readings))
         if column.field in ("hazard", "qx", "px") and column.mapping.per:
             value = value / column.mapping.per
+        if column.field == "population" and column.mapping.times:
+            value = value * column.mapping.times
         unit = ". If it is per 1,000, give --per 1000" if most == 1 else ""
         problem = (
             pl.when(value.is_null())
