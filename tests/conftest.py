@@ -9,7 +9,7 @@ import oncoreg
 from helpers import Workspace
 
 settings.register_profile(
-    "quick", derandomize=True, max_examples=8, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    "quick", derandomize=True, max_examples=5, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
 

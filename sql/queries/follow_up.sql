@@ -40,3 +40,10 @@ WHERE replaced_by IS NULL
 UPDATE cases SET replaced_by = $load
 WHERE replaced_by IS NULL AND load_id <> $load
     AND (file_id, row_id) IN (SELECT (file_id, row_id) FROM cases WHERE load_id = $load)
+
+-- name: was_replaced
+SELECT EXISTS (FROM cases WHERE load_id = $load AND replaced_by IS NOT NULL)
+
+-- name: follow_up_replaced_by
+SELECT DISTINCT file_name FROM files
+WHERE kind = 'follow-up' AND load_id IN (SELECT load_id FROM cases WHERE replaced_by = $load) ORDER BY ALL

@@ -53,6 +53,7 @@ def test_ages_and_stages(work):
     analysis = work.analyse("describe", by="none")
     # R: quantile(c(40, 44, 44, 50, 61, 70, 90))
     assert analysis.table.select("count", "lower_quartile", "median_age", "upper_quartile").row(0) == (8, 44, 50, 65.5)
+    assert column(work.run("describe", by="age"), "median_age", "age")["40-44"] == 44
     assert column(analysis.tables["stage"], "share", "stage") == {"1": 25, "2": 25, "4": 25, "unknown": 25}
     assert (
         work.analyse("describe", by="sex", shares_of="basis")

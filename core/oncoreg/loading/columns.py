@@ -13,10 +13,13 @@ from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.reading.framing import Recognised
 from oncoreg.vocabulary.words import folded
 
+FIGURE = r"^\s*\d[\d., ]*$"
 SHEET_NAME = "(sheet)"
 _EXAMPLES = {"sex": "female", "age": "all", "year": "2020", "site": "C50"}
 _OF_A_LIFE_TABLE = {"hazard", "qx", "px"}  # any one will do
 _VAGUE_COUNTS = {"n", "number", "numero", "value", "valor", "total", "events", "observed"}
+_DATES_OF_DEATH = {"dateofdeath", "deathdate", "dod", "fechadedefuncion", "fechadefuncion", "fechademuerte"}
+_DATES_OF_DEATH |= {"fechadefallecimiento", "datadedefuncio", "datadefuncio", "datademort"}
 OF_RECORDS = {"id", "patient", "birth_date", "diagnosis_date", "exit_date"}
 
 
@@ -42,7 +45,16 @@ class Layout:
 
     def text(self, field: str) -> str:
         """The SQL of a field's text, which is never NULL."""
-        return " || '-' || ".join(f"coalesce(c{index}, '')" for index in self.fields.get(field, ())) or "''"
+        own = " || '-' || ".join(f"coalesce(c{index}, '')" for index in self.fields.get(field, ())) or "''"
+        if field == "exit_date" and self.death_date is not None:
+            return f"CASE WHEN regexp_matches(c{self.death_date}, '[1-8]') THEN c{self.death_date} ELSE {own} END"
+        return own
+
+    @property
+    def death_date(self) -> int | None:
+        """A column that takes the place of the last contact, for those who have it."""
+        found = (index for heading, index in self.others.items() if key(heading) in _DATES_OF_DEATH)
+        return next(found, None) if "exit_date" in self.fields else None
 
     @property
     def sources(self) -> dict[str, str]:
@@ -61,7 +73,7 @@ def recogniser(kind: Kind, mapping: Mapping) -> Recognised:
     kinds = ["cases", "deaths", "population"] if kind.name == "table" else [kind.name]
     common = [heading for name in kinds for headings in common_headings(name).values() for heading in headings]
     # These are values as often as headings.
-    known = {*common, *map(key, named)} - {"", "total", "n", "w"}
+    known = {*common, *map(key, named)} - {"", "w", *_VAGUE_COUNTS}
     return lambda heading: len(heading) < 100 and key(heading) in known and not heading.strip().isdigit()
 
 
@@ -202,20 +214,24 @@ def ask_about_counts(place: str, layout: Layout, sample: pl.DataFrame) -> None:
     ages = texts.str.strip_chars().cast(pl.Float64, strict=False).drop_nulls()
     is_grid = strata.height == math.prod(column.n_unique() for column in strata) >= 8
     is_grouped = bool(((ages % 5 == 0) | (ages <= 21)).all())
+    has_labels = is_grouped and texts.str.contains(r"\d\D+\d|\+").any()
     is_tabulated = strata.n_unique() == strata.height and (is_grid or is_grouped)
 
     if "count" in layout.fields:
         heading = layout.headings[layout.fields["count"][0]]
         is_doubtful = "count" in layout.recognised and key(heading) in _VAGUE_COUNTS
-        doubts = [heading] if is_doubtful and not (is_tabulated or (is_grouped and texts.len() > ages.len())) else []
+        values = sample[f"c{layout.fields['count'][0]}"].str.strip_chars().cast(pl.Float64, strict=False)
+        is_serial = values.len() > 2 and bool((values.diff().drop_nulls() == 1).all())
+        doubts = [heading] if is_doubtful and (is_serial or not (is_tabulated or has_labels)) else []
     else:
         named = {name for kind in ("cases", "deaths") for name in common_headings(kind)["count"]} - _VAGUE_COUNTS
-        has_each_once = is_tabulated and sample.height >= 8 and texts.len() > 0 and len(keys) == len(layout.fields)
+        has_each_once = (
+            is_tabulated and (sample.height >= 8 or has_labels) and texts.len() > 0 and len(keys) == len(layout.fields)
+        )
         doubts = [
             heading
             for heading, index in layout.others.items()
-            if (has_each_once or key(heading) in named)
-            and sample[f"c{index}"].fill_null("").str.contains(r"^\s*\d[\d., ]*$").all()
+            if (has_each_once or key(heading) in named) and sample[f"c{index}"].fill_null("").str.contains(FIGURE).all()
         ]
     for heading in doubts[:1]:
         raise OncoregError(

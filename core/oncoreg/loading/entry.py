@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from oncoreg.errors import OncoregError
+from oncoreg.errors import OncoregError, listed
 from oncoreg.loading import consistency, follow_up, rejects, tables, totals
 from oncoreg.loading.coverage import coverage_of
 from oncoreg.loading.overlap import Mode, settle
@@ -17,7 +17,7 @@ def enter(store: Store, parts: Sequence[Part], mode: Mode, notes: list[str]) -> 
     if kind.name == "follow-up":
         notes += follow_up.update(store, parts)
         return
-    levels = "map_values(covariates)" if kind.name == "cases" else "NULL::VARCHAR[]"
+    levels = "list_concat([stage, basis], map_values(covariates))" if kind.name == "cases" else "NULL::VARCHAR[]"
     rows = store.frame("incoming", table=kind.table, levels=levels)
     if rows.height:
         rows = tables.complete(store, rows, parts, notes).drop("levels")
@@ -38,6 +38,12 @@ def enter(store: Store, parts: Sequence[Part], mode: Mode, notes: list[str]) -> 
         if part.is_beside:
             advice.append("The populations differ: --ignore COLUMN leaves this one out.")
         raise OncoregError(" ".join([str(refusal), *advice])) from None
+    if (
+        mode == "replace"
+        and kind.name == "cases"
+        and (lost := store.column("follow_up_replaced_by", load=part.load_id))
+    ):
+        notes.append(f"The replaced cases had follow-up from {listed(lost)}. If the new ones lack it, load that again.")
     rejects.reject_repeated_ids(store, parts)
     consistency.refuse_mixed_sites(store, parts)
     if kind.name == "map":

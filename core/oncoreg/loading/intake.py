@@ -161,6 +161,8 @@ class Intake:
         if layout.recognised and not (part.is_beside and part.kind is not self.kind):
             found = (f"{field} from '{layout.sources[field]}'" for field in layout.recognised)
             part.notes.append(f"Columns were recognised: {listed(found, 20)}.")
+        if layout.death_date is not None:
+            part.notes.append(f"The exit date is '{layout.headings[layout.death_date]}' where that is given.")
         if kept and part.kind.name == "cases":
             part.notes.append(f"Kept as covariates: {listed(kept)}.")
         if unused := [name for name, index in others.items() if index not in kept.values()]:

@@ -193,7 +193,9 @@ def _not_yet_loaded(intake: Intake, hashes: dict[Path, str], mode: Mode) -> tupl
     for path, digest in hashes.items():
         same = {"kind": intake.kind.name, "name": intake.name, "mapping": intake.ledger_mapping(path), "sha256": digest}
         for load_id, intact in intake.store.rows("same_files", table=intake.kind.table, **same):
-            if intact or mode != "replace":
+            if intake.kind.name == "follow-up":  # it applies again once a new extract has taken its news away
+                intact = not intake.store.value("was_replaced", load=load_id)
+            if intact or (mode != "replace" and intake.kind.name != "follow-up"):
                 known[path] = load_id
     new = {path: digest for path, digest in hashes.items() if path not in known}
     if new and mode == "replace":

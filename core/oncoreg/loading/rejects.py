@@ -61,7 +61,10 @@ def faults(store: Store, load_id: int, parts: Sequence[Part]) -> list[str]:
 
 def _remedy(is_records: bool, field: str | None, value: str, reason: str) -> str:
     if reason == REPEATED_ID:
-        return "If it is that of the patient, give --map patient=COLUMN"
+        return (
+            "If it is the patient's, give --map patient=COLUMN. If the case has moved from a year of an earlier load, "
+            "replace that year in the same load"
+        )
     if reason == "empty" and not is_records and field in ("region", "sex", "age", "year", "site"):
         return "If it is the same as in the row above, give --fill-down"
     if field in _CODED or reason == "empty":

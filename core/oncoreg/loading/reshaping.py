@@ -7,7 +7,7 @@ from dataclasses import replace
 import polars as pl
 
 from oncoreg.errors import OncoregError, listed
-from oncoreg.loading.columns import OF_RECORDS, Layout, lay_out
+from oncoreg.loading.columns import FIGURE, OF_RECORDS, Layout, lay_out
 from oncoreg.loading.kinds import Kind, key
 from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.reading.sheet import Sheet, stage, unstage
@@ -117,13 +117,8 @@ def _refuse_stray_columns(place: str, cells: pl.DataFrame, layout: Layout, sprea
     """A column of figures among the groups, whose heading is not understood, would be lost without a word."""
     for index in sorted(set(layout.others.values()) - spread):
         heading = layout.headings[index]
-        is_beside = index in (min(spread) - 1, max(spread) + 1) and re.search(r"\d", heading)
-        has_figures = cells[f"c{index}"].str.contains(r"^\s*\d[\d., ]*$").any()
-        if (
-            (min(spread) < index < max(spread) or is_beside)
-            and has_figures
-            and not _NOT_A_MEASURE.search(folded(heading))
-        ):
+        has_figures = cells[f"c{index}"].str.contains(FIGURE).any()
+        if min(spread) - 1 <= index <= max(spread) + 1 and has_figures and not _NOT_A_MEASURE.search(folded(heading)):
             raise OncoregError(
                 f"{place}: the heading '{heading}' of column {index + 1} gives no {' and '.join(fields)}, as those "
                 f"beside it do. Correct it, or leave the column out with --ignore '#{index + 1}'."

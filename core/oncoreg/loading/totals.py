@@ -1,10 +1,11 @@
 """Total rows in counts and populations. They are checked against their parts, and never stored beside them."""
 
+import re
 from collections.abc import Sequence
 
 import polars as pl
 
-from oncoreg.errors import listed
+from oncoreg.errors import OncoregError, listed
 from oncoreg.loading.values.column import A_TOTAL
 from oncoreg.store import Store
 from oncoreg.vocabulary.icd import normal_code
@@ -12,6 +13,7 @@ from oncoreg.vocabulary.spans import OLDEST, span_label
 from oncoreg.vocabulary.words import TOTAL_WORDS, folded
 
 _AGES = ["age_from", "age_to"]
+_OTHER_MEASURE = re.compile(r"(.* )?(rates?|asr|tasas?|taxa|percent|%|mortali(ty|dad|tat)|deaths|prevalence)$")
 _WRONG_TOTAL = "a total that is not the sum of its parts. If the rest is unknown, add a row that says so"
 
 
@@ -48,9 +50,16 @@ def _slack(measure: str, parts: pl.Expr, total: pl.Expr) -> pl.Expr:
 def without_totals(
     store: Store, rows: pl.DataFrame, series: Sequence[str], measure: str, notes: list[str]
 ) -> pl.DataFrame:
-    if rows["levels"].count():
+    if rows["levels"].explode().count():
         rows = _without_covariate_totals(store, rows, [*series, *_AGES], notes)
     rows = _without_age_totals(store, rows, series, measure)
+    if "sex" in series and "both" in rows["sex"]:
+        # It may exceed its parts, by those of unknown sex.
+        cell, amount = [name for name in (*series, *_AGES) if name != "sex"], pl.col(measure)
+        is_total = pl.col("sex") == "both"
+        total, parts = ((amount * which).sum().over(cell) for which in (is_total, ~is_total))
+        is_short = is_total & (parts > total) & ~_agree(total, parts, _slack(measure, pl.lit(2), total))
+        rows = set_aside(store, rows, is_short, "sex", _WRONG_TOTAL, pl.col("sex"))
     if "site" in series:
         rows = _without_site_totals(store, rows, [name for name in (*series, *_AGES) if name != "site"])
     if "region" in series:
@@ -69,6 +78,12 @@ def _without_covariate_totals(store: Store, rows: pl.DataFrame, cell: list[str],
     marked = set_aside(store, marked, pl.col("wrong"), "count", _WRONG_TOTAL, count.cast(pl.String))
     rows = set_aside(store, marked, pl.col("is_total"), "count", A_TOTAL).select(rows.columns)
     if rows.select(pl.struct(cell).is_duplicated().any()).item():
+        levels = {folded(level) for level in rows["levels"].explode().drop_nulls().unique()}
+        if odd := sorted(filter(_OTHER_MEASURE.match, levels)):
+            raise OncoregError(
+                f"Rows of one stratum would be added up, but a column says that some are '{odd[0]}'. "
+                "Choose the rows to load with --keep COLUMN=VALUE."
+            )
         notes.append("Rows that differ only in other columns are added up. If one is a total, choose with --keep.")
     return rows
 

@@ -44,6 +44,7 @@ class Registry:
     def counts(self, options: CountOptions, single_ages: bool = False) -> Strata:
         """As `strata`, without the population. With `single_ages`, cells are as narrow as the data allow."""
         given = {name: getattr(options, name) for name in CountOptions.model_fields}
+        given["age_groups"] = list(FIVE_YEAR_GROUPS) if "age" in options.by else []  # of the rows, if they are by age
         widths = Standard("", dict.fromkeys(age_groups(range(OLDEST) if single_ages else FIVE_YEAR_GROUPS), 1.0))
         strata = self._strata(
             StrataOptions.model_construct(**given), widths, self._population(None, is_ignored=True), ()

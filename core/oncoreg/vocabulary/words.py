@@ -45,7 +45,7 @@ DETECTION_WORDS = _spellings(
 )
 YES_NO_WORDS = _spellings(yes="y|true|1|si", no="n|false|0")
 UNKNOWN_WORDS = {"unknown", *_UNKNOWN.split("|")}
-TOTAL_WORDS = {*_TOTAL.split("|"), "total nacional", "grand total", "total general", "all regions", "all years"}
+TOTAL_WORDS = set(f"{_TOTAL}|overall|total nacional|grand total|total general|all regions|all years".split("|"))
 # What programs write for a missing value.
 BLANK_WORDS = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "none", ".", "..", "...", ":", "not applicable", "\\n"}
 # What UTF-8, or a script other than Latin, turns into when it is read as Windows-1252.

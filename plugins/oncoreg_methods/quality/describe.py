@@ -30,7 +30,7 @@ class DescribeOptions(CountOptions):
 
 
 def run(registry: Registry, options: DescribeOptions) -> Result:
-    strata = registry.counts(options, single_ages="age" not in options.by)
+    strata = registry.counts(options, single_ages=True)
     rows = strata.rows
     for name, probability in _QUANTILES.items():
         rows = rows.join(age_quantile(strata.cells, probability, name), on="stratum", how="left", maintain_order="left")

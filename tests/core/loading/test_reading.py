@@ -207,9 +207,30 @@ def test_counts_and_population_in_one_file(work):
         work.load("cases", rows.replace("2000", "2001").replace("4,1000", "4,2000"))
 
 
-def test_a_covariates_total_is_not_added_to_its_parts(work):
-    work.load("cases", "race,count\nA,1\nB,2\nAll races,3", set={"sex": 1, "age": "all", "year": 2000, "site": "C34"})
+@pytest.mark.parametrize(("heading", "total"), [("race", "All races"), ("stage", "Total"), ("grade", "Overall")])
+def test_a_covariates_total_is_not_added_to_its_parts(work, heading, total):
+    counts = f"{heading},count\nA,1\nB,2\n{total},3"
+    work.load("cases", counts, set={"sex": 1, "age": "all", "year": 2000, "site": "C34"})
     assert work.one()["count"] == 3
+
+
+def test_rows_of_other_measures_are_not_added_to_counts(work):
+    table, cell = "measure,2018,2019\nNumber,10,12\nRate,50,60", {"sex": 1, "age": "all", "site": "C34"}
+    with refused("some are 'rate'.*--keep"):
+        work.load("cases", table, set=cell)
+    work.load("cases", table, set=cell, keep="measure=Number")
+    assert work.one()["count"] == 22
+
+
+def test_a_total_of_the_sexes_below_their_sum_is_refused(work):
+    with refused("sex 'both' is a total that is not the sum"):
+        work.load("cases", "year,age,site,Males,Females,Persons\n2019,60-64,C18,10,20,3")
+
+
+def test_the_dead_leave_on_their_date_of_death(work):
+    cases = "status,Date of death,Last contact\ndead,2020-03-04,2019-12-01\nalive,,2022-12-01"
+    work.load("cases", cases, set={"sex": 1, "age": 60, "year": 2019, "site": "C18"})
+    assert work.stored("exit_date") == [(date(2020, 3, 4),), (date(2022, 12, 1),)]
 
 
 def test_a_total_of_sites_beside_single_codes(work):
@@ -343,7 +364,7 @@ def test_a_last_row_that_opens_like_a_note_is_still_data(work, last):
     assert work.one()["count"] == 3
 
 
-@pytest.mark.parametrize("headings", ["0-4,05-Sep,10+", "0-4,5-84,85 and up!"])
+@pytest.mark.parametrize("headings", ["0-4,05-Sep,10+", "0-4,5-84,85 and up!", "Infants,1-49,50+"])
 def test_a_column_of_a_wide_table_is_never_lost(work, headings):
     with refused("gives no age, as those beside it do.*--ignore"):
         work.load("cases", f"sex,year,site,{headings}\n1,2000,C34,1,2,3")

@@ -59,10 +59,14 @@ def test_only_the_latest_news_counts(work):
 def test_a_new_extract_replaces_followed_rows_too(work):
     work.load("cases", CASES)
     work.load("follow-up", "patient,status,exit_date\nPERSON-AAAA,dead,2020-05-05")
-    work.load("cases", CASES.replace("C61", "C62"), replace=True)
+    done = work.load("cases", CASES.replace("C61", "C62"), replace=True)
+    assert any("had follow-up from" in note for note in done.notes)
     assert work.stored(FOLLOW_UP) == BEFORE
     with refused("Load 3 .* Undo that first"):
         oncoreg.undo(2, db=work.db)
+    for load_id in (4, None):
+        assert work.load("follow-up", "patient,status,exit_date\nPERSON-AAAA,dead,2020-05-05").id == load_id
+    assert work.stored("status") == [("dead",)] * 3
 
 
 def traces(work, *words):

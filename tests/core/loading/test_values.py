@@ -174,6 +174,8 @@ def test_spellings_of_an_age(bounds, labels):
         ("cases", "sex,age,year,site,status\n1,50,2000,C34,1", "--code status:1=VALUE"),
         ("cases", "sex,age,year,site,count\n1,05-Sep,2000,C34,1", "--code age:05-Sep=VALUE"),
         ("cases", "number,sex,age,year,site\n1001,1,52,2000,C34\n1002,1,61,2000,C34", "--set count=1 if each row"),
+        ("cases", "n,sex,age,year,site\n1,1,50,2000,C34\n2,1,60,2000,C34\n3,2,60,2000,C34", "'n' may be a count"),
+        ("cases", "sex,age,year,site,New diagnoses\n1,50-54,2000,C34,7", "'New diagnoses' may be a count"),
         ("cases", "sex,age,year,site,deaths\n1,50,2000,C34,7", "'deaths' may be a count"),
         ("deaths", "sex,age,year,site,count\n1,50,2000,C34,Suppressed", "count 'Suppressed' is not a number"),
         ("cases", grid(sex=[1], age=range(40, 90, 5), year=[2000], site=["C34"], fall=[7]), "--map 'count=fall'"),
