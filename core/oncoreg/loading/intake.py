@@ -158,7 +158,7 @@ class Intake:
             earlier = {folded(name): name for name in self.store.column("covariate_names")}
             spelt = {earlier.get(folded(name), name): index for name, index in kept.items()}
             kept = spelt if len(spelt) == len(kept) else kept
-        if layout.recognised and not (part.is_beside and part.kind is not self.kind):
+        if layout.recognised:
             found = (f"{field} from '{layout.sources[field]}'" for field in layout.recognised)
             part.notes.append(f"Columns were recognised: {listed(found, 20)}.")
         if layout.death_date is not None:

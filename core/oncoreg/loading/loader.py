@@ -146,12 +146,8 @@ def _settle(store: Store, intake: Intake, mode: Mode, notes: list[str], accept: 
         raise RuntimeError(f"Rows of {listed(unbalanced)} were neither kept nor rejected, so nothing was loaded")
     notes += rejects.set_aside_notes(store, load_id)
     notes += consistency.unmatched_regions(store) if intake.kind.has_strata else []
-    if accept and rejects.faults(store, load_id, parts):
-        notes += (
-            rejects.faults(store, load_id, parts)
-            if dry_run
-            else [f"'oncoreg loads --rejected {load_id}' lists the rejected rows."]
-        )
+    if accept and (accepted := rejects.faults(store, load_id, parts)):
+        notes += accepted if dry_run else [f"'oncoreg loads --rejected {load_id}' lists the rejected rows."]
     if any(part.is_records and part.kind.name == "cases" for part in parts):
         notes += summary_of_load(store, load_id)
     return refusals
