@@ -4,7 +4,7 @@ The names below are the public API. Sub-packages are not part of it.
 """
 
 from oncoreg.contract.columns import Column, Count, Stratum, Text, Value
-from oncoreg.contract.figures import Bars, Figure, Forest, Lines
+from oncoreg.contract.figures import Bars, Figure, Forest, Lines, Waterfall
 from oncoreg.contract.method import Method, hookimpl
 from oncoreg.contract.plugins import methods
 from oncoreg.contract.reader import Reader
@@ -26,7 +26,7 @@ from oncoreg.statistics.standardisation import common_age_groups, standardise, w
 from oncoreg.synthetic.demo import demo
 from oncoreg.version import __version__
 from oncoreg.vocabulary.options import AgesOption, ListOf, Names, Options, Pairs, YearsOption
-from oncoreg.vocabulary.spans import Ages, Years, runs, span_label
+from oncoreg.vocabulary.spans import Ages, Years, label_years, runs, span_label
 
 __all__ = [
     "Ages",
@@ -57,6 +57,7 @@ __all__ = [
     "Table",
     "Text",
     "Value",
+    "Waterfall",
     "Years",
     "YearsOption",
     "__version__",
@@ -67,6 +68,7 @@ __all__ = [
     "init",
     "join_notes",
     "join_strata",
+    "label_years",
     "load",
     "loads",
     "methods",

@@ -42,8 +42,11 @@ WHERE replaced_by IS NULL ORDER BY file_id, line
 SELECT region, label FROM regions WHERE replaced_by IS NULL AND label IS NOT NULL ORDER BY file_id
 
 -- name: named_table
-SELECT dense_rank() OVER (ORDER BY file_id, line) AS __row, map_keys(covariates) AS headings, map_values(covariates) AS cells
-FROM named_tables WHERE name = $name AND replaced_by IS NULL ORDER BY __row
+SELECT row_number() OVER (ORDER BY file_id, line, row_id) AS __row, file_id, line,
+    nullif(regexp_extract(files.mapping, '"decimal": "(point|comma)"', 1), '') AS decimal,
+    map_keys(covariates) AS headings, map_values(covariates) AS cells
+FROM named_tables JOIN files USING (file_id)
+WHERE named_tables.name = $name AND replaced_by IS NULL ORDER BY __row
 
 -- name: last_year
 SELECT max(year_to) FROM coverage WHERE kind = $kind AND replaced_by IS NULL

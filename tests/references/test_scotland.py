@@ -80,3 +80,24 @@ def test_every_site_has_a_trend_or_a_reason(scotland, model):
     trends = scotland.run("eapc", source="deaths", model=model)
     assert trends.height > 80
     assert trends.filter(pl.col("eapc").is_null(), pl.col("note").is_null()).is_empty()
+
+
+@pytest.mark.parametrize(("source", "last"), [("cases", 2021), ("deaths", 2017)])
+@pytest.mark.parametrize(
+    ("method", "options", "value"),
+    [
+        ("projection", {"model": "auto"}, "predicted"),
+        ("projection", {"model": "nordpred", "fit_from": 30}, "predicted"),
+        ("projection-backtest", {"models": "poisson-slopes", "hold_back": 2}, "predicted"),
+        ("joinpoint", {"permutations": 199}, "apc"),
+        ("riskdiff", {}, "risk"),
+    ],
+)
+def test_every_sex_and_site_has_a_value_or_a_reason(scotland, source, last, method, options, value):
+    if method == "projection":
+        options = options | {"years": f"1997-{last - 1}", "target_years": last}
+    table = scotland.run(method, source=source, **options)
+    assert set(table.select("sex", "site").rows()) == set(scotland.run(source=source).select("sex", "site").rows())
+    assert table.filter(pl.col(value).is_null(), pl.col("note").is_null()).is_empty()
+    assert table[value].is_finite().all()
+    assert table[value].count() > 0.6 * table.height

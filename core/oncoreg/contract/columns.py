@@ -40,6 +40,7 @@ class Value(Column):
     limits: tuple[str, str] | None = None  # the columns of its lower and upper limit
     limits_shown: bool = True
     derived_from: tuple[str, ...] = ()
+    is_prediction: bool = False  # its limits are for what will be observed, not for a true value
     is_p_value: bool = False
     is_signed: bool = False  # a change, which may well round to zero
 

@@ -35,8 +35,21 @@ class Forest(Figure):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Lines(Figure):
-    """A value by year, age or another number. With `fitted`, the values are points and that is the line."""
+    """A value by year, age or another number.
+
+    With `fitted`, the values are points and that is the line, with its limits as a band. `marks` is a column that
+    is true where the line is to have a mark.
+    """
 
     x: str
     series: Sequence[str] = ()
     fitted: str | None = None
+    marks: str | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Waterfall(Figure):
+    """How the columns `steps` lead from the column `start` to `value`. Each panel shows one row."""
+
+    start: str
+    steps: Sequence[str]

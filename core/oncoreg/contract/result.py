@@ -57,6 +57,7 @@ class Result:
     scope: str = ""  # what was analysed, in a line
     method_note: str = ""  # how, with these options
     estimates: pl.DataFrame | None = None
+    estimate_notes: Sequence[str] = ()  # cautions that an analysis of them repeats
 
     def __post_init__(self) -> None:
         tables = {table.name: table for table in self.tables}

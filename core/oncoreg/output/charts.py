@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 from markupsafe import Markup, escape
 
-from oncoreg.contract.figures import Bars, Figure, Forest, Lines
+from oncoreg.contract.figures import Bars, Figure, Forest, Lines, Waterfall
 from oncoreg.contract.result import Table
 from oncoreg.output import wording
 from oncoreg.output.export import printable
@@ -35,6 +35,8 @@ def draw(figure: Figure, table: Table, labels: Labels, key: str) -> Chart:
     rows = table.rows if figure.where is None else table.rows.filter(figure.where)
     if not isinstance(figure, Lines):  # a line has a gap there
         rows = rows.drop_nulls(figure.value)
+    if isinstance(figure, Waterfall):
+        rows = rows.drop_nulls([figure.start, *figure.steps])
     groups = rows.group_by(figure.panels or pl.lit(""), maintain_order=True)
     filled = [(values, group) for values, group in groups if group[figure.value].count()]
     filled.sort(
@@ -54,11 +56,13 @@ def draw(figure: Figure, table: Table, labels: Labels, key: str) -> Chart:
         "ytick.major.size": 0,
         **{f"axes.spines.{side}": False for side in ("top", "right", "left")},
     }
-    is_small = isinstance(figure, Lines) and len(filled) > 2
+    is_small = isinstance(figure, Lines | Waterfall) and len(filled) > 2
     panels = []
     for index, (values, group) in enumerate(filled[:_MOST_PANELS]):
         title = wording.title(figure.panels, values, labels)
-        panel = drawing.Panel(group, rows, table.column(figure.value), lambda c, v: printable(labels(c, v)), is_small)
+        panel = drawing.Panel(
+            group, rows, table, table.column(figure.value), lambda c, v: printable(labels(c, v)), is_small
+        )
         with matplotlib.rc_context(), warnings.catch_warnings():
             matplotlib.rcdefaults()  # a user's own style must not change a report
             matplotlib.rcParams.update(style | {"svg.hashsalt": f"{key}-{index}"})
@@ -69,6 +73,8 @@ def draw(figure: Figure, table: Table, labels: Labels, key: str) -> Chart:
                 canvas = drawing.forest(figure, panel)
             elif isinstance(figure, Lines):
                 canvas = drawing.lines(figure, panel)
+            elif isinstance(figure, Waterfall):
+                canvas = drawing.waterfall(figure, panel)
             else:
                 raise TypeError(f"{type(figure).__name__} is not a kind of figure")
             svg = io.StringIO()

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -11,7 +11,8 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from oncoreg.contract.columns import Column, Value
-from oncoreg.contract.figures import Bars, Forest, Lines
+from oncoreg.contract.figures import Bars, Forest, Lines, Waterfall
+from oncoreg.contract.result import Table
 from oncoreg.output import wording
 from oncoreg.output.wording import Labels
 
@@ -26,6 +27,7 @@ _DASHES = ("-", "--", ":")
 class Panel:
     rows: pl.DataFrame
     whole: pl.DataFrame  # the rows of all the figure's panels
+    table: Table
     column: Column
     labels: Labels
     is_small: bool
@@ -130,7 +132,10 @@ def _forest_span(figure: Forest, panel: Panel) -> tuple[float, float]:
 
 def lines(figure: Lines, panel: Panel) -> Canvas:
     is_text = panel.rows.schema[figure.x] == pl.String
-    position = pl.col(figure.x).str.extract(r"^(\d+)").cast(pl.Int64) if is_text else pl.col(figure.x)
+    bounds = pl.col(figure.x).cast(pl.String).str.extract_all(r"\d+").cast(pl.List(pl.Float64))
+    # A period stands at its middle, and an age group at its start.
+    position = (bounds.list.first() if figure.x == "age" else bounds.list.mean()) if is_text else pl.col(figure.x)
+    line = replace(panel, column=panel.table.column(figure.fitted)) if figure.fitted else panel
     rows = panel.rows.with_columns(position.alias("__x")).drop_nulls("__x")
     order = panel.names(panel.whole.unique(figure.series or None, maintain_order=True), figure.series)
     groups = rows.partition_by(figure.series) if figure.series else [rows]
@@ -139,6 +144,7 @@ def lines(figure: Lines, panel: Panel) -> Canvas:
     canvas = Canvas((size[0], size[1] + 0.19 * legend_rows), layout="constrained")
     axes = canvas.subplots()
     handles, names = [], []
+    share_points = len(groups) > 1 and rows.n_unique(["__x", figure.value]) == rows.n_unique("__x")
     for group in groups:
         series = group.sort("__x")
         name = panel.names(series.head(1), figure.series)[0] if series.height else ""
@@ -147,11 +153,16 @@ def lines(figure: Lines, panel: Panel) -> Canvas:
         dash = _DASHES[index // len(_COLOURS) % len(_DASHES)]
         x, y = series["__x"].to_numpy(), series[figure.value].cast(pl.Float64).to_numpy()
         if figure.fitted:
-            axes.plot(x, y, "o", color=colour, markersize=2.8, alpha=0.7, markeredgewidth=0)
+            axes.plot(x, y, "o", color=INK if share_points else colour, markersize=2.8, alpha=0.7, markeredgewidth=0)
             y = series[figure.fitted].cast(pl.Float64).to_numpy()
-        elif panel.limits and len(groups) <= 3:
-            lower, upper = (ends.cast(pl.Float64).to_numpy() for ends in panel.ends(series))
+        if line.limits and len(groups) <= 3:
+            lower, upper = (series[limit].cast(pl.Float64).to_numpy() for limit in line.limits)
             axes.fill_between(x, lower, upper, color=colour, alpha=0.15, linewidth=0)
+            if np.isfinite(lower).sum() == 1:  # too short for a band
+                axes.errorbar(x, y, (y - lower, upper - y), fmt="s", color=colour, markersize=3, linewidth=1)
+        if figure.marks:
+            marked = series[figure.marks].fill_null(False).to_numpy()
+            axes.plot(x[marked], y[marked], "D", color=colour, markerfacecolor="white", markersize=5, zorder=3)
         marker = "o" if len(x) < 8 and not figure.fitted else ""
         handles += axes.plot(x, y, linestyle=dash, marker=marker, markersize=3, color=colour, linewidth=1.6)
         names.append(textwrap.shorten(name, 26, placeholder="…"))
@@ -168,4 +179,33 @@ def lines(figure: Lines, panel: Panel) -> Canvas:
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter(FuncFormatter(_tick))
     axes.grid(axis="y")
+    return canvas
+
+
+def waterfall(figure: Waterfall, panel: Panel) -> Canvas:
+    row = panel.rows.row(0, named=True)
+    columns = [panel.table.column(name) for name in (figure.start, *figure.steps, figure.value)]
+    heights = np.array([row[column.name] for column in columns], float)
+    levels = heights[:-1].cumsum()
+    bottoms = np.array([0, *levels[:-1], 0])
+    colours = [_SEX_COLOURS["both"], *np.where(heights[1:-1] > 0, _COLOURS[1], _COLOURS[2]), _SEX_COLOURS["both"]]
+    canvas = Canvas((3.5, 2.3) if panel.is_small else (4.4, 2.9), layout="constrained")
+    axes = canvas.subplots()
+    places = np.arange(len(columns))
+    axes.bar(places, heights, 0.66, bottoms, color=colours)
+    axes.hlines(levels, places[:-1] + 0.33, places[1:] - 0.33, color=GREY, linewidth=0.7)
+    for place, column, height, bottom in zip(places, columns, heights, bottoms, strict=True):
+        text = "+" * int(column.name in figure.steps and height > 0) + wording.number(
+            height, 0 if levels[0] > 50 else 1
+        )
+        top = max(bottom, bottom + height)
+        axes.annotate(text, (place, top), (0, 3), textcoords="offset points", ha="center", fontsize=8.5)
+    axes.set_xticks(
+        places,
+        [textwrap.fill(column.heading.replace("–", "– "), 8, break_long_words=False) for column in columns],
+        color=INK,
+    )
+    axes.tick_params(axis="x", length=0)
+    axes.set_ylim(min(0.0, levels.min()), 1.16 * levels.max() or 1)
+    axes.set_yticks([])
     return canvas

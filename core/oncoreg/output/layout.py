@@ -117,7 +117,7 @@ def _has_interval(column: Column) -> bool:
 def _headings(column: Column, confidence: float | None) -> list[Heading]:
     unit = column.unit if isinstance(column, Value) else ""
     own = Heading(column.heading, unit, isinstance(column, Count | Value))
-    return [own, Heading(wording.level(confidence), is_interval=True)] if _has_interval(column) else [own]
+    return [own, Heading(wording.level(column, confidence), is_interval=True)] if _has_interval(column) else [own]
 
 
 def _cells(column: Column, row: dict[str, Any], labels: Labels) -> list[str]:

@@ -38,8 +38,9 @@ def interval(column: Column, row: dict[str, Any]) -> str:
     return f"{lower} to {upper}"
 
 
-def level(confidence: float | None) -> str:
-    return f"{100 * confidence:g}% CI" if confidence else "interval"
+def level(column: Column, confidence: float | None) -> str:
+    kind = "limits" if isinstance(column, Value) and column.is_prediction else "CI"
+    return f"{100 * confidence:g}% {kind}" if confidence else "interval"
 
 
 def name(column: str, value: object, labels: Labels) -> str:
@@ -54,7 +55,7 @@ def name(column: str, value: object, labels: Labels) -> str:
 
 def title(columns: Sequence[str], values: Sequence[object], labels: Labels) -> str:
     """Names a stratum away from its table, where a covariate's 1 or 2 would say nothing."""
-    speak_for_themselves = ("region", "sex", "site", "year", "period", "age")
+    speak_for_themselves = ("region", "sex", "site", "year", "period", "age", "model", "estimator")
     return ", ".join(
         ("" if column in speak_for_themselves else f"{column.replace('_', ' ').capitalize()} ")
         + name(column, value, labels)

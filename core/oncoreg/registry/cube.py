@@ -98,6 +98,11 @@ def _notes(units: pl.DataFrame, needs: pl.DataFrame, scope: Scope, options: Stra
     notes = [f"'{site.name}' holds: {site.holds}." for site in scope.sites if site.holds not in ("", site.name)]
     if forecast := needs.filter("forecast")["year"].unique().to_list():
         notes.append(f"The population of {runs(forecast)} is a forecast.")
+    present = set(units["site"])
+    if absent := [site.name for index, site in enumerate(scope.sites) if options.sites and index not in present]:
+        notes.append(
+            f"Left out, since the data do not cover them for these years, sexes and regions: {listed(absent)}."
+        )
     used = units.select("region", "year").unique()
     if used.height < used["region"].n_unique() * used["year"].n_unique():
         notes.append("Not every region is covered in every year. Each counts for the years that it covers.")
@@ -140,7 +145,7 @@ def _described(
         units.select("base", "region", "year")
         .unique()
         .group_by("base")
-        .agg(years=pl.col("year").unique().sort(), region_years=pl.len())
+        .agg(years=pl.col("year").unique().sort(), region_years=pl.len(), regions=pl.col("region").unique().sort())
     )
     sexes = needs.group_by("base").agg(sexes=pl.col("sex").n_unique(), one_sex=pl.col("sex").first())
     unmet = needs.filter(pl.col("unit").is_null()).group_by("base").agg(pl.col("year", "region", "sex").unique().sort())
@@ -172,6 +177,7 @@ def _described(
         order_year=pl.col("by_year_to") * 10_000 - pl.col("by_year"),
         first_year=pl.col("years").list.first(),
         last_year=pl.col("years").list.last(),
+        population_sex=pl.when(pl.col("sexes") > 1).then(pl.lit("both")).otherwise("one_sex"),
         one_sex=pl.when(is_one_sex).then(
             pl.col("one_sex").replace_strict({"male": "Males only", "female": "Females only"}, default=None)
         ),

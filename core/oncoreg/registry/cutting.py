@@ -12,13 +12,23 @@ from oncoreg.vocabulary.standards import Standard
 
 _AGES = ["age_from", "age_to"]
 _FROM, _TO, _COUNT, _PEOPLE = pl.col("age_from"), pl.col("age_to"), pl.col("count"), pl.col("person_years")
-_RESERVED = ("stratum", "note", "person_years", "scale", "first_year", "last_year", "region_years")
+_RESERVED = (
+    "stratum",
+    "note",
+    "person_years",
+    "scale",
+    "first_year",
+    "last_year",
+    "region_years",
+    "regions",
+    "population_sex",
+)
 
 
 def cut(
-    cube: Cube, options: StrataOptions, standard: Standard, population: Population
+    cube: Cube, options: StrataOptions, standard: Standard, population: Population, counted_ages: Ages
 ) -> tuple[pl.DataFrame, pl.DataFrame, list[str]]:
-    """The rows, cells and notes of `Strata`."""
+    """The rows, cells and notes of `Strata`. Outside `counted_ages` the counts are unknown."""
     for name in set(options.covariates) & set(_RESERVED):
         raise OncoregError(f"--by: '{name}' is the name of a column of the results. Rename it in the file.")
     by_age, peopled = "age" in options.by, population.ages
@@ -56,6 +66,11 @@ def cut(
             ),
         )
     )
+    if Ages(max(ages.first, peopled.first), min(ages.last, peopled.last)) not in counted_ages:
+        lack = f"The estimates are for ages {counted_ages} only: choose those with --ages"
+        rows = rows.with_columns(
+            count=pl.lit(None, pl.Float64), person_years=pl.lit(None, pl.Float64), note=pl.lit(lack)
+        )
     order = [f"order_{_column(options, name)}" for name in options.strata]
     rows = (rows.sort(order) if order else rows).with_row_index("number")
     cells = (

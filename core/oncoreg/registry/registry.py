@@ -6,18 +6,20 @@ from typing import Literal
 
 import polars as pl
 
-from oncoreg.errors import OncoregError, listed, suggestion
+from oncoreg.errors import OncoregError, listed
 from oncoreg.registry.cube import Cube, build_cube
 from oncoreg.registry.cutting import cut
 from oncoreg.registry.definitions import Definitions
+from oncoreg.registry.named_tables import named_table
 from oncoreg.registry.population import Population
 from oncoreg.registry.scope import Scope, left_out_note, scope_of
 from oncoreg.registry.selection import CountOptions, Selection, StrataOptions
 from oncoreg.registry.sites import ALL_SITES
 from oncoreg.registry.source import Source
 from oncoreg.registry.strata import Strata
+from oncoreg.registry.targets import target_people
 from oncoreg.store import Store
-from oncoreg.vocabulary.spans import FIVE_YEAR_GROUPS, OLDEST, age_groups, runs
+from oncoreg.vocabulary.spans import FIVE_YEAR_GROUPS, OLDEST, Years, age_groups, runs
 from oncoreg.vocabulary.standards import Standard
 
 # Enough for every built-in standard, so that one query serves all the analyses of a report.
@@ -65,7 +67,7 @@ class Registry:
             scope = self._scope(options, list(options.totals), lower_bounds, population.sexes)
             self._cubes[key] = build_cube(scope, options, population, lower_bounds, split)
         cube = self._cubes[key]
-        rows, cells, of_ages = cut(cube, options, standard, population)
+        rows, cells, of_ages = cut(cube, options, standard, population, self._source(options.source).ages)
         return Strata(
             by=options.strata,
             rows=rows,
@@ -79,14 +81,34 @@ class Registry:
             notes=[*of_ages, *left_out_note(cube.scope, options, cube.units), *cube.notes],
         )
 
-    def table(self, name: str) -> pl.DataFrame:
-        """A table loaded with `oncoreg load table`. Its values are text."""
-        rows = self._store.frame("named_table", name=name)
-        if rows.is_empty():
-            names = self._store.column("names_in", table="named_tables")
-            raise OncoregError(f"There is no table '{name}' in {self._store.path}. {suggestion(name, names)}")
-        wide = rows.explode("headings", "cells").pivot("headings", index="__row", values="cells")
-        return wide.drop("__row")
+    def person_years(
+        self, strata: Strata, options: StrataOptions, years: Years | None, regions: Sequence[str] = ()
+    ) -> pl.DataFrame:
+        """Those of each stratum in other `years`, by default all the later ones, or in other `regions`.
+
+        The columns are `stratum`, `area` (one of `regions`, if the options go by region) and its `place`, a stored
+        `region` inside it, `sex`, `year`, `year_to`, `age_from`, `age_to`, `person_years` and `forecast`.
+        """
+        population = self._population(options.population)
+        ages = options.ages or population.ages
+        if years is None:
+            later = [year for year in population.units["year"].unique() if year > strata.years[-1]]
+            if not later:
+                raise OncoregError(
+                    f"There is no population after {strata.years[-1]}. Load one with 'oncoreg load population FILE "
+                    "--forecast', or choose earlier --years."
+                )
+            years = Years(min(later), max(later))
+        bounds = {*strata.cells["age_from"].unique(), ages.first, ages.last + 1}
+        people = target_people(strata.rows, population, self._definitions.parents, years, regions, options, bounds)
+        start, end = pl.col("age_from"), pl.col("age_to")
+        return people.filter(start <= ages.last, end >= ages.first).with_columns(
+            pl.when(start >= ages.first, end <= ages.last).then("person_years")
+        )
+
+    def table(self, name: str, numbers: Sequence[str] = (), texts: Sequence[str] = ()) -> pl.DataFrame:
+        """A table loaded with `oncoreg load table`. It must have the columns named; all but `numbers` are text."""
+        return named_table(self._store, name, numbers, texts)
 
     def _source(self, name: str) -> Source:
         if name not in self._sources:

@@ -11,7 +11,7 @@ from oncoreg.registry.sites import is_all_sites
 from oncoreg.store import Store
 from oncoreg.store.connection import sql
 from oncoreg.vocabulary.schemes import codes_of
-from oncoreg.vocabulary.spans import group_edges
+from oncoreg.vocabulary.spans import ALL_AGES, Ages, group_edges
 
 _CELL = {
     "region": pl.String,
@@ -31,6 +31,7 @@ class Source:
         self._covariates = Covariates(store, name)
         self._counts: dict[str, pl.DataFrame] = {}
         self._estimates = None
+        self.ages = ALL_AGES
         if estimates is not None:
             last_year = pl.col("year_to" if "year_to" in estimates.columns else "year").cast(pl.Int32)
             self._estimates = estimates.select(
@@ -38,6 +39,8 @@ class Source:
                 year_to=last_year,
                 replaced_by=pl.lit(None, pl.Int32),
             )
+            if estimates.height:
+                self.ages = Ages(*estimates.select(pl.col("age_from").min(), pl.col("age_to").max()).row(0))
         if self.coverage.is_empty():
             raise OncoregError(f"{store.path.name} holds no {name}. Load them with 'oncoreg load {name} FILE'.")
 

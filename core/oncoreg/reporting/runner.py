@@ -1,5 +1,6 @@
 """Runs methods over an open store."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import polars as pl
 
 from oncoreg.contract.method import Method
 from oncoreg.contract.plugins import Plugins
+from oncoreg.contract.result import Result
 from oncoreg.errors import OncoregError
 from oncoreg.output.analysis import Analysis
 from oncoreg.registry.definitions import Definitions
@@ -16,10 +18,11 @@ from oncoreg.vocabulary.options import Options, checked
 
 
 class Runner:
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, earlier: Mapping[str, Result] | None = None) -> None:
         self.store = store
         self.definitions = Definitions(store)
-        self._estimates: dict[str, pl.DataFrame] = {}
+        self._earlier = dict(earlier or {})
+        self._estimates = {name: own.estimates for name, own in self._earlier.items() if own.estimates is not None}
         self._registry = Registry(store, self.definitions, self._estimates)
 
     def last_year(self) -> int:
@@ -32,10 +35,10 @@ class Runner:
     def run(self, method: Method, options: Options, name: str | None = None) -> Analysis:
         result = method.run(self._registry, options)
         if name and result.estimates is not None:
-            self._estimates[name] = result.estimates
-        if earlier := earlier_analysis(options):
+            self._earlier[name], self._estimates[name] = result, result.estimates
+        if (earlier := earlier_analysis(options)) in self._earlier:
             note = f"The counts are estimates from the analysis '{earlier}'. Intervals treat them as observed."
-            result = replace(result, notes=[note, *result.notes])
+            result = replace(result, notes=[note, *self._earlier[earlier].estimate_notes, *result.notes])
         labels = {
             (column, value): self.definitions.label(column, value)
             for table in result.tables
@@ -54,8 +57,14 @@ def earlier_analysis(options: Options) -> str | None:
 def run(
     method: str, *, db: str | Path = DEFAULT_PATH, plugins: str | Path | None = None, **options: object
 ) -> Analysis:
-    """Runs one method. Its options are keywords, spelt as in a config."""
+    """Runs one method. Its options are keywords, spelt as in a config. `source` may be an earlier `Analysis`."""
     found = Plugins(plugins).method(method)
+    results = {}
+    if isinstance(earlier := options.get("source"), Analysis):
+        if earlier._result.estimates is None:
+            raise OncoregError(f"source: this analysis by {earlier._method.name} has no estimated counts to pass on.")
+        results[earlier._method.name] = earlier._result
+        options["source"] = f"analysis:{earlier._method.name}"
     with reading(db) as store:
-        runner = Runner(store)
+        runner = Runner(store, results)
         return runner.run(found, checked(found.options, options, report_year=runner.last_year))

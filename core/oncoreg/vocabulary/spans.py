@@ -97,6 +97,12 @@ def span_label(first: str, last: str) -> pl.Expr:
     )
 
 
+def label_years(frame: pl.DataFrame) -> pl.DataFrame:
+    """`year` as a table shows it: a number, unless some rows run on to a later `year_to`."""
+    is_yearly = (frame["year"] == frame["year_to"]).all()
+    return frame if is_yearly else frame.with_columns(year=span_label("year", "year_to"))
+
+
 def each_year(frame: pl.DataFrame) -> pl.DataFrame:
     """A row for each year of a row's period, which is kept as `period_from` and `period_to`."""
     return (

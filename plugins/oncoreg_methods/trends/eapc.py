@@ -23,11 +23,10 @@ from oncoreg import (
     Value,
     common_age_groups,
     join_notes,
+    label_years,
     runs,
-    span_label,
-    standardise,
-    whole_sum,
 )
+from oncoreg_methods.trends.yearly import Yearly, yearly_rates
 
 _MODELS = {
     "sart": "least squares of the yearly standardised rates on an exponential curve (Gaussian model, log link)",
@@ -64,19 +63,8 @@ class EapcOptions(StrataOptions):
 
 
 def run(registry: Registry, options: EapcOptions) -> Result:
-    yearly, whole = registry.strata(options, split=["year"]), registry.strata(options)
-    keys = ["stratum", "year", "year_to"]
-    # Without ages there is nothing to standardise, and the trend is that of the crude rate.
-    ageless = bool(yearly.cells.select(((pl.col("age_from") == 0) & pl.col("weight").is_null()).all()).item())
-    cells = yearly.cells.with_columns(weight=1.0) if ageless else yearly.cells
-    series = standardise(cells, keys, options.confidence).join(
-        cells.group_by(keys).agg(
-            count=(pl.col("count") * pl.col("scale") if not options.ages else pl.col("count")).sum().round(6),
-            person_years=whole_sum("person_years"),
-        ),
-        on=keys,
-        maintain_order="left",
-    )
+    rates, whole = yearly_rates(registry, options), registry.strata(options)
+    yearly, series, cells = rates.strata, rates.rates, rates.cells
     estimates = _estimates(series, cells, options)
     period = whole.standardised(options.confidence).select("stratum", "asr")
     rows = (
@@ -88,17 +76,15 @@ def run(registry: Registry, options: EapcOptions) -> Result:
     labels = rows.select("stratum", "eapc", "level", *yearly.by).rename({"year": "period"}, strict=False)
     series = series.join(labels, on="stratum", maintain_order="left").with_columns(
         fitted=(pl.col("level") + (pl.col("eapc") / 100).log1p() * _TIME).exp(),
-        year=pl.col("year") if (series["year"] == series["year_to"]).all() else span_label("year", "year_to"),
     )
-    rate = "crude rate, since the data have no ages" if ageless else f"rate, standardised to the {yearly.standard}"
     return Result(
-        _tables(rows, series, yearly, options, "Crude rate" if ageless else "ASR"),
+        _tables(rows, label_years(series), rates, options),
         _figures(yearly, options),
         yearly.notes,
-        scope=yearly.scope if ageless else f"{yearly.scope} · {yearly.standard}",
+        scope=rates.scope,
         method_note=(
-            f"The estimated annual percent change (EAPC) is the average yearly change of the {rate}. It comes from "
-            f"{_MODELS[options.model]}. Limits use "
+            f"The estimated annual percent change (EAPC) is the average yearly change of the {rates.described}. "
+            f"It comes from {_MODELS[options.model]}. Limits use "
             f"{'the normal distribution' if options.used_quantile == 'z' else 'the t distribution'}. "
             "A trend is significant when its interval leaves out 0."
         ),
@@ -149,13 +135,14 @@ def _estimates(series: pl.DataFrame, cells: pl.DataFrame, options: EapcOptions) 
     return pl.DataFrame(rows, schema=_ESTIMATES)
 
 
-def _tables(rows: pl.DataFrame, series: pl.DataFrame, strata: Strata, options: EapcOptions, rate: str) -> list[Table]:
+def _tables(rows: pl.DataFrame, series: pl.DataFrame, rates: Yearly, options: EapcOptions) -> list[Table]:
+    strata = rates.strata
     count = Count("count", options.events)
     of_count = ("count",)
     trends: list[Column] = [
         *map(Stratum, strata.by),
         count,
-        Value("asr", "ASR of the period", unit="per 100,000", derived_from=of_count, shown=rate == "ASR"),
+        Value("asr", "ASR of the period", unit="per 100,000", derived_from=of_count, shown=not rates.is_crude),
         Value("eapc", "EAPC", unit="% a year", limits=("lower", "upper"), derived_from=of_count, is_signed=True),
         Value("p", "p", decimals=3, is_p_value=True, derived_from=of_count),
         *(Text(name, shown=False) for name in ("first_year", "last_year", "model")),
@@ -164,14 +151,14 @@ def _tables(rows: pl.DataFrame, series: pl.DataFrame, strata: Strata, options: E
         *(Stratum("period" if name == "year" else name) for name in strata.by),
         Stratum("year"),
         count,
-        Value("asr", rate, unit="per 100,000", limits=("asr_lower", "asr_upper"), derived_from=of_count),
+        rates.column,
         Value("fitted", unit="per 100,000", derived_from=of_count),
     ]
     return [
         Table("eapc", "Annual change", rows, trends, totals=strata.totals, confidence=options.confidence),
         Table(
             "series",
-            f"{rate} by year",
+            f"{rates.heading} by year",
             series,
             years,
             totals=strata.totals,

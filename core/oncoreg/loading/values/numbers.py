@@ -1,20 +1,11 @@
-"""Numbers with a decimal point or comma, and marks between the thousands."""
+"""Columns of numbers, and which decimal mark a file uses."""
 
 import polars as pl
 
 from oncoreg.loading.values.column import Column, Parser
+from oncoreg.vocabulary.numbers import as_number
 
 _TEXT = pl.col("text")
-
-
-def _read(decimal: str, thousands: str) -> pl.Expr:
-    """Marks for thousands count only where they part groups of three."""
-    marks = f"[{thousands}'’ \u00a0\u202f\u2009]"
-    grouped = _TEXT.str.contains(rf"^[-+]?[1-9]\d{{0,2}}({marks}\d{{3}})+([{decimal}]\d*)?$")
-    text = pl.when(grouped).then(_TEXT.str.replace_all(marks, "")).otherwise(_TEXT)
-    text = pl.when(~text.str.contains(thousands, literal=True)).then(text.str.replace(decimal, ".", literal=True))
-    value = text.cast(pl.Float64, strict=False)
-    return pl.when(value.is_finite()).then(value)
 
 
 def _decimal_mark(column: Column, readings: pl.DataFrame) -> str:
@@ -41,7 +32,7 @@ def _decimal_mark(column: Column, readings: pl.DataFrame) -> str:
 
 def number(most: float = float("inf")) -> Parser:
     def parse(column: Column) -> pl.DataFrame:
-        readings = column.distinct.with_columns(point=_read(".", ","), comma=_read(",", "."))
+        readings = column.distinct.with_columns(point=as_number(_TEXT, "point"), comma=as_number(_TEXT, "comma"))
         value = pl.col(_decimal_mark(column, readings))
         if column.field in ("hazard", "qx", "px") and column.mapping.per:
             value = value / column.mapping.per

@@ -1,0 +1,26 @@
+"""Permutation tests of up to 3 joinpoints in 35 years, against numpy.linalg.lstsq on each candidate."""
+
+import numpy as np
+
+from common import machine, medians
+from oncoreg_methods.trends import segments
+
+PERMUTATIONS, SAMPLE = 4499, 20_000
+random = np.random.default_rng(1)
+times = np.arange(1975.0, 2010)
+bends = np.maximum(times[:, None] - [1985, 1995, 1998], 0) @ [-0.026, 0.034, -0.04]
+series = segments.Series(times, 0.008 * (times - 1975) + bends + random.normal(0, 0.01, 35), np.full(35, 1e4))
+
+
+def ours() -> list[segments.Test]:
+    return segments.permutation_tests(series, segments.best_curves(series, 3), PERMUTATIONS, 0.05, 1)[1]
+
+
+# The peer is spared building its designs, and each test's fits are counted at the size of its two hypotheses.
+design = series.design([10, 20, 23])
+fits = sum((PERMUTATIONS + 1) * (series.placings(test.null) + series.placings(test.alternative)) for test in ours())
+sample, own = medians(lambda: [np.linalg.lstsq(design, series.values) for _ in range(SAMPLE)], ours, rounds=5)
+peer = sample * fits / SAMPLE
+print(machine())
+print(f"{fits:,} fits by lstsq: {peer:.0f} s, from {SAMPLE:,} of them. Ours: {own:.2f} s")
+print(f"{peer / own:.0f}x faster (target 100x)")

@@ -1,0 +1,80 @@
+"""The people to whom a stratum's rates are applied, in other years or another area."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from oncoreg.errors import OncoregError
+from oncoreg.registry.population import Population
+from oncoreg.registry.regions import ALL_REGIONS, Regions
+from oncoreg.registry.selection import StrataOptions
+from oncoreg.vocabulary.spans import Years, runs, widen_overlaps
+
+_YEAR = pl.col("year")
+
+
+def target_people(
+    strata: pl.DataFrame,
+    population: Population,
+    parents: dict[str, str],
+    years: Years,
+    regions: Sequence[str],
+    options: StrataOptions,
+    lower_bounds: set[int],
+) -> pl.DataFrame:
+    """See `Registry.person_years`."""
+    peopled = population.units
+    if peopled.filter(_YEAR.is_between(years.first, years.last)).is_empty():
+        only = f", only for {runs(peopled['year'])}" if peopled.height else ""
+        raise OncoregError(
+            f"There is no population for {years}{only}. "
+            "Choose other --target-years, or load one with 'oncoreg load population FILE --forecast'."
+        )
+    known = Regions([*peopled["region"], *strata["regions"].explode().drop_nulls()], parents)
+    areas = _areas(strata, known, regions, options)
+    blocks = _blocks(peopled.filter(pl.col("region").is_in(areas["region"].implode())), years)
+    needs = areas.select("region", "sex").unique().join(blocks, how="cross")
+    groups = needs.select("region", "sex", "block", "year_to").unique().with_row_index("group")
+    needs = needs.join(groups, on=groups.columns[1:]).select("group", "region", "year", "sex")
+    people, needs = population.person_years(needs, lower_bounds)
+    groups = groups.join(needs.group_by("group").agg(pl.col("forecast").any()), on="group")
+    return (
+        areas.join(groups, on=["region", "sex"])
+        .join(people, on="group")
+        .rename({"block": "year"})
+        .drop("group")
+        .with_columns(pl.col("person_years").fill_nan(None))
+        .sort("stratum", "place", "region", "year", "age_from")
+    )
+
+
+def _areas(strata: pl.DataFrame, known: Regions, regions: Sequence[str], options: StrataOptions) -> pl.DataFrame:
+    """The stored regions of each stratum and area. One that lies inside another of the same area is left out."""
+    sexes = strata.select("stratum", "regions", sex="population_sex").drop_nulls("sex")
+    if regions:
+        names = known.named(regions)
+        inside = {name: known.members([name]) for name in names if "region" in options.by}
+        if not inside or "region" in options.totals:
+            inside[ALL_REGIONS] = known.members(names)
+        members = pl.DataFrame({"area": inside.keys(), "regions": inside.values()})
+        areas = sexes.drop("regions").join(members.with_row_index("place"), how="cross")
+    else:
+        areas = sexes.with_columns(area=pl.lit(""), place=pl.lit(0, pl.UInt32))
+    areas = areas.explode("regions").rename({"regions": "region"})
+    nesting = known.nesting(areas["region"].unique().to_list())
+    inner = areas.select("stratum", "area", outer="region").join(nesting, on="outer")
+    return areas.join(inner, on=["stratum", "area", "region"], how="anti")
+
+
+def _blocks(peopled: pl.DataFrame, years: Years) -> pl.DataFrame:
+    """Each `year`, with the first and last of the shortest time around it that has a population."""
+    periods = peopled.filter(_YEAR.is_between(years.first, years.last)).select("year", "period_from", "period_to")
+    cut = periods.filter((pl.col("period_from") < years.first) | (pl.col("period_to") > years.last))
+    for _, first, last in cut.head(1).rows():
+        raise OncoregError(
+            f"--target-years: the population is for the period {Years(first, last)}, which cannot be split. "
+            "Choose years that take whole periods."
+        )
+    every = pl.DataFrame({"year": years.each()}, schema={"year": pl.Int32}).join(periods, on="year", how="left")
+    spans = every.select("year", block=pl.coalesce("period_from", "year"), year_to=pl.coalesce("period_to", "year"))
+    return widen_overlaps(spans, [], "block", "year_to").unique()

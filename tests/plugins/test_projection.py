@@ -1,0 +1,151 @@
+"""`projection` and its back-test, from a store."""
+
+import polars as pl
+import pytest
+from pytest import approx
+
+from helpers import Workspace, column, grid, refused
+
+P1 = [(0, 0, 0, 0, 0), (30, 24, 20, 15, 12), (50, 52, 49, 52, 50), (60, 72, 85, 100, 118)]
+P2 = [(20, 35, 18, 40, 27), (60, 41, 75, 52, 80), (150, 110, 170, 125, 190), (0, 0, 0, 0, 0)]
+AGES = [0, 35, 65, 75]
+# Each age group doubles each year, from 1, 2, 3 and 4 cases in 100,000.
+DOUBLING = [[start * 2**year for year in range(5)] for start in (1, 2, 3, 4)]
+SITES = {"Lung": ("C34", P1), "Colon": ("C18", P2), "Liver": ("C22", DOUBLING), "Pancreas": ("C25", [[0] * 5] * 4)}
+
+
+@pytest.fixture(scope="module")
+def store(tmp_path_factory):
+    """Region A has cases for 2000-2004. B has none, and half the people. Both have a forecast for 2005 and 2009."""
+    work = Workspace(tmp_path_factory.mktemp("projection"))
+    counts = [
+        grid(region="A", sex=["male"], site=[code], age=AGES, year=range(2000, 2005)).with_columns(
+            count=pl.Series([count for group in groups for count in group])
+        )
+        for code, groups in SITES.values()
+    ]
+    work.load("cases", pl.concat(counts))
+    size = pl.when(region="A").then(100_000).otherwise(50_000)
+    for years, forecast in ((range(2000, 2005), False), ([2005, 2009], True)):
+        people = grid(region="AB", sex=["male"], year=years, age=AGES).with_columns(population=size)
+        work.load("population", people, forecast=forecast)
+    return work
+
+
+def test_p1_and_p2_through_the_command(store):
+    # The method sheet's worked examples.
+    table = store.csv("projection", "--target-years", "2009", "--by", "site")
+    assert table.columns[:5] == ["site", "year", "predicted", "lower", "upper"]
+    colon = table.filter(site="Colon").row(0, named=True)
+    assert (colon["predicted"], colon["model"]) == (approx(385.78, abs=0.01), "negbin-drift")
+    assert (colon["lower"], colon["upper"]) == approx((154.8, 616.7), abs=0.1)
+    assert column(table, "model", "site")["Lung"] == "poisson-slopes"
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [({}, [0, 3.90, 50.60, 273.32]), ({"zeroing": "sart", "round_cells": True}, [0, 4, 0, 273])],
+)
+def test_p1_by_age(store, options, expected):
+    analysis = store.analyse("projection", target_years=2009, sites="Lung", by="sex,site,year,age", **options)
+    assert analysis.table["predicted"].to_list() == approx(expected, abs=0.01)
+    assert analysis.tables["models"]["selection"].to_list() == ["Minimum AIC"]
+    assert analysis.tables["candidates"].height == 4
+    assert analysis.text("sart").splitlines()[1] == "1;1;2009;Lung;0.0;100000"
+
+
+def test_projected_rates_by_hand(store):
+    row = store.one("projection", target_years=2005, sites="Liver")
+    rates = [32, 64, 96, 128]
+    assert (row["predicted"], row["crude"], row["truncated"]) == approx((320, 80, 64))
+    assert row["asr"] == approx(sum(w * r for w, r in zip((0.62, 0.31, 0.05, 0.02), rates, strict=True)))  # Segi
+    assert row["cumulative_rate"] == approx((35 * 32 + 30 * 64 + 10 * 96) / 1000)
+    assert "over 3 times" in row["note"]
+
+
+def test_years_without_a_population_keep_their_rows(store):
+    table = store.run("projection", sites="Liver", by="none")
+    assert table["year"].to_list() == [2005, 2006, 2007, 2008, 2009]
+    assert table["predicted"].to_list() == approx([320, None, None, None, 5120])
+    assert table["asr"].null_count() == 3
+    assert "no population" in table["note"][1]
+
+
+def test_another_area_gets_the_same_rates(store):
+    options = {"sites": "Liver", "target_regions": "A,B", "target_years": 2005}
+    table = store.run("projection", by="region", totals="region", **options)
+    assert column(table, "predicted", "region") == approx({"A": 320, "B": 160, "All regions": 480})
+    assert store.one("projection", **options)["predicted"] == approx(480)
+    by_year = store.run("projection", sites="Liver", target_regions="B", by="none")
+    assert by_year["predicted"].to_list() == approx([5, 10, 20, 40, 80])
+
+
+def test_the_base_years_are_chosen(store):
+    row = store.one("projection", sites="Colon", years=2001, target_years=2005, model="naive")
+    assert row["predicted"] == approx(35 + 41 + 110)
+    assert (row["upper"] - row["predicted"]) == approx(1.959964 * (2 * 186) ** 0.5)  # two Poisson counts
+    row = store.one("projection", sites="Colon", years="2000-2001", target_years=2005)
+    assert row["predicted"] is None
+    assert "at least 3 years" in row["note"]
+
+
+def test_another_method_takes_the_projection_as_its_source(store):
+    projected = store.analyse("projection", target_years=2009, target_regions="B")
+    rates = store.analyse("rates", source=projected)
+    for own, theirs in (("predicted", "count"), *((name, name) for name in ("asr", "truncated", "cumulative_rate"))):
+        assert column(rates.table, theirs, "site") == approx(column(projected.table.drop_nulls(own), own, "site"))
+    assert "missing from any total: male, Pancreas" in " ".join(rates.notes)
+    assert "estimates from the analysis 'projection'" in " ".join(rates.notes)
+
+
+def test_ages_that_were_not_projected_are_not_zero(store):
+    projected = store.analyse("projection", target_years=2005, sites="Liver", ages="35+")
+    assert projected.table["cumulative_rate"][0] is None
+    row = store.one("rates", source=projected)
+    assert (row["count"], row["asr"]) == (None, None)
+    assert "for ages 35+ only" in row["note"]
+    assert store.one("rates", source=projected, ages="35+")["count"] == approx(288)
+
+
+def test_the_backtest_by_hand(store):
+    tables = store.analyse("projection-backtest", sites="Liver", by="none", hold_back=2, models="auto").tables
+    auto, naive = tables["backtest"].to_dicts()
+    assert (auto["observed"], auto["predicted"], auto["coverage"]) == approx((240, 240, 100))
+    # The naive forecast is (10 + 20 + 40) / 3 a year, against 80 and 160.
+    assert naive["error"] == approx(100 * (1 - 70 / 3 * (1 / 80 + 1 / 160) / 2))
+    assert (naive["bias"], naive["coverage"]) == approx((100 * (140 / 3 / 240 - 1), 0))
+    assert tables["overall"]["error"].to_list() == approx([0, naive["error"]], abs=1e-6)
+
+
+def test_a_site_without_events_costs_its_own_row(store):
+    for method, options in (("projection", {"target_years": 2005}), ("projection-backtest", {"hold_back": 1})):
+        table = store.run(method, sites="Pancreas,Liver", by="site", **options).unique("site", keep="first")
+        assert column(table, "note", "site")["Pancreas"] == "Males only. No events"
+        assert column(table, "predicted", "site")["Liver"] > 0
+
+
+@pytest.mark.parametrize(
+    ("method", "options", "message"),
+    [
+        ("projection", {"target_years": 2030}, "no population for 2030, only for 2000-2005, 2009"),
+        ("projection", {"target_regions": "C"}, "no region 'C'"),
+        ("projection", {"periods": "2000-2001"}, "one base"),
+        ("projection", {"project_from": 30}, "below fit_from"),
+        ("projection-backtest", {}, "Hold back fewer"),
+    ],
+)
+def test_mistakes(store, method, options, message):
+    with refused(message):
+        store.run(method, **options)
+
+
+def test_unknown_ages_raise_the_projection_and_a_coarser_target_is_met(work):
+    cases = grid(sex=["male"], site=["C34"], year=range(2000, 2003), age=["0-49", "50-69", "70+", "unknown"])
+    work.load("cases", cases.with_columns(count=pl.Series([10, 20, 50, 20] * 3)))
+    work.people(1000, range(2000, 2003), ages=[0, 50, 70])
+    work.load("population", "sex,year,age,population\nmale,2005,0,1000\nmale,2005,50,4000")
+    assert work.one("projection")["predicted"] == approx(1.25 * (10 + 2 * 70))
+
+
+def test_a_site_that_the_data_do_not_cover_is_named(store):
+    assert "regions: Stomach." in " ".join(store.analyse("projection", sites="Stomach,Liver").notes)
