@@ -4,7 +4,7 @@ The names below are the public API. Sub-packages are not part of it.
 """
 
 from oncoreg.contract.columns import Column, Count, Stratum, Text, Value
-from oncoreg.contract.figures import Bars, Figure, Forest, Lines, Waterfall
+from oncoreg.contract.figures import Bars, Curves, Figure, Forest, Lines, Waterfall
 from oncoreg.contract.method import Method, hookimpl
 from oncoreg.contract.plugins import methods
 from oncoreg.contract.reader import Reader
@@ -14,6 +14,7 @@ from oncoreg.loading.ledger import loads, rejected, undo
 from oncoreg.loading.loader import Load, load
 from oncoreg.loading.purge import purge
 from oncoreg.output.analysis import Analysis
+from oncoreg.registry.records import Records
 from oncoreg.registry.registry import Registry
 from oncoreg.registry.selection import CountOptions, Selection, StrataOptions
 from oncoreg.registry.strata import Strata, join_notes, join_strata
@@ -25,10 +26,12 @@ from oncoreg.statistics.limits import normal_quantile, poisson_limits
 from oncoreg.statistics.standardisation import common_age_groups, standardise, whole_sum
 from oncoreg.synthetic.demo import demo
 from oncoreg.version import __version__
-from oncoreg.vocabulary.options import AgesOption, ListOf, Names, Options, Pairs, YearsOption
-from oncoreg.vocabulary.spans import Ages, Years, label_years, runs, span_label
+from oncoreg.vocabulary.options import AgeGroups, AgesOption, ListOf, Names, Options, Pairs, YearsOption
+from oncoreg.vocabulary.spans import DAYS_PER_YEAR, Ages, Years, label_years, runs, span_label
 
 __all__ = [
+    "DAYS_PER_YEAR",
+    "AgeGroups",
     "Ages",
     "AgesOption",
     "Analysis",
@@ -36,6 +39,7 @@ __all__ = [
     "Column",
     "Count",
     "CountOptions",
+    "Curves",
     "Figure",
     "Forest",
     "Lines",
@@ -47,6 +51,7 @@ __all__ = [
     "Options",
     "Pairs",
     "Reader",
+    "Records",
     "Registry",
     "Report",
     "Result",

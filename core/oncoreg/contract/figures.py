@@ -26,10 +26,10 @@ class Bars(Figure):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Forest(Figure):
-    """Estimates with their intervals, against a line of no effect."""
+    """Estimates with their intervals, against a line of no effect if there is one."""
 
     labels: Sequence[str]
-    no_effect: float
+    no_effect: float | None = None
     logarithmic: bool = False
 
 
@@ -45,6 +45,13 @@ class Lines(Figure):
     series: Sequence[str] = ()
     fitted: str | None = None
     marks: str | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Curves(Lines):
+    """Survival curves. The column `at_risk` is printed under the axis. The value stays a line beside `fitted`."""
+
+    at_risk: str | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

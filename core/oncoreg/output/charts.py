@@ -3,13 +3,14 @@
 import io
 import re
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
 from markupsafe import Markup, escape
 
-from oncoreg.contract.figures import Bars, Figure, Forest, Lines, Waterfall
+from oncoreg.contract.figures import Bars, Curves, Figure, Forest, Lines, Waterfall
 from oncoreg.contract.result import Table
 from oncoreg.output import wording
 from oncoreg.output.export import printable
@@ -30,8 +31,16 @@ def draw(figure: Figure, table: Table, labels: Labels, key: str) -> Chart:
     """`key` keeps the ids inside the SVG apart from those of other figures on the page."""
     import matplotlib
 
-    from oncoreg.output import drawing
+    from oncoreg.output.drawing import bars, lines
+    from oncoreg.output.drawing.panel import GREY, GRID, INK, Panel
 
+    drawers: dict[type[Figure], Callable[[Any, Panel], Any]] = {
+        Bars: bars.bars,
+        Forest: bars.forest,
+        Waterfall: bars.waterfall,
+        Lines: lines.lines,
+        Curves: lines.curves,
+    }
     rows = table.rows if figure.where is None else table.rows.filter(figure.where)
     if not isinstance(figure, Lines):  # a line has a gap there
         rows = rows.drop_nulls(figure.value)
@@ -46,13 +55,13 @@ def draw(figure: Figure, table: Table, labels: Labels, key: str) -> Chart:
         "svg.fonttype": "none",
         "text.parse_math": False,
         "font.size": 9,
-        "text.color": drawing.INK,
-        "axes.labelcolor": drawing.GREY,
-        "axes.edgecolor": drawing.GREY,
+        "text.color": INK,
+        "axes.labelcolor": GREY,
+        "axes.edgecolor": GREY,
         "axes.axisbelow": True,
-        "grid.color": drawing.GRID,
-        "xtick.color": drawing.GREY,
-        "ytick.color": drawing.GREY,
+        "grid.color": GRID,
+        "xtick.color": GREY,
+        "ytick.color": GREY,
         "ytick.major.size": 0,
         **{f"axes.spines.{side}": False for side in ("top", "right", "left")},
     }
@@ -60,23 +69,12 @@ def draw(figure: Figure, table: Table, labels: Labels, key: str) -> Chart:
     panels = []
     for index, (values, group) in enumerate(filled[:_MOST_PANELS]):
         title = wording.title(figure.panels, values, labels)
-        panel = drawing.Panel(
-            group, rows, table, table.column(figure.value), lambda c, v: printable(labels(c, v)), is_small
-        )
+        panel = Panel(group, rows, table, table.column(figure.value), lambda c, v: printable(labels(c, v)), is_small)
         with matplotlib.rc_context(), warnings.catch_warnings():
             matplotlib.rcdefaults()  # a user's own style must not change a report
             matplotlib.rcParams.update(style | {"svg.hashsalt": f"{key}-{index}"})
             warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser sets the text, in its own fonts
-            if isinstance(figure, Bars):
-                canvas = drawing.bars(figure, panel)
-            elif isinstance(figure, Forest):
-                canvas = drawing.forest(figure, panel)
-            elif isinstance(figure, Lines):
-                canvas = drawing.lines(figure, panel)
-            elif isinstance(figure, Waterfall):
-                canvas = drawing.waterfall(figure, panel)
-            else:
-                raise TypeError(f"{type(figure).__name__} is not a kind of figure")
+            canvas = drawers[type(figure)](figure, panel)
             svg = io.StringIO()
             canvas.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
         panels.append((title, _inline(svg.getvalue(), f"{figure.title}: {title}" if title else figure.title)))

@@ -55,7 +55,18 @@ def name(column: str, value: object, labels: Labels) -> str:
 
 def title(columns: Sequence[str], values: Sequence[object], labels: Labels) -> str:
     """Names a stratum away from its table, where a covariate's 1 or 2 would say nothing."""
-    speak_for_themselves = ("region", "sex", "site", "year", "period", "age", "model", "estimator")
+    speak_for_themselves = (
+        "region",
+        "sex",
+        "site",
+        "year",
+        "period",
+        "age",
+        "model",
+        "estimator",
+        "distribution",
+        "term",
+    )
     return ", ".join(
         ("" if column in speak_for_themselves else f"{column.replace('_', ' ').capitalize()} ")
         + name(column, value, labels)

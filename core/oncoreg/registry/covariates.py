@@ -6,10 +6,11 @@ from oncoreg.errors import OncoregError, suggestion
 from oncoreg.registry.checks import Checks
 from oncoreg.registry.selection import DIMENSIONS
 from oncoreg.store import Store
+from oncoreg.store.connection import sql
 from oncoreg.vocabulary.words import folded
 
 _FIELDS = ("stage", "detection", "basis", "behaviour", "morphology", "topography", "status", "cause")
-_DERIVED = {"checks": ("error", "warning", "passed"), "primary": ("new", "repeat")}
+_DERIVED = {"checks": ("error", "warning", "passed"), "primary": ("new", "repeat"), "sequence": ("first", "later")}
 
 
 class Covariates:
@@ -26,6 +27,8 @@ class Covariates:
         if name in self._built_in:
             if name in _FIELDS:
                 return f"coalesce({name}, 'unknown')"
+            if name == "sequence":
+                return f"CASE WHEN {sql('is_later_tumour')} THEN 'later' ELSE 'first' END"
             checks = self._checks
             values |= checks.values
             if name == "primary":
@@ -34,7 +37,7 @@ class Covariates:
             return f"CASE {' '.join(cases)} ELSE 'passed' END"
         if name in DIMENSIONS:
             raise OncoregError(f"{option} takes covariates. Choose by {name} with --{name}{'s' * (name != 'sex')}.")
-        choices = [*(DIMENSIONS if option == "--by" else ()), *self._built_in, *self._of_files]
+        choices = [*(DIMENSIONS if option != "--where" else ()), *self._built_in, *self._of_files]
         raise OncoregError(f"{option}: the {self._source} cannot be split by '{name}'. {suggestion(name, choices)}")
 
     def tests(self, where: dict[str, str], values: dict[str, object]) -> list[str]:

@@ -49,7 +49,7 @@ def build_cube(
 
     needs = units.select("group", "region", "year", sex="population_sex").drop_nulls()
     people, needs = population.person_years(needs, lower_bounds)
-    covariates = [f"covariate_{index}" for index in range(len(options.covariates))]
+    covariates = [f"covariate_{index}" for index in range(len(options.by_covariates))]
     keys = [key for key in ("region", "sex", "year") if key in scope.counts.columns]
     counts = (
         scope.counts.rename({"site": "member"})

@@ -29,7 +29,7 @@ def cut(
     cube: Cube, options: StrataOptions, standard: Standard, population: Population, counted_ages: Ages
 ) -> tuple[pl.DataFrame, pl.DataFrame, list[str]]:
     """The rows, cells and notes of `Strata`. Outside `counted_ages` the counts are unknown."""
-    for name in set(options.covariates) & set(_RESERVED):
+    for name in set(options.by_covariates) & set(_RESERVED):
         raise OncoregError(f"--by: '{name}' is the name of a column of the results. Rename it in the file.")
     by_age, peopled = "age" in options.by, population.ages
     ages = options.ages or ALL_AGES
@@ -97,7 +97,7 @@ def cut(
 
 
 def _column(options: StrataOptions, name: str) -> str:
-    return f"covariate_{options.covariates.index(name)}" if name in options.covariates else name
+    return f"covariate_{options.by_covariates.index(name)}" if name in options.by_covariates else name
 
 
 def _merged(cells: pl.DataFrame, keys: list[str]) -> pl.DataFrame:

@@ -32,6 +32,10 @@ class Regions:
         parents = set(names) - set(self.covered)
         return [region for region in self.covered if region in names or parents & set(self._ancestors[region])]
 
+    def outwards(self, region: str) -> list[str]:
+        """The region, and those around it from the smallest on."""
+        return [region, *self._ancestors[region]]
+
     def holds_others(self, name: str, others: Sequence[str]) -> bool:
         return any(name in self._ancestors.get(other, ()) for other in others)
 

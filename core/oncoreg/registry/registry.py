@@ -6,12 +6,14 @@ from typing import Literal
 
 import polars as pl
 
-from oncoreg.errors import OncoregError, listed
+from oncoreg.errors import OncoregError, listed, suggestion
 from oncoreg.registry.cube import Cube, build_cube
 from oncoreg.registry.cutting import cut
 from oncoreg.registry.definitions import Definitions
 from oncoreg.registry.named_tables import named_table
 from oncoreg.registry.population import Population
+from oncoreg.registry.records import Records, by_stratum, read_records
+from oncoreg.registry.regions import Regions
 from oncoreg.registry.scope import Scope, left_out_note, scope_of
 from oncoreg.registry.selection import CountOptions, Selection, StrataOptions
 from oncoreg.registry.sites import ALL_SITES
@@ -19,7 +21,7 @@ from oncoreg.registry.source import Source
 from oncoreg.registry.strata import Strata
 from oncoreg.registry.targets import target_people
 from oncoreg.store import Store
-from oncoreg.vocabulary.spans import FIVE_YEAR_GROUPS, OLDEST, Years, age_groups, runs
+from oncoreg.vocabulary.spans import FIVE_YEAR_GROUPS, OLDEST, Ages, Years, age_groups, runs
 from oncoreg.vocabulary.standards import Standard
 
 # Enough for every built-in standard, so that one query serves all the analyses of a report.
@@ -45,17 +47,72 @@ class Registry:
 
     def counts(self, options: CountOptions, single_ages: bool = False) -> Strata:
         """As `strata`, without the population. With `single_ages`, cells are as narrow as the data allow."""
+        strata = self._strata(*self._without_population(options, single_ages), ())
+        return replace(strata, rows=strata.rows.drop("person_years"), cells=strata.cells.drop("person_years", "weight"))
+
+    def records(
+        self,
+        options: CountOptions,
+        covariates: Sequence[str] = (),
+        age_groups: Sequence[int] = FIVE_YEAR_GROUPS,
+        option: str = "--covariates",
+    ) -> Records:
+        """The cases of each stratum. `age_groups` are the lower bounds for `by`; `option` names `covariates`."""
+        if options.source != "cases":
+            raise OncoregError(f"--source: this method needs a record of each case, which {options.source} lack.")
+        ageless = options.changed(by=[name for name in options.by if name != "age"], ages=None)
+        strata, cube = self.counts(ageless), self._cube(*self._without_population(ageless, False), ())
+        cases, cells, links = read_records(self._store, cube, options, covariates, option)
+        if ages := options.ages:
+            cases = cases.filter(pl.col("age_from") >= ages.first, pl.col("age_to") <= ages.last)
+        numbered = cases.select("cell", "count", *["age_from", "age_to"] * ("age" in options.by)).with_row_index("row")
+        rows, members = by_stratum(numbered, links, strata.rows, options.strata, age_groups)
+        strata = replace(
+            strata,
+            by=options.strata,
+            rows=rows.with_columns(
+                note=pl.col("note").str.replace(r"(\. )?Events of unknown age.*", "").replace("", None)
+            ),
+            cells=strata.cells.clear(),
+            scope=self._in_words(options, cube.scope, cube.units),
+        )
+        return Records(strata, cases, cells, members)
+
+    def life_table(self, name: str | None, regions: Sequence[str]) -> pl.DataFrame:
+        """`region`, `sex`, `year`, `year_to`, `age_from`, `age_to` and the yearly `hazard`.
+
+        Each of `regions` has its own rows, or else those of the nearest region around it, or else the general ones.
+        """
+        rows = self._store.frame("life_table", name=name or "")
+        if rows.is_empty():
+            names = list(filter(None, self._store.column("names_in", table="lifetable")))
+            if name or names:
+                raise OncoregError(f"--life-table: name one that is loaded. {suggestion(name or '', names)}")
+            raise OncoregError(
+                f"{self._store.path.name} holds no life table. Load one with 'oncoreg load lifetable FILE'."
+            )
+        stored = set(rows["region"])
+        known = Regions([*regions, *stored], self._definitions.parents)
+        only = [*stored] if len(stored) == 1 and set(regions) == {""} else []
+        sources = [
+            next((own for own in [*known.outwards(region), "", *only] if own in stored), None) for region in regions
+        ]
+        links = pl.DataFrame({"region": regions, "source": sources}, dict.fromkeys(("region", "source"), pl.String))
+        return links.join(rows.rename({"region": "source"}), on="source", maintain_order="left_right").drop("source")
+
+    def standard(self, name: str) -> dict[Ages, float]:
+        """The weights of a built-in or loaded standard."""
+        return self._definitions.standard(name).weights
+
+    def _without_population(
+        self, options: CountOptions, single_ages: bool
+    ) -> tuple[StrataOptions, Standard, Population]:
         given = {name: getattr(options, name) for name in CountOptions.model_fields}
         given["age_groups"] = list(FIVE_YEAR_GROUPS) if "age" in options.by else []  # of the rows, if they are by age
         widths = Standard("", dict.fromkeys(age_groups(range(OLDEST) if single_ages else FIVE_YEAR_GROUPS), 1.0))
-        strata = self._strata(
-            StrataOptions.model_construct(**given), widths, self._population(None, is_ignored=True), ()
-        )
-        return replace(strata, rows=strata.rows.drop("person_years"), cells=strata.cells.drop("person_years", "weight"))
+        return StrataOptions.model_construct(**given), widths, self._population(None, is_ignored=True)
 
-    def _strata(
-        self, options: StrataOptions, standard: Standard, population: Population, split: Sequence[str]
-    ) -> Strata:
+    def _cube(self, options: StrataOptions, standard: Standard, population: Population, split: Sequence[str]) -> Cube:
         lower_bounds = {*_FINEST, *standard.lower_bounds, *options.age_groups}
         if options.ages:
             lower_bounds |= {options.ages.first, options.ages.last + 1}
@@ -66,7 +123,12 @@ class Registry:
         if key not in self._cubes:
             scope = self._scope(options, list(options.totals), lower_bounds, population.sexes)
             self._cubes[key] = build_cube(scope, options, population, lower_bounds, split)
-        cube = self._cubes[key]
+        return self._cubes[key]
+
+    def _strata(
+        self, options: StrataOptions, standard: Standard, population: Population, split: Sequence[str]
+    ) -> Strata:
+        cube = self._cube(options, standard, population, split)
         rows, cells, of_ages = cut(cube, options, standard, population, self._source(options.source).ages)
         return Strata(
             by=options.strata,

@@ -52,7 +52,7 @@ def scope_of(
             f"The scheme '{options.site_scheme}' goes by morphology, which these {source.name} lack. Choose another."
         )
     selected = None if chosen == regions.covered else chosen
-    counts = source.counts(selected, by_region, lower_bounds, options.covariates, options.where, by_tumour)
+    counts = source.counts(selected, by_region, lower_bounds, options.by_covariates, options.where, by_tumour)
     stored = counts["site"].unique().to_list()
     catalogue = TumourCatalogue(stored, scheme) if by_tumour else Catalogue(stored, scheme, source.as_written)
     sites = _sites(catalogue, options, "site" in totals)

@@ -5,8 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from oncoreg.errors import suggestion
-from oncoreg.vocabulary.options import AgesOption, ListOf, Names, Options, Pairs, YearsOption
-from oncoreg.vocabulary.spans import OLDEST
+from oncoreg.vocabulary.options import AgeGroups, AgesOption, ListOf, Names, Options, Pairs, YearsOption
 from oncoreg.vocabulary.words import SEX_WORDS, SEXES, folded
 
 DIMENSIONS = ("region", "sex", "site", "year", "age")
@@ -16,10 +15,6 @@ def _sex(value: object) -> str:
     if sex := (SEX_WORDS | {"m": "male"}).get(folded(str(value))):
         return sex
     raise ValueError(f"'{value}' is not a sex. {suggestion(str(value), SEXES)}")
-
-
-def _lower_bound(value: object) -> object:
-    return value.partition("-")[0].rstrip("+") if isinstance(value, str) else value
 
 
 class Selection(Options):
@@ -62,7 +57,7 @@ class Selection(Options):
         return "Estimated counts" if ":" in self.source else self.source.capitalize()
 
     @property
-    def covariates(self) -> list[str]:
+    def by_covariates(self) -> list[str]:
         return [name for name in self.by if name not in DIMENSIONS]
 
 
@@ -96,7 +91,5 @@ class StrataOptions(CountOptions):
     standard: str = Field(
         "segi", description="segi, europe1976, europe2013, who2000, us2000, nordic2000, or a loaded one"
     )
-    age_groups: ListOf[Annotated[int, BeforeValidator(_lower_bound), Field(ge=0, lt=OLDEST)]] = Field(
-        [], description="Lower bounds, such as 0,15,45,65 (default: five-year groups)"
-    )
+    age_groups: AgeGroups = Field([], description="Lower bounds, such as 0,15,45,65 (default: five-year groups)")
     population: str | None = Field(None, description="Name of a second population to use")

@@ -93,6 +93,8 @@ def _planned(
         raise OncoregError(f"{place}: {mistake}") from None
     given = {key: value for key, value in block.items() if key not in own}
     defaults = {key: value for key, value in config.defaults.items() if key in method.options.model_fields}
+    if not issubclass(method.options, StrataOptions):  # a standard population is for rates, not for patients
+        defaults.pop("standard", None)
     if "periods" in given:
         defaults.pop("years", None)
     options = checked(method.options, defaults | given, lambda key: f"{place}, {key}", report_year, _Block.model_fields)

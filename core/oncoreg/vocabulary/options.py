@@ -7,6 +7,7 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Field,
     PlainSerializer,
     PlainValidator,
     ValidationError,
@@ -14,7 +15,7 @@ from pydantic import (
 )
 
 from oncoreg.errors import OncoregError, suggestion
-from oncoreg.vocabulary.spans import Ages, Years
+from oncoreg.vocabulary.spans import OLDEST, Ages, Years
 
 
 class Options(BaseModel):
@@ -93,6 +94,10 @@ def _years(value: object, info: ValidationInfo) -> Years:
     return Years.parse(str(value), info.context() if relative and info.context else None)
 
 
+def _lower_bound(value: object) -> object:
+    return value.partition("-")[0].rstrip("+") if isinstance(value, str) else value
+
+
 Item = TypeVar("Item")
 ListOf = Annotated[list[Item], BeforeValidator(_split)]
 """A list that may also be one value, or text with commas."""
@@ -101,3 +106,5 @@ Names = Annotated[list[str], BeforeValidator(lambda value: [str(item) for item i
 Pairs = Annotated[dict[str, str], BeforeValidator(_pairs)]
 YearsOption = Annotated[Years, PlainValidator(_years), PlainSerializer(str)]
 AgesOption = Annotated[Ages, PlainValidator(lambda value: Ages.parse(str(value))), PlainSerializer(str)]
+AgeGroups = ListOf[Annotated[int, BeforeValidator(_lower_bound), Field(ge=0, lt=OLDEST)]]
+"""The lower bounds of age groups."""

@@ -8,6 +8,7 @@ from typing import Self
 import polars as pl
 
 OLDEST = 130  # an open age group ends here
+DAYS_PER_YEAR = 365.241  # as in R's life tables
 FIVE_YEAR_GROUPS = tuple(range(0, 90, 5))
 _DASH = r"\s*(?:-|–|\.\.)\s*"
 

@@ -49,7 +49,7 @@ def run(registry: Registry, options: ProjectionOptions) -> Result:
         [*strata.notes, *_cautions(strata, target, target_years, options)],
         scope=f"{strata.scope} · projected to {reach} · {strata.standard}",
         method_note=presentation.method_note(options),
-        estimates=None if options.covariates else _estimates(strata, people, _stacked(found.by_age)),
+        estimates=None if options.by_covariates else _estimates(strata, people, _stacked(found.by_age)),
         estimate_notes=_estimate_notes(models, people, strata),
     )
 

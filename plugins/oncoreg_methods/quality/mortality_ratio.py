@@ -7,7 +7,7 @@ from oncoreg import CountOptions, OncoregError, Registry, Strata, join_strata
 
 def mortality_ratios(registry: Registry, options: CountOptions, strata: Strata) -> pl.DataFrame:
     """`deaths` and `mortality_ratio`, by the columns of `strata`."""
-    if options.source != "cases" or options.where or options.covariates:
+    if options.source != "cases" or options.where or options.by_covariates:
         raise OncoregError("It is for cases, without covariates.")
     by = list(dict.fromkeys([*options.by, "region", "year"]))
     finest = options.changed(by=by, periods=[], totals=[name for name in options.totals if name != "region"])

@@ -4,6 +4,7 @@ import polars as pl
 
 from oncoreg.loading.values.column import Column, Parser
 from oncoreg.vocabulary.numbers import as_number
+from oncoreg.vocabulary.spans import DAYS_PER_YEAR
 
 _TEXT = pl.col("text")
 
@@ -38,7 +39,10 @@ def number(most: float = float("inf")) -> Parser:
             value = value / column.mapping.per
         if column.field == "population" and column.mapping.times:
             value = value * column.mapping.times
+        if column.field == "follow_up":
+            value = value / {"months": 12, "days": DAYS_PER_YEAR}.get(column.mapping.follow_up_unit or "", 1)
         unit = ". If it is per 1,000, give --per 1000" if most == 1 else ""
+        unit = ". If it is not in years, give --follow-up-unit" if column.field == "follow_up" else unit
         problem = (
             pl.when(value.is_null())
             .then(pl.lit("not a number"))

@@ -1,0 +1,53 @@
+"""What every kind of chart is drawn from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from oncoreg.contract.columns import Column, Value
+from oncoreg.contract.result import Table
+from oncoreg.output import wording
+from oncoreg.output.wording import Labels
+
+INK, GREY, GRID = "#1f2933", "#5f6b76", "#e3e7eb"
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c7a00")
+SEX_COLOURS = {"male": COLOURS[0], "female": COLOURS[1], "both": "#3d5a6c"}
+DASHES = ("-", "--", ":")
+
+
+@dataclass(frozen=True)
+class Panel:
+    rows: pl.DataFrame
+    whole: pl.DataFrame  # the rows of all the figure's panels
+    table: Table
+    column: Column
+    labels: Labels
+    is_small: bool
+
+    @property
+    def limits(self) -> tuple[str, str] | None:
+        return self.column.limits if isinstance(self.column, Value) else None
+
+    @property
+    def unit(self) -> str:
+        unit = self.column.unit if isinstance(self.column, Value) else ""
+        return f"{self.column.heading}, {unit}" if unit else self.column.heading
+
+    def names(self, rows: pl.DataFrame, columns: Sequence[str]) -> list[str]:
+        return [wording.title(columns, [row[c] for c in columns], self.labels) for row in rows.iter_rows(named=True)]
+
+    def ends(self, rows: pl.DataFrame) -> tuple[pl.Series, pl.Series]:
+        value = rows[self.column.name]
+        lower, upper = (rows[limit].fill_null(value) for limit in self.limits) if self.limits else (value, value)
+        return lower, upper
+
+
+def colour_of(rows: pl.DataFrame) -> str:
+    sexes = rows["sex"].unique().to_list() if "sex" in rows.columns else []
+    return SEX_COLOURS.get(sexes[0] if len(sexes) == 1 else "", SEX_COLOURS["both"])
+
+
+def tick_text(value: float, _: object) -> str:
+    return f"{value:,.10g}".replace("-", "−")

@@ -1,0 +1,114 @@
+"""Single cases, by stratum, for methods that follow patients."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from oncoreg.errors import OncoregError
+from oncoreg.registry.covariates import Covariates
+from oncoreg.registry.cube import Cube
+from oncoreg.registry.selection import DIMENSIONS, CountOptions
+from oncoreg.registry.strata import Strata
+from oncoreg.registry.tumour_sites import TumourCatalogue
+from oncoreg.registry.units import site_members
+from oncoreg.store import Store
+from oncoreg.store.connection import sql
+from oncoreg.vocabulary.spans import age_groups, span_label
+
+_KEYS = {"region": "__region", "sex": "__sex", "year": "__year"}
+
+
+@dataclass(frozen=True)
+class Records:
+    """Iterating gives each row's `stratum` and its cases. A case is in every stratum that holds it, totals too.
+
+    `strata` has the rows, with their `count`; its cells are empty.
+
+    The cases have `region`, `sex`, `year`, `age_from`, `age_to`, `birth_date`, `diagnosis_date`, `exit_date`,
+    `follow_up`, `is_dead`, `is_lost`, `died_of_cancer`, `is_found_at_death` (by certificate or autopsy only), a number
+    for the `person`, and as text each covariate asked for, under `covariate:NAME`. What is unknown is empty.
+    `count` is empty for a record, and else the number of cases that a row stands for.
+    """
+
+    strata: Strata
+    _cases: pl.DataFrame
+    _cells: pl.DataFrame
+    _members: pl.DataFrame  # `stratum`, and the `rows` of its cases
+
+    def __iter__(self) -> Iterator[tuple[int, pl.DataFrame]]:
+        for stratum, rows in zip(self._members["stratum"], self._members["rows"], strict=True):
+            cases = self._cases[rows]
+            yield stratum, cases.hstack(self._cells[cases["cell"]]).drop("cell")
+
+
+def read_records(
+    store: Store, cube: Cube, options: CountOptions, covariates: Sequence[str], option: str
+) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
+    """The cases, their cells, and each cell's strata by their labels. `option` is the one that names `covariates`."""
+    record_files = store.column("record_files")
+    if not record_files:
+        raise OncoregError(
+            f"{store.path.name} holds only counts of cases, and this method needs a record of each, with its "
+            "follow-up. Load those with 'oncoreg load cases FILE'."
+        )
+    known, values = Covariates(store, "cases"), dict[str, object]()
+    extra = [name for name in covariates if name not in DIMENSIONS]
+    keys = {alias: f"cases.{name}" for name, alias in _KEYS.items()}
+    keys["member"] = sql("tumour") if isinstance(cube.scope.catalogue, TumourCatalogue) else "site"
+    keys |= {f"covariate_{index}": known.sql(name, values) for index, name in enumerate(options.by_covariates)}
+    keys |= {f"extra_{index}": known.sql(name, values, option) for index, name in enumerate(extra)}
+    selected = " AND ".join(known.tests(options.where, values)) or "true"
+    listing = ", ".join(f"{text} AS {alias}" for alias, text in keys.items())
+    cells = store.frame("record_cells", keys=listing, selected=selected, **values).with_row_index("cell")
+
+    by_covariates = [f"covariate_{index}" for index in range(len(options.by_covariates))]
+    units = cube.units.select("base", "site", *(pl.col(name).alias(alias) for name, alias in _KEYS.items())).unique()
+    links = cells.join(site_members(cube.scope.sites), on="member").join(units, on=["site", *_KEYS.values()])
+    names = dict(zip(options.by_covariates, by_covariates, strict=True))
+    labels = [pl.col(names.get(name, name)).alias(name) for name in options.strata if name != "age"]
+    links = links.select("cell", "base", *by_covariates).join(cube.strata, on=["base", *by_covariates])
+    with store.seeing(cells=cells.join(links, on="cell", how="semi")):
+        matching = " AND ".join(f"{text} = cells.{alias}" for alias, text in keys.items())
+        cases = store.frame("records", matching=matching, selected=selected, record_files=record_files, **values)
+
+    groups = {member: site.name for site in reversed(cube.scope.catalogue.occurring) for member in site.members}
+    texts = {"site": pl.col("member").replace(groups)} | {name: pl.col(alias) for name, alias in _KEYS.items()}
+    texts |= {name: pl.col(f"extra_{index}") for index, name in enumerate(extra)}
+    cells = cells.select(
+        *(pl.col(alias).alias(name) for name, alias in _KEYS.items()),
+        *(texts[name].cast(pl.String).alias(f"covariate:{name}") for name in covariates if name != "age"),
+    )
+    return cases, cells, links.select(pl.col("cell").alias("__cell"), *labels)
+
+
+def by_stratum(
+    cases: pl.DataFrame, links: pl.DataFrame, rows: pl.DataFrame, by: Sequence[str], lower_bounds: Sequence[int]
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """`rows`, split by age if `by` has it, and the members of `Records`. `cases` has the `row` of each."""
+    others = [name for name in by if name != "age"]
+    links = links.join(rows, on=others) if others else links.join(rows, how="cross")
+    members = cases.join(links.select("stratum", cell="__cell"), on="cell")
+    if "age" in by:
+        groups = age_groups(lower_bounds)
+        starts, ends = (
+            pl.lit(pl.Series([getattr(g, end) for g in groups for _ in g.each()])) for end in ("first", "last")
+        )
+        start = starts.gather(pl.col("age_from"))
+        members = members.with_columns(age_from=pl.when(start == starts.gather(pl.col("age_to"))).then(start))
+        ages = members.select("age_from").unique().with_columns(age_to=ends.gather(pl.col("age_from")))
+        ages = ages.with_columns(age=span_label("age_from", "age_to"))
+        # Rows keep the order of `by`, wherever age stands in it.
+        before = others[: by.index("age")]
+        rows = rows.with_columns(__outer=pl.col("stratum").min().over(before) if before else 0).join(ages, how="cross")
+        rows = rows.sort("__outer", "age_from", "stratum", nulls_last=True).with_row_index("number")
+        members = members.join(
+            rows.select("stratum", "age_from", "number"), on=["stratum", "age_from"], nulls_equal=True
+        )
+        rows, members = (own.with_columns(stratum="number") for own in (rows, members))
+    members = members.group_by("stratum").agg(
+        rows=pl.col("row").sort(), count=pl.col("count").sum() + pl.col("count").null_count()
+    )
+    rows = rows.select("stratum", *by, "first_year", "last_year", "regions", "population_sex", "note")
+    rows = rows.join(members.drop("rows"), on="stratum", how="left", maintain_order="left")
+    return rows.with_columns(pl.col("count").fill_null(0)), members.drop("count").sort("stratum")

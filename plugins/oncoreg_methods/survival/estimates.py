@@ -1,0 +1,148 @@
+"""One stratum's survival as the options ask for it, standardised or not."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from oncoreg import Ages, normal_quantile
+from oncoreg_methods.survival import competing, continuous, intervals, standards
+from oncoreg_methods.survival.continuous import Reading, Transform
+from oncoreg_methods.survival.follow_up import as_patients
+from oncoreg_methods.survival.life_table import LifeTable
+from oncoreg_methods.survival.options import SurvivalOptions
+from oncoreg_methods.survival.patients import Curve, Flags, Interval, Patients, averaged
+from oncoreg_methods.survival.times import DIGITS
+
+_FEW_PATIENTS, _FEW_AT_RISK, _FEW_IN_GROUP = 30, 10, 3
+Estimator = Callable[[Patients, Flags | slice], Curve]
+"""Of the patients, who are these rows of their stratum."""
+
+
+def chart_times(first: float, last: float, step: float | None = None) -> np.ndarray:
+    """Months, or longer steps where there would be more than 60."""
+    step = step or next((each for each in (1 / 12, 1 / 4, 1 / 2, 1) if (last - first) / each <= 60), 2)
+    return np.round(np.append(np.arange(first, last - 1e-6, step), last), DIGITS)
+
+
+@dataclass(frozen=True)
+class Estimates:
+    options: SurvivalOptions
+    table: LifeTable | None
+    weights: dict[Ages, float]
+
+    @property
+    def reading(self) -> Reading:
+        asked, given = np.round(self.options.times, DIGITS), round(self.options.given or 0, DIGITS)
+        return Reading(np.union1d(chart_times(given, asked.max(), self.options.used_step), asked), given, asked)
+
+    @property
+    def transform(self) -> Transform:
+        """Late entry into an interval needs the time at risk."""
+        options = self.options
+        by_hazard = options.estimator == "nelson-aalen" or (options.used_step and options.follow_up_years)
+        return "hazard" if by_hazard else options.transform
+
+    @property
+    def interval(self) -> Interval:
+        options = self.options
+        may_pass_one = options.estimator == "pohar-perme" or (options.is_relative and options.standard)
+        return options.interval or ("log" if may_pass_one else "loglog")
+
+    def curve(self, cases: pl.DataFrame) -> pl.DataFrame:
+        """At the times asked for and those of the chart."""
+        curve, gaps = self._standardised(cases, lambda patients, _: self._curve(patients))
+        z = normal_quantile(self.options.confidence)
+        lower, upper = curve.limits(z, self.interval, not self.options.is_relative)
+        reading = self.reading
+        columns = {"time": reading.times, "at_risk": curve.at_risk, "deaths": curve.deaths, "survival": curve.survival}
+        rows = pl.DataFrame(columns | {"se": curve.se, "lower": lower, "upper": upper}).fill_nan(None)
+        survival = pl.col("survival")
+        notes = [
+            pl.when(survival.is_null()).then(pl.coalesce(gaps, pl.lit("Beyond the end of follow-up"))),
+            pl.when(survival.is_not_null()).then(pl.coalesce(gaps, self._thinness(cases.height))),
+            pl.when(survival.is_not_null(), pl.col("deaths") == 0).then(pl.lit("No deaths, and so no limits")),
+            pl.when(survival > 1, pl.col("deaths") > 0).then(pl.lit("Fewer died than the life table expects")),
+        ]
+        return rows.with_columns(
+            patients=cases.height,
+            expected=pl.Series(curve.expected) if curve.expected is not None else pl.lit(None, pl.Float64),
+            is_asked=pl.Series(np.isin(reading.times, reading.exact_at)),  # type: ignore[arg-type]
+            why=pl.concat_str(notes, separator=". ", ignore_nulls=True).replace("", None),
+        )
+
+    def crude(self, cases: pl.DataFrame) -> pl.DataFrame:
+        reading = Reading(np.unique(np.round(self.options.times, DIGITS)), self.reading.given)
+        cases = cases.with_columns(died="died_of_any")
+        of_cancer = cases["died_of_cancer"].fill_null(False).to_numpy()
+        columns = {"time": reading.times}
+        for index, name in enumerate(("cancer", "other")):
+
+            def estimate(patients: Patients, rows: Flags | slice, index: int = index) -> Curve:
+                split = self.table if self.table and self.options.crude == "life-table" else of_cancer[rows]
+                return competing.crude_probabilities(patients, reading, split)[index]
+
+            curve, _ = self._standardised(cases, estimate)
+            lower, upper = curve.limits(normal_quantile(self.options.confidence), "plain", is_capped=True)
+            columns |= {name: curve.survival, f"{name}_se": curve.se, f"{name}_lower": lower, f"{name}_upper": upper}
+        rows = pl.DataFrame(columns | {"deaths": curve.deaths}).fill_nan(None)
+        why = pl.when(pl.col("cancer").is_null()).then(pl.lit("Beyond the end of follow-up, or an age group is empty"))
+        negative = pl.lit("Fewer died than the life table expects")
+        return rows.with_columns(
+            alive=1 - pl.col("cancer") - pl.col("other"), why=why.when(pl.col("cancer") < 0).then(negative)
+        )
+
+    def life_table(self, cases: pl.DataFrame) -> pl.DataFrame:
+        """Each interval's own counts and chances, not standardised."""
+        found = self._intervals(as_patients(cases))
+        columns = {"start": np.append(0, found.ends[:-1]), "end": found.ends, "at_risk": found.at_risk}
+        columns |= {"deaths": found.deaths, "withdrawn": found.withdrawn, "chance": found.factors}
+        columns["expected"] = found.ends * np.nan if found.expected is None else found.expected
+        return pl.DataFrame(columns).filter(pl.col("at_risk") > 0)
+
+    def _intervals(self, patients: Patients) -> intervals.Intervals:
+        options = self.options
+        table, at_start = self.table if options.is_relative else None, options.expected_hazard == "start"
+        step, horizon = options.used_step or 1, max(options.times)
+        return intervals.life_table(patients, table, step, horizon, options.estimator, self.transform, at_start)
+
+    def _curve(self, patients: Patients) -> Curve:
+        options = self.options
+        if options.used_step:
+            return self._intervals(patients).curve(self.reading)
+        if not (self.table and options.is_relative):
+            return continuous.observed(patients, self.reading, self.transform)
+        if options.estimator == "pohar-perme":
+            return continuous.pohar_perme(patients, self.table, self.reading, self.transform)
+        return continuous.relative(patients, self.table, self.reading, options.estimator, self.transform)
+
+    def _standardised(self, cases: pl.DataFrame, estimate: Estimator) -> tuple[Curve, pl.Expr]:
+        """Also what there is to say of the age groups, at each time."""
+        patients, nothing = as_patients(cases), pl.lit(None, pl.String)
+        if not self.weights:
+            return estimate(patients, np.s_[:]), nothing
+        groups, weights = list(self.weights), np.array(list(self.weights.values()))
+        group = cases.select(standards.group_of(self.weights)).to_series().to_numpy()
+        # In a period, those who enter late are survivors, whose ages are not those of the newly diagnosed.
+        sizes = np.bincount(group[patients.entry == 0], minlength=weights.size)
+        if not sizes.all():
+            whole = estimate(patients, np.s_[:])
+            empty = replace(whole, survival=whole.survival * np.nan, se=whole.se * np.nan, expected=None)
+            return empty, pl.lit(f"No patients aged {groups[sizes.argmin()]} to standardise by")
+        thin = pl.lit(f"Unreliable: fewer than {_FEW_IN_GROUP} at risk in an age group")
+        if self.options.standardisation == "individual":
+            own = (weights / weights.sum() / (sizes / sizes.sum()))[group]
+            return estimate(replace(patients, weight=own), np.s_[:]), thin if sizes.min() < _FEW_IN_GROUP else nothing
+        curves = [estimate(patients[group == number], group == number) for number in range(weights.size)]
+        ended = np.isnan([curve.survival for curve in curves])
+        fewest = np.min([curve.at_risk for curve in curves], axis=0)
+        texts = np.array([f"Follow-up ends earlier at ages {ages}" for ages in groups])[ended.argmax(axis=0)]
+        return averaged(curves, weights), pl.when(pl.Series(ended.sum(axis=0) > 0)).then(pl.Series(texts)).when(
+            pl.Series(fewest < _FEW_IN_GROUP)
+        ).then(thin)
+
+    def _thinness(self, patients: int) -> pl.Expr:
+        if patients < _FEW_PATIENTS:
+            return pl.lit(f"Unreliable: fewer than {_FEW_PATIENTS} patients")
+        return pl.when(pl.col("at_risk") < _FEW_AT_RISK).then(pl.lit(f"Unreliable: fewer than {_FEW_AT_RISK} at risk"))

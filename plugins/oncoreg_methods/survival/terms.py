@@ -1,0 +1,160 @@
+"""What the regressions share: covariates as the columns of a design, and the table of their ratios."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from oncoreg import (
+    Column,
+    Count,
+    Forest,
+    OncoregError,
+    Strata,
+    Stratum,
+    Table,
+    Text,
+    Value,
+    normal_quantile,
+)
+from oncoreg_methods.survival.options import TermOptions
+from oncoreg_methods.survival.parts import Parts, labelled, stacked
+
+_MOST_LEVELS = 60
+_NO_REFERENCE = "Nobody died in the reference level"
+
+
+@dataclass(frozen=True)
+class Design:
+    cases: pl.DataFrame  # without the levels in which nobody died, whose ratio is zero in the limit
+    columns: pl.DataFrame  # one for each term that can be estimated. Numbers are centred
+    terms: pl.DataFrame  # `term`, `reference`, `patients`, `deaths`, and `why` it has no column
+
+
+def values_of(name: str, options: TermOptions) -> pl.Expr:
+    """A number, or a level as text. Empty if it is unknown."""
+    if name == "age" and name in options.continuous:
+        return pl.col("age")
+    if name == "age":
+        bounds = sorted({0, *options.age_groups})
+        text = pl.coalesce(
+            pl.when(pl.col("age_from") >= first, pl.col("age_to") < after).then(
+                pl.lit(f"{first}+" if after > 130 else f"{first}-{after - 1}")
+            )
+            for first, after in zip(bounds, [*bounds[1:], 131], strict=True)
+        ).fill_null("unknown")
+    else:
+        text = pl.col(f"covariate:{name}")
+    if name in options.continuous:
+        number = text.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+        return pl.when(number.is_finite()).then(number)
+    return text if options.unknown == "level" else text.replace("unknown", None)
+
+
+def unknowns(options: TermOptions) -> dict[str, pl.Expr]:
+    """Reasons to leave a patient out."""
+    return {
+        f"Unknown {name}{', or not a number' * (name in options.continuous)}": values_of(name, options).is_null()
+        for name in options.covariates
+    }
+
+
+def design(cases: pl.DataFrame, options: TermOptions) -> Design:
+    columns: dict[str, pl.Expr] = {}
+    rows: list[tuple[object, ...]] = []
+    is_kept, died = pl.lit(True), pl.col("died")
+    for name in options.covariates:
+        value = values_of(name, options)
+        if name in options.continuous:
+            columns[name] = value - value.mean()
+            rows.append((name, "per unit", cases.height, cases["died"].sum(), None))
+            continue
+        levels = cases.group_by(level=value).agg(pl.len(), died.sum())
+        if levels.height > _MOST_LEVELS:
+            raise OncoregError(
+                f"--covariates: {name} has {levels.height} levels. If it is a number, add it to --continuous."
+            )
+        level = pl.col("level")
+        size = level.str.extract(r"^(-?\d+(?:\.\d+)?)").cast(pl.Float64)
+        levels = levels.sort(level == "unknown", size, level, nulls_last=True)
+        reference = options.reference.get(name, levels["level"][0])
+        trouble = None
+        if not levels.filter(level == reference, died > 0).height:
+            trouble = f"{_NO_REFERENCE} {name}={reference}: choose another with --reference"
+        for own, patients, deaths in levels.filter(level != reference).rows():
+            why = trouble or (None if deaths else "No deaths")
+            rows.append((f"{name}={own}", reference, patients, deaths, why))
+            if deaths:
+                columns[f"{name}={own}"] = (value == own).cast(pl.Float64)
+        if levels.height == 1 and not trouble:
+            rows.append((name, reference, cases.height, cases["died"].sum(), "It has only one level here"))
+        is_kept &= value.is_in(levels.filter(died > 0)["level"].implode())
+    schema = {"term": pl.String, "reference": pl.String, "patients": pl.Int64, "deaths": pl.Int64, "why": pl.String}
+    terms, cases = pl.DataFrame(rows, schema, orient="row"), cases.filter(is_kept)
+    independent = _independent(cases.select(**columns)) if cases.height and columns else []
+    is_tied = pl.col("term").is_in(list(columns)) & ~pl.col("term").is_in(independent)
+    terms = terms.with_columns(
+        why=pl.coalesce("why", pl.when(is_tied).then(pl.lit("It cannot be told apart from the other terms")))
+    )
+    return Design(cases, cases.select(**{name: columns[name] for name in independent}), terms)
+
+
+def _independent(columns: pl.DataFrame) -> list[str]:
+    """Of columns that add nothing to a constant and the others, the first in the order is dropped."""
+    import numpy as np
+
+    values = columns.to_numpy()
+    values = values - values.mean(axis=0)
+    products, kept = values.T @ values, list[int]()
+    for index in reversed(range(columns.width)):
+        explained = products[index, kept] @ np.linalg.solve(products[np.ix_(kept, kept)], products[kept, index])
+        if products[index, index] - explained > 1e-8 * products[index, index] + 1e-9:
+            kept.append(index)
+    return [columns.columns[index] for index in sorted(kept)]
+
+
+def with_estimates(terms: pl.DataFrame, estimates: pl.DataFrame) -> pl.DataFrame:
+    """`estimates` has `term`, `estimate`, `se` and `why`."""
+    rows = terms.join(estimates, on="term", how="left", maintain_order="left", suffix="_of_fit")
+    is_sound = pl.col("why").is_null() & pl.col("why_of_fit").is_null()
+    return rows.with_columns(pl.when(is_sound).then(pl.col("estimate", "se")), why=pl.coalesce("why", "why_of_fit"))
+
+
+def ratio_table(parts: Parts, strata: Strata, options: TermOptions, label: str) -> Table:
+    from scipy.special import ndtr
+
+    rows = labelled(strata, stacked(parts, ["patients", "deaths", "estimate", "se"], ["term", "reference"]), {})
+    for name, level in options.reference.items():
+        own = rows.filter(pl.col("term").str.starts_with(f"{name}="))
+        if own.height and own["why"].str.starts_with(_NO_REFERENCE).fill_null(False).all():
+            known = sorted({term.partition("=")[2] for term in own["term"]})
+            raise OncoregError(f"--reference: no patient with {name}={level} died. Choose from: {', '.join(known)}.")
+    estimate, margin = pl.col("estimate"), normal_quantile(options.confidence) * pl.col("se")
+    rows = rows.with_columns(
+        hazard_ratio=estimate.exp(), lower=(estimate - margin).exp(), upper=(estimate + margin).exp()
+    )
+    rows = rows.with_columns(p=pl.Series(2 * ndtr(-(rows["estimate"] / rows["se"]).abs().to_numpy())))
+    of = ("deaths",)
+    columns: list[Column] = [
+        *map(Stratum, [*strata.by, "term"]),
+        Text("reference"),
+        Count("patients"),
+        Count("deaths"),
+        *(Value(name, derived_from=of, shown=False) for name in ("estimate", "se")),
+        Value("hazard_ratio", label, decimals=2, limits=("lower", "upper"), derived_from=of),
+        Value("p", "p", decimals=3, is_p_value=True, derived_from=of),
+    ]
+    return Table("terms", f"{label}s", rows, columns, totals=strata.totals, confidence=options.confidence)
+
+
+def forest(strata: Strata, options: TermOptions, label: str) -> Forest:
+    return Forest(
+        "terms",
+        f"{label}s",
+        value="hazard_ratio",
+        labels=["term"],
+        panels=strata.varying,
+        where=pl.col("site").is_in(strata.leading_sites(options.top)) if "site" in strata.varying else None,
+        no_effect=1,
+        logarithmic=True,
+        caption="Each against its reference level. A filled point has an interval that leaves out 1.",
+    )
