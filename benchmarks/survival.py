@@ -75,6 +75,4 @@ with tempfile.TemporaryDirectory() as name:
     )
     for peer, seconds, *values in map(str.split, lines.stdout.splitlines()):
         gap = abs(np.array(values, float) - compute()).max()
-        print(
-            f"{peer}: {float(seconds):.1f} s, {float(seconds) / ours:.0f}x ours (target 100x); largest difference {gap:.5f}"
-        )
+        print(f"{peer}: {float(seconds):.1f} s, {float(seconds) / ours:.0f}x ours (target 100x); differs by {gap:.5f}")

@@ -22,7 +22,15 @@ def store(tmp_path_factory):
     ]
     work.load("cases", pl.concat(cells))
     work.people(1000, YEARS, ages=[0, 50])
-    table = pl.DataFrame({"Area": "=North", "year": YEARS, "Rate": TURNING, "se": 0.5})
+    table = pl.DataFrame(
+        {
+            "Area": "=North",
+            "year": YEARS,
+            "Rate": TURNING,
+            "se": 0.5,
+            "status": np.where(YEARS < 2014, "final", "early"),
+        }
+    )
     work.load("table", table, name="plain")
     european = table.write_csv(separator=";", decimal_comma=True).encode("cp1252")
     work.load("table", european, name="european")

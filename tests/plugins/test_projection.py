@@ -64,7 +64,8 @@ def test_projected_rates_by_hand(store):
 
 
 def test_years_without_a_population_keep_their_rows(store):
-    table = store.run("projection", sites="Liver", by="none")
+    assert store.run("projection", sites="Liver", by="none")["year"].to_list() == [2005, 2009]
+    table = store.run("projection", sites="Liver", by="none", target_years="2005-2009")
     assert table["year"].to_list() == [2005, 2006, 2007, 2008, 2009]
     assert table["predicted"].to_list() == approx([320, None, None, None, 5120])
     assert table["asr"].null_count() == 3
@@ -144,8 +145,16 @@ def test_unknown_ages_raise_the_projection_and_a_coarser_target_is_met(work):
     work.load("cases", cases.with_columns(count=pl.Series([10, 20, 50, 20] * 3)))
     work.people(1000, range(2000, 2003), ages=[0, 50, 70])
     work.load("population", "sex,year,age,population\nmale,2005,0,1000\nmale,2005,50,4000")
-    assert work.one("projection")["predicted"] == approx(1.25 * (10 + 2 * 70))
+    analysis = work.analyse("projection")
+    assert analysis.table["predicted"].to_list() == approx([1.25 * (10 + 2 * 70)])
+    assert "changes the ASR: 50+." in " ".join(analysis.notes)
 
 
 def test_a_site_that_the_data_do_not_cover_is_named(store):
     assert "regions: Stomach." in " ".join(store.analyse("projection", sites="Stomach,Liver").notes)
+
+
+def test_riskdiff_compares_a_projection_with_what_was_observed(store):
+    projected = store.analyse("projection", target_years=2005, sites="Liver")
+    row = store.one("riskdiff", source=projected, reference_source="cases", reference_years=2004, sites="Liver")
+    assert (row["change"], row["risk"], row["size"]) == approx((160, 160, 0), abs=1e-4)

@@ -125,3 +125,10 @@ def test_nordpred_carries_rates_forward_where_a_cohort_is_empty():
     assert 1e5 * forecast.rates[:, 4] == approx([2, 8, 11])  # by hand: the mean of the last two
     assert choices is None
     assert "carried forward" in forecast.notes[0]
+
+
+def test_two_late_cases_do_not_run_away_with_a_projection():
+    thin = history([(0,) * 8 + (1, 1), (5, 6, 4, 5, 6, 3, 4, 2, 3, 2)])
+    assert sart.choose(sart.candidates(thin))[0].model == "poisson-slopes"
+    assert sart.choose(sart.without_runaways(thin, sart.candidates(thin)))[0].model == "poisson-drift"
+    assert not any(c.failure for c in sart.without_runaways(history(P1), sart.candidates(history(P1))))

@@ -2,7 +2,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from helpers import Workspace, grid, refused
+from helpers import Workspace, column, grid, refused
 
 PARTS = ("change", "risk", "size", "ageing")
 # By hand: N1 = 50 in 2,000 (R1 = 0.025), N2 = 220 in 4,000 (R2 = 0.055), R3 = (10 + 3 x 40) / 4,000 = 0.0325.
@@ -46,6 +46,7 @@ def test_equal_periods_are_totals_and_unequal_ones_yearly_means(store):
 def test_unknown_ages_are_shared_out(store):
     row = store.one("riskdiff", sites="Liver", reference_years=2000)
     assert [row[name] / 2 for name in PARTS] == approx(YEARLY)
+    assert store.one("riskdiff", sites="Liver", reference_years=2000, ages="50+")["before"] == 80
 
 
 def test_no_events_in_the_reference_period(store):
@@ -57,3 +58,15 @@ def test_no_events_in_the_reference_period(store):
 def test_periods_must_be_apart(store):
     with refused("2000-2002 and 2001-2003 overlap"):
         store.run("riskdiff", reference_years="2000-2002")
+
+
+def test_strata_of_one_period_keep_their_rows(work):
+    work.load("cases", "region,sex,age,year,site,stage\nA,male,60,2000,C34,old\nA,male,60,2001,C34,new")
+    work.load("cases", "region,sex,age,year,site,stage\nB,male,60,2000,C34,old")
+    work.people(1000, (2000, 2001), regions="AB")
+    table = work.run("riskdiff", by="region,stage")
+    changes = {("A", "new"): 1, ("A", "old"): -1, ("B", "new"): None, ("B", "old"): None}
+    assert column(table, "change", "region", "stage").items() <= changes.items()
+    assert column(table, "risk", "region", "stage")["A", "old"] == -1
+    assert "Only one of the periods" in table.filter(region="B")["note"][0]
+    assert "regions covered change" in work.one("riskdiff")["note"]

@@ -105,7 +105,10 @@ def _notes(units: pl.DataFrame, needs: pl.DataFrame, scope: Scope, options: Stra
         )
     used = units.select("region", "year").unique()
     if used.height < used["region"].n_unique() * used["year"].n_unique():
-        notes.append("Not every region is covered in every year. Each counts for the years that it covers.")
+        notes.append(
+            "Not every region is covered in every year. Each counts for the years that it covers, "
+            "which can look like a trend."
+        )
     wanted = [year for span in options.periods or [options.years or Years(0, 3000)] for year in span.each()]
     excluded = [year for span in options.exclude_years for year in span.each()]
     partial = scope.region_years.filter(pl.col("year").is_in(wanted), ~pl.col("year").is_in(excluded))
@@ -171,6 +174,9 @@ def _described(
         sex="by_sex",
         site=_gather([site.name for site in scope.sites], "site"),
         year=pl.col("by_year") if single_years else span_label("by_year", "by_year_to"),
+        partial=pl.when(_gather(scope.regions, "by_region").is_in(scope.partial_regions)).then(
+            pl.format("Has data for {} only", pl.col("regions").list.join(", "))
+        ),
         order_region="by_region",
         order_sex=pl.col("by_sex").replace_strict(SEXES, range(len(SEXES))),
         order_site="site",

@@ -143,6 +143,7 @@ def _rows(strata: pl.DataFrame, cells: pl.DataFrame, unknown: pl.DataFrame, ages
             pl.coalesce("lacking", pl.format("No population at ages {}", "unpeopled")),
             pl.when(_PEOPLE == 0, pl.col("known") > 0).then(pl.lit("Nobody at risk")),
             "fewer_years",
+            "partial",
             "one_sex",
             pl.when("unknown").then(pl.lit(f"Events of unknown age {unknown_ages}")),
         ),

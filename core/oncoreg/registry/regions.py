@@ -14,6 +14,7 @@ class Regions:
     def __init__(self, covered: Iterable[str], parents: dict[str, str]) -> None:
         self.covered = sorted(set(covered), key=lambda name: (folded(name), name))
         totals = [name for name in self.covered if folded(name) in TOTAL_WORDS]
+        self._parents = parents
         self._ancestors: dict[str, list[str]] = {}
         for region in self.covered:
             line = [region]
@@ -31,6 +32,11 @@ class Regions:
         """A region without data of its own stands for those inside it."""
         parents = set(names) - set(self.covered)
         return [region for region in self.covered if region in names or parents & set(self._ancestors[region])]
+
+    def lacks_parts(self, name: str) -> bool:
+        """Whether it has no data of its own, and some region inside it has none either."""
+        inside = [region for region, parent in self._parents.items() if parent == name]
+        return name not in self.covered and (not inside or any(map(self.lacks_parts, inside)))
 
     def outwards(self, region: str) -> list[str]:
         """The region, and those around it from the smallest on."""

@@ -153,6 +153,7 @@ class Registry:
         """
         population = self._population(options.population)
         ages = options.ages or population.ages
+        is_default = years is None
         if years is None:
             later = [year for year in population.units["year"].unique() if year > strata.years[-1]]
             if not later:
@@ -163,6 +164,7 @@ class Registry:
             years = Years(min(later), max(later))
         bounds = {*strata.cells["age_from"].unique(), ages.first, ages.last + 1}
         people = target_people(strata.rows, population, self._definitions.parents, years, regions, options, bounds)
+        people = people.filter(pl.col("year").is_in(later)) if is_default else people
         start, end = pl.col("age_from"), pl.col("age_to")
         return people.filter(start <= ages.last, end >= ages.first).with_columns(
             pl.when(start >= ages.first, end <= ages.last).then("person_years")

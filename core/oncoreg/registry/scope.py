@@ -25,6 +25,7 @@ class Scope:
     nesting: pl.DataFrame
     totals: dict[str, list[str]]
     catalogue: Catalogue
+    partial_regions: list[str]  # those of `regions` that only some of their parts stand for
     region_years: pl.DataFrame  # in which anything at all is covered
 
 
@@ -75,7 +76,9 @@ def scope_of(
         "region": [name for name in strata if name == ALL_REGIONS or regions.holds_others(name, chosen)],
     }
     total_rows = {dimension: values for dimension, values in total_rows.items() if dimension in options.by}
-    return Scope(sites, list(strata), units, counts.drop_nulls("count"), nesting, total_rows, catalogue, region_years)
+    partial = [name for name in names if regions.lacks_parts(name)]
+    counts = counts.drop_nulls("count")
+    return Scope(sites, list(strata), units, counts, nesting, total_rows, catalogue, partial, region_years)
 
 
 def _sites(catalogue: Catalogue, options: Selection, with_total: bool) -> list[Site]:

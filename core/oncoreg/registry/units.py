@@ -81,7 +81,7 @@ def in_years(units: pl.DataFrame, options: Selection, years: Years | None) -> pl
     chosen = units.filter(wanted)
     if chosen.is_empty():
         raise OncoregError(
-            f"These {options.source} cover {runs(units['year'].unique())}, and so nothing "
+            f"These {options.events.lower()} cover {runs(units['year'].unique())}, and so nothing "
             f"{f'of {years}' if years else 'that is not excluded'}. Choose other years."
         )
     if (chosen["period_from"] != chosen["period_to"]).any():

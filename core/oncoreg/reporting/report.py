@@ -20,7 +20,7 @@ from oncoreg.reporting.runner import Runner
 from oncoreg.store import reading
 from oncoreg.version import __version__
 
-_LIBRARIES = ("duckdb", "polars", "numpy", "scipy", "statsmodels", "matplotlib")
+_LIBRARIES = ("duckdb", "polars", "numpy", "scipy", "statsmodels", "lifelines", "matplotlib")
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,10 @@ class Runner:
         if name and result.estimates is not None:
             self._earlier[name], self._estimates[name] = result, result.estimates
         if (earlier := earlier_analysis(options)) in self._earlier:
-            note = f"The counts are estimates from the analysis '{earlier}'. Intervals treat them as observed."
+            note = (
+                f"The counts are estimates from the analysis '{earlier}' ({self._earlier[earlier].scope}). "
+                "Intervals treat them as observed."
+            )
             result = replace(result, notes=[note, *self._earlier[earlier].estimate_notes, *result.notes])
         labels = {
             (column, value): self.definitions.label(column, value)

@@ -20,6 +20,8 @@ class Outcome:
 def fit(history: History, times: Floats, model: str, options: ModelOptions) -> Outcome:
     outcome = Outcome()
     try:
+        if not history.counts.size:
+            raise NoFit("No years to fit")
         if not history.counts.any():
             raise NoFit("No events")
         if model == "naive":
@@ -53,6 +55,8 @@ def _nordpred(history: History, times: Floats, options: ModelOptions, outcome: O
 def _sart(history: History, times: Floats, model: str, options: ModelOptions, outcome: Outcome) -> Forecast:
     as_sart = options.zeroing == "sart"
     found = sart.candidates(history, as_sart)
+    if model == "auto" and not as_sart:
+        found = sart.without_runaways(history, found)
     outcome.candidates = [_described(candidate) for candidate in found]
     allowed = [candidate for candidate in found if model in ("auto", candidate.model)]
     chosen, step = sart.choose(allowed, options.fit_level, options.second_choice == "lowest-aic")

@@ -88,6 +88,9 @@ def forecast(
     shares = np.maximum(1 - distance, 0) if smooth else (distance < 0.5).astype(float)
     shares[(place < -0.5) | (place > rates.shape[1] - 0.5) | ~shares.any(axis=1)] = np.nan
     notes = [*future.notes]
+    spans = history.years[history.years[:, 0] >= periods.years[0, 0]]
+    if (spans[:, 1] - spans[:, 0] + 1).sum() < WIDTH * observed:
+        notes.append("A five-year period lacks some years, and the others stand for all of it")
     young = periods.counts[periods.ages[:, 0] < settings.project_from, -2:].sum()
     if choices and young > periods.counts[:, -2:].sum() / 2:
         notes.append(f"Most events are below age {settings.project_from}, where no trend is projected: see --fit-from")

@@ -45,6 +45,8 @@ class ModelOptions(StrataOptions):
     def _has_one_base(self) -> Self:
         if self.periods:
             raise ValueError("a projection has one base, so it takes no periods. Give --years")
+        if self.rising != "exponential" and getattr(self, "model", "auto") in ("nordpred", "naive"):
+            raise ValueError("rising is for the log-linear models. Drop it, or choose one of those")
         if self.project_from is not None and self.project_from < self.fit_from:
             raise ValueError(f"project_from cannot be below fit_from, which is {self.fit_from}. Lower that too")
         return self

@@ -15,7 +15,7 @@ from oncoreg_methods.projection.options import ProjectionOptions
 
 PER = 100_000
 _AREA = ["place", "area"]
-_STEEP, _THIN = 3, 20
+_STEEP = 3
 
 
 @dataclass
@@ -77,10 +77,10 @@ def _runaways(base: Base, forecast: Forecast) -> list[str]:
     notes = []
     people, recent = base.person_years[:, -5:].sum(axis=1), base.observed[:, -5:].sum()
     if recent > 0 and (people @ forecast.rates > _STEEP * recent).any():
-        notes.append(f"The rate grows to over {_STEEP} times its recent level: see --rising")
+        notes.append(f"The rate grows to over {_STEEP} times its recent level: see --model and --rising")
     doubt = people**2 * (forecast.errors[:, -1] ** 2).sum(axis=1)
     worst = doubt.argmax()
-    if forecast.model.endswith("slopes") and doubt[worst] > doubt.sum() / 4 and base.observed[worst].sum() < _THIN:
+    if forecast.model.endswith("slopes") and doubt[worst] > doubt.sum() / 4 and base.observed[worst].sum() < sart.THIN:
         notes.append("The trend of an age group with few events widens the limits: see --ages and --age-groups")
     return notes
 

@@ -46,7 +46,7 @@ def run(registry: Registry, options: ProjectionOptions) -> Result:
     return Result(
         tables,
         presentation.figures(strata, options),
-        [*strata.notes, *_cautions(strata, target, target_years, options)],
+        [*strata.notes, *_cautions(strata, target, target_years, options), *_model_notes(strata, people, models)],
         scope=f"{strata.scope} · projected to {reach} · {strata.standard}",
         method_note=presentation.method_note(options),
         estimates=None if options.by_covariates else _estimates(strata, people, _stacked(found.by_age)),
@@ -73,7 +73,9 @@ def _rows(models: pl.DataFrame, people: pl.DataFrame, found: pl.DataFrame, optio
         .sort(keys)
     )
     has_model, is_empty = pl.col("model").is_not_null(), pl.col("predicted").is_null()
-    reason = pl.when(pl.col("person_years").is_null()).then(pl.lit("The target has no population for some or all ages"))
+    reason = pl.when(pl.col("person_years").is_null()).then(
+        pl.lit("The target has no population for these years or age groups")
+    )
     why = reason.otherwise(pl.lit("NORDPRED reaches from its first period to 25 years after the base"))
     no_asr = pl.when(~is_empty, pl.col("asr").is_null(), not ages).then(pl.lit("The age groups do not give an ASR"))
     rows = rows.with_columns(join_notes("note", pl.when(has_model, is_empty).then(why), no_asr))
@@ -102,9 +104,31 @@ def _estimate_notes(models: pl.DataFrame, people: pl.DataFrame, strata: Strata) 
         notes.append(
             "The regions were projected with the same age-specific rates, and differ only by their population."
         )
-    if failed := models.filter(pl.col("model").is_null()).select(strata.by).rows():
-        names = "; ".join(", ".join(row) for row in failed[:8]) + "; and others" * (len(failed) > 8)
-        notes.append(f"Not projected, and so missing from any total: {names}.")
+    for test, text in (
+        (pl.col("model").is_null(), "Not projected, and so missing from any total"),
+        (pl.col("model").is_not_null() & pl.col("cautions").is_not_null(), "Projected with a caution"),
+    ):
+        if rows := [
+            ", ".join(row[1:]) or "the only row" for row in models.filter(test).select("stratum", *strata.by).rows()
+        ]:
+            notes.append(f"{text}: {'; '.join(rows[:8])}{'; and others' * (len(rows) > 8)}.")
+    return notes
+
+
+def _model_notes(strata: Strata, people: pl.DataFrame, models: pl.DataFrame) -> list[str]:
+    notes = []
+    if ruled_out := models["note_of_model"].count():
+        notes.append(f"Some models were ruled out for {ruled_out} of the rows. The table candidates says why.")
+    groups = [own.select("stratum", "age_from", "age_to").unique() for own in (people, strata.cells)]
+    wider = groups[0].join(groups[1], on=groups[0].columns, how="anti").join(groups[1], on="stratum", how="semi")
+    if (
+        labels := wider.sort("age_from")
+        .select(span_label("age_from", "age_to"))
+        .to_series()
+        .unique(maintain_order=True)
+        .to_list()
+    ):
+        notes.append(f"The target's age groups are wider than the base's, which changes the ASR: {', '.join(labels)}.")
     return notes
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -16,6 +16,7 @@ from oncoreg_methods.projection.glm import Fit, Floats, NoFit
 MODELS = ("negbin-drift", "negbin-slopes", "poisson-drift", "poisson-slopes")  # ties go to the first
 LOWEST_AIC, HIGHEST_P, NO_FIT = "Minimum AIC", "Maximum GOF", "The model does not fit"
 LOWEST_AIC_THAT_FITS = "Minimum AIC among those that fit"
+THIN = 20  # events in an age group
 _ENOUGH_FOR_THETA = 30  # degrees of freedom
 Rising = Literal["exponential", "linear", "damped"]
 
@@ -66,6 +67,20 @@ def candidate(history: History, model: str, as_sart: bool = False) -> Candidate:
         return Candidate(model, failure=str(reason))
     aic = -2 * fit.log_likelihood + 2 * (coefficients + (family == "negbin"))
     return Candidate(model, aic, float(chdtrc(cells - coefficients, fit.pearson)), (terms, fit))
+
+
+def without_runaways(history: History, found: Sequence[Candidate]) -> list[Candidate]:
+    """Rules out a slope model in which age groups with a handful of events would soon swamp the others."""
+    people, recent = history.person_years[:, -5:].sum(axis=1), history.counts[:, -5:].sum(axis=1)
+    is_thin, checked = history.counts.sum(axis=1) < THIN, []
+    for own in found:
+        if own.fitted and own.model.endswith("slopes"):
+            terms, fit = own.fitted
+            later = people * np.exp(np.minimum(terms.design(history.times[-1:] + 10)[:, 0] @ fit.coefficients, 50))
+            if (later - 10 * recent)[is_thin & (recent > 0)].clip(0).sum() > recent.sum() / 4:
+                own = replace(own, fitted=None, failure="The trend of an age group with few events runs away")
+        checked.append(own)
+    return checked
 
 
 def choose(found: Sequence[Candidate], fit_level: float = 0.05, by_aic_alone: bool = False) -> tuple[Candidate, str]:
@@ -121,7 +136,7 @@ def forecast(
 
 def _require_a_trend(history: History) -> None:
     if history.times.size < 3:
-        raise NoFit("A trend needs at least 3 years or periods: the model naive has none")
+        raise NoFit("A trend needs at least 3 years or periods: try --model naive")
     if _at_one_end(history.counts.sum(axis=0, keepdims=True), history.person_years.sum(axis=0, keepdims=True)).any():
         raise NoFit("All the events are in the first or the last year, which gives no finite trend")
 

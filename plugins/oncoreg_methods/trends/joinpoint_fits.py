@@ -67,7 +67,11 @@ def fit(rates: pl.DataFrame, options: JoinpointOptions) -> Fitted:
     found.averages = [change(times[0], times[-1])]
     for span in options.average_over:
         is_inside = times[0] <= span.first < span.last <= times[-1]
-        outside = {"start": span.first, "end": span.last, "why": "An average needs two or more of the series' years"}
+        outside = {
+            "start": span.first,
+            "end": span.last,
+            "why": f"An average needs a range within {times[0]:g}-{times[-1]:g}",
+        }
         found.averages.append(change(span.first, span.last) if is_inside else outside)
     found.models = [
         {"joinpoints": each, "at": ", ".join(f"{times[place]:g}" for place in own.joinpoints) or None}
@@ -97,7 +101,9 @@ def _obstacle(rates: pl.DataFrame, options: JoinpointOptions) -> str | None:
         return "A trend needs rates for at least 3 years"
     if (rates["asr"] == 0).all():
         return "No events"
-    if (rates["asr"] <= 0).any():
+    if (rates["asr"] < 0).any():
+        return "A rate is negative: mend the table"
+    if (rates["asr"] == 0).any():
         return "Some years have no events, and zero has no logarithm: try eapc with the model poisson"
     if options.weights == "precision" and (rates["asr_se"] <= 0).any():
         return "A standard error is not above zero: mend it, or use --weights equal"

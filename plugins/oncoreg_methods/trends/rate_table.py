@@ -61,5 +61,12 @@ def _labels(table: pl.DataFrame, numbers: list[str]) -> list[str]:
     def has_words(column: pl.Series) -> bool:
         return 2 * column.str.contains(r"^\s*[-+]?[\d.,]").not_().sum() > column.len()
 
-    others = table.drop(numbers)
-    return [own.name for own in others if own.name.lower() in ("region", "sex", "site") or has_words(own)]
+    named = [own.name for own in table.drop(numbers) if own.name.lower() in ("region", "sex", "site", "age")]
+    labels = [own.name for own in table.drop(numbers) if own.name in named or has_words(own)]
+    # A column such as "final or provisional" would cut a series in two.
+    for name in reversed(labels):
+        rest = [other for other in labels if other != name]
+        cuts = table.select(pl.struct(pl.lit(0), *rest).n_unique()).item() < table.n_unique(labels)
+        if cuts and table.n_unique([*rest, numbers[0]]) == table.height and name not in named:
+            labels = rest
+    return labels

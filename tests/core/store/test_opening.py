@@ -99,4 +99,14 @@ def test_help_imports_no_slow_library():
         subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     )
     assert "oncoreg_methods.trends" in imported
-    assert not imported & {"duckdb", "numpy", "scipy", "statsmodels", "matplotlib", "pandas", "jinja2", "rich"}
+    assert not imported & {
+        "duckdb",
+        "numpy",
+        "scipy",
+        "statsmodels",
+        "lifelines",
+        "matplotlib",
+        "pandas",
+        "jinja2",
+        "rich",
+    }
