@@ -9,8 +9,9 @@ export ONCOREG_SHARED ?= $(wildcard ../shared)
 demo: $(VENV)/installed
 	$(BIN)/oncoreg demo
 
+# There is a worker for each core, so more threads would only be in the way.
 test: $(VENV)/installed
-	$(BIN)/pytest --numprocesses auto --dist loadfile
+	OPENBLAS_NUM_THREADS=1 POLARS_MAX_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadfile
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check

@@ -4,12 +4,13 @@ The names below are the public API. Sub-packages are not part of it.
 """
 
 from oncoreg.contract.columns import Column, Count, Stratum, Text, Value
+from oncoreg.contract.extension import Extension
 from oncoreg.contract.figures import Bars, Curves, Figure, Forest, Lines, Waterfall
 from oncoreg.contract.method import Method, hookimpl
 from oncoreg.contract.plugins import methods
 from oncoreg.contract.reader import Reader
 from oncoreg.contract.result import Result, Table
-from oncoreg.errors import OncoregError
+from oncoreg.errors import OncoregError, suggestion
 from oncoreg.loading.ledger import loads, rejected, undo
 from oncoreg.loading.loader import Load, load
 from oncoreg.loading.purge import purge
@@ -40,6 +41,7 @@ __all__ = [
     "Count",
     "CountOptions",
     "Curves",
+    "Extension",
     "Figure",
     "Forest",
     "Lines",
@@ -86,6 +88,7 @@ __all__ = [
     "runs",
     "span_label",
     "standardise",
+    "suggestion",
     "undo",
     "whole_sum",
 ]

@@ -7,6 +7,7 @@ SELECT cell, CASE WHEN patient IS NOT NULL THEN hash(cases.region, patient) END 
     age_from::SMALLINT AS age_from, age_to::SMALLINT AS age_to, birth_date, diagnosis_date, exit_date, follow_up,
     status = 'dead' AS is_dead, coalesce(status = 'lost', false) AS is_lost, cause = 'cancer' AS died_of_cancer,
     coalesce(basis = '0' OR autopsy_only, false) AS is_found_at_death,
+    coalesce('year' IN (diagnosis_precision, exit_precision), false) AS is_dated_by_year,
     CASE WHEN NOT file_id IN $record_files THEN count END AS count
 FROM cases JOIN cells ON {matching}
 WHERE replaced_by IS NULL AND {selected}

@@ -180,3 +180,32 @@ def test_life_tables_by_region_age_and_year(work):
     assert "lacks 2000." in notes
     assert "lacks the ages 100." in notes
     assert "no life table for the sex or region" in notes
+
+
+def test_life_tables_that_end_in_certain_death_or_are_abridged(store, work):
+    work.db.write_bytes(store.db.read_bytes())
+    cell = {"set": {"sex": "male", "year": 2000}}
+    work.load("lifetable", "age,qx\n58,0.1\n59,0.2\n60,1", name="closed", **cell)
+    abridged = work.file("age,qx\n55-59,0.1\n60-64,0.2\n65+,1")
+    with refused("--chance-over group"):
+        work.load("lifetable", abridged, name="abridged", **cell)
+    work.load("lifetable", abridged, name="abridged", chance_over="group", **cell)
+    for name, expected in (("closed", 0.8**2), ("abridged", 0.8 ** (2 / 5))):
+        analysis = work.analyse("survival", sites="C43", estimator="ederer2", times=2, life_table=name)
+        assert analysis.table["expected"][0] == approx(expected)
+        assert ("lacks the ages 60-62" in " ".join(analysis.notes)) == (name == "closed")
+
+
+def test_an_interval_that_nobody_completes_is_flagged(store):
+    assert "nobody was followed to the end" in store.one("survival", sites="C43", step=5, times=5)["note"]
+
+
+def test_age_groups_are_not_split(work):
+    work.load("cases", "sex,age,year,site,status,follow_up\nmale,50-59,2000,C18,dead,1")
+    for method, options in (
+        ("survival", KM | {"by": "age"}),
+        ("survival", KM | {"standard": "icss1"}),
+        ("cox", {"covariates": "age"}),
+    ):
+        with refused("aged 50-59, and cannot be parted at 55"):
+            work.run(method, **options)

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from helpers import grid
-from oncoreg_methods.survival import competing, continuous, excess, intervals, parametric
+from oncoreg_methods.survival import competing, continuous, distributions, excess, intervals, likelihood
 from oncoreg_methods.survival.continuous import Reading
 from oncoreg_methods.survival.life_table import LifeTable
 from oncoreg_methods.survival.patients import Patients
@@ -133,15 +133,15 @@ def test_a_curve_does_not_resume_after_a_gap():
 def test_the_graphical_fits_by_hand():
     # Nelson-Aalen at the three times of death.
     times, hazard = np.array([1, 3, 6]), np.cumsum([2 / 7, 1 / 5, 1 / 2])
-    assert parametric.graphical("exponential", SEVEN).rate_and_shape == approx((times @ hazard / 46, 1))
+    assert distributions.graphical("exponential", SEVEN).rate_and_shape == approx((times @ hazard / 46, 1))
     for distribution, heights in (("weibull", np.log(hazard)), ("loglogistic", np.log(np.exp(hazard) - 1))):
         x = np.log(times) - np.log(18) / 3
         rho = x @ heights / (x @ x)
         rate = np.exp(heights.mean() - rho * np.log(18) / 3)
-        assert parametric.graphical(distribution, SEVEN).rate_and_shape == approx((rate, rho))
+        assert distributions.graphical(distribution, SEVEN).rate_and_shape == approx((rate, rho))
 
 
 def test_the_exponential_has_its_closed_form():
-    model = parametric.likeliest("exponential", SEVEN)
+    model = likelihood.likeliest("exponential", SEVEN)
     assert (model.rate_and_shape[0], model.log_likelihood) == approx((4 / 26, 4 * (np.log(4 / 26) - 1)), rel=1e-5)
     assert model.covariance[0, 0] == approx(1 / 4, rel=1e-4)

@@ -85,3 +85,23 @@ def test_excess_hazard(slovenia):
     tables = slovenia.analyse("excess-hazard", by="none", covariates="stage,sex", times="1,2,3,4,5").tables
     own = [*flat(tables["terms"], "estimate", "se"), *np.log(tables["baseline"]["excess_hazard"] / 100)]
     assert own == approx(R["excess"], abs=1e-3)
+
+
+def test_prevalence(slovenia):
+    table = slovenia.csv("prevalence", "--index-date", "2000-12-31", "--by", "sex")
+    expected = pl.read_csv(slovenia.data / "expected-prevalence.csv")
+    assert table.select(expected.columns).sort("sex").equals(expected)
+
+
+def test_validation_with_years_held_out(slovenia):
+    tables = slovenia.analyse("prevalence-validation", by="none", hold_out="none,years", no_donors="pool").tables
+    years = tables["years"]
+    mirror, later = (years.filter(simulator="mirror", hold_out=own).row(0, named=True) for own in ("none", "years"))
+    assert mirror["mean"] == approx(mirror["counted"], abs=4 * mirror["sd"] / 1000**0.5)
+    assert (later["mean"], later["note"]) == (None, "It needs patients of the same years")
+    # Survival improved, so the patients of 1994-1995 predict too few.
+    earlier = years.filter(simulator="kaplan-meier", hold_out="years").row(0, named=True)
+    direct = slovenia.one("prevalence-simulation", years="1994-1995", closing_date="2000-12-31")
+    assert earlier["mean"] == approx(direct["expected"], abs=4 * earlier["sd"] / 1000**0.5)
+    assert earlier["mean"] < earlier["counted"]
+    assert tables["validation"].height == 24

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from oncoreg.cli.flags import flags_of, given
-from oncoreg.cli.terminal import activity, db_option, plugins_option, say
+from oncoreg.cli.terminal import activity, db_option, plugins_option, progress_bar, say
 from oncoreg.contract.method import Method
 from oncoreg.contract.plugins import Plugins
 from oncoreg.output.export import FORMATS, aligned
@@ -24,7 +24,8 @@ def _command(method: Method) -> click.Command:
     @db_option
     @plugins_option
     def command(table: str | None, format: str | None, out: str | None, **options: Any) -> None:
-        analysis = runner.run(method.name, **given(options))
+        with progress_bar() as progress:
+            analysis = runner.run(method.name, progress=progress, **given(options))
         if out:
             analysis.write(out, format, table)
         else:

@@ -7,13 +7,14 @@ from typing import Any
 
 import pluggy
 
+from oncoreg.contract.extension import Extension
 from oncoreg.contract.reader import Reader
 from oncoreg.contract.result import Result
 from oncoreg.errors import listed
 from oncoreg.registry.registry import Registry
 from oncoreg.vocabulary.options import Options
 
-RESERVED = ("db", "table", "format", "out", "plugins", "method", "name", "title", "help")
+RESERVED = ("db", "table", "format", "out", "plugins", "method", "name", "title", "help", "progress")
 
 hookimpl = pluggy.HookimplMarker("oncoreg")
 _hookspec = pluggy.HookspecMarker("oncoreg")
@@ -37,6 +38,11 @@ class Hooks:
     @_hookspec
     def register_methods(self) -> list[Method]:
         """The methods that a plugin offers."""
+        return []
+
+    @_hookspec
+    def register_extensions(self) -> list[Extension]:
+        """Further choices for other plugins' methods."""
         return []
 
     @_hookspec

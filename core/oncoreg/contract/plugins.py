@@ -23,6 +23,7 @@ class Plugins:
         self.origins: dict[str, str] = {}
         self.readers: list[Reader] = []
         self.presets: dict[str, Path] = {}
+        self.extensions: dict[tuple[str, str], object] = {}
         self.problems: list[str] = []
         self._manager = pluggy.PluginManager("oncoreg")
         self._manager.add_hookspecs(Hooks)
@@ -39,13 +40,14 @@ class Plugins:
             plugin = load()
             earlier = self._manager.get_plugins()
             self._manager.register(plugin, name)
-            offered, readers, presets = (
+            offered, readers, presets, extensions = (
                 [item for items in self._manager.subset_hook_caller(f"register_{hook}", earlier)() for item in items]
-                for hook in ("methods", "readers", "presets")
+                for hook in ("methods", "readers", "presets", "extensions")
             )
             methods = {method.name: method for method in offered}
             self.presets = {Path(path).stem: Path(path) for path in presets} | self.presets
             self.readers += readers
+            self.extensions = {(own.kind, own.name): own.value for own in extensions} | self.extensions
         except Exception as error:
             self.problems.append(f"The plugin {name} cannot be used: {type(error).__name__}: {error}")
             return

@@ -22,7 +22,7 @@ class Table:
     totals: Mapping[str, Sequence[str]] = field(default_factory=dict)  # values of a stratum that hold others
     confidence: float | None = None  # of the limits
     across: str | None = None  # a stratum that a page spreads over the columns, showing the first value
-    is_for_charts: bool = False  # a page shows it only if asked
+    shown: bool = True  # if not, a page has it only when asked
 
     def __post_init__(self) -> None:
         names = [name for column in self.columns for name in column.names]

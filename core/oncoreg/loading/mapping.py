@@ -66,6 +66,7 @@ class Mapping(Options):
         None, description="The decimal mark; the other is for thousands"
     )
     per: float | None = Field(None, gt=0, description="The life table's rates are per this many, such as 1000")
+    chance_over: Literal["year", "group"] | None = Field(None, description="What qx or px of an age group is for")
     follow_up_unit: Literal["years", "months", "days"] | None = Field(None, description="Of follow_up (default: years)")
     times: float | None = Field(None, gt=0, description="The population is in units of this many, such as 1000")
     january: bool = Field(False, description="The population is counted on 1 January: average adjacent years")

@@ -17,6 +17,7 @@ from oncoreg.vocabulary.spans import OLDEST, Ages, Years, span_label
 _LEDGER = ("load_id", "file_id", "row_id", "line", "replaced_by", "name", "levels")
 _MEASURES = ("count", "population", "hazard", "weight", "forecast")
 _AGES = ("age_from", "age_to")
+_CERTAIN = 11  # a hazard that leaves one in 60,000 alive
 
 
 def complete(store: Store, rows: pl.DataFrame, parts: Sequence[Part], notes: list[str]) -> pl.DataFrame:
@@ -47,6 +48,11 @@ def complete(store: Store, rows: pl.DataFrame, parts: Sequence[Part], notes: lis
         rows = totals.without_totals(store, rows, series, kind.measure, notes)
     _refuse_overlaps(rows, series, Ages, _AGES, places)
     if kind.name == "lifetable":
+        # Among single years, the last says nothing of older ages.
+        if was_bare and rows.select(((pl.col("age_to") == pl.col("age_from")) & (pl.col("age_from") > 1)).any()).item():
+            rows = rows.with_columns(age_to=pl.col("age_to").replace(OLDEST, None).fill_null(pl.col("age_from")))
+        if "hazard" not in parts[0].layout:
+            rows = _from_chances(store, rows, mapping.chance_over, places)
         rows = _checked_life_table(rows, places, notes)
     if "year" in strata:
         _refuse_overlaps(rows, [c for c in series if "year" not in c], Years, ("year", "year_to"), places)
@@ -114,6 +120,20 @@ def _check_population(rows: pl.DataFrame, places: _Places, notes: list[str]) -> 
         notes.append(f"{plural(float(unknown), 'person-year')} of unknown age will be in no denominator.")
     if (oldest := rows.select(pl.col("age_to").max()).item()) not in (None, OLDEST):
         notes.append(f"The population ends at age {oldest}: there will be no rates above it.")
+
+
+def _from_chances(store: Store, rows: pl.DataFrame, over: str | None, places: _Places) -> pl.DataFrame:
+    """The hazards so far take every chance as that of one year."""
+    width, is_open = pl.col("age_to") - pl.col("age_from") + 1, pl.col("age_to") == OLDEST
+    for row in rows.filter(width > 1, ~is_open, over is None).head(1).to_dicts():
+        raise OncoregError(
+            f"{places(row)}: the chance at ages {Ages(row['age_from'], row['age_to'])} may be for one year "
+            "(--chance-over year), or for the whole group as in an abridged table (--chance-over group). Say which."
+        )
+    # Everybody in the last group dies in the end, which says nothing of how soon.
+    is_certain = (pl.col("hazard") > _CERTAIN) | (is_open & (over == "group"))
+    rows = totals.set_aside(store, rows, is_certain, "hazard", "that of a certain death, which has no rate")
+    return rows.with_columns(pl.col("hazard") / width) if over == "group" else rows
 
 
 def _checked_life_table(rows: pl.DataFrame, places: _Places, notes: list[str]) -> pl.DataFrame:

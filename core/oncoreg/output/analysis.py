@@ -72,7 +72,7 @@ class Analysis:
             charts.draw(figure, self._table(figure.table), self._label, f"{key}-{index}")
             for index, figure in enumerate(result.figures)
         ]
-        tables = [self._table(name) for name in names] or [own for own in result.tables if not own.is_for_charts]
+        tables = [self._table(name) for name in names] or [own for own in result.tables if own.shown]
         too_long = [table for table in tables[1:] if not names and table.rows.height > _MOST_ROWS]
         left_out = [
             f"The table '{table.title}' has {table.rows.height:,} rows, and is left out of this page. "

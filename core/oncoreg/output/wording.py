@@ -66,6 +66,9 @@ def title(columns: Sequence[str], values: Sequence[object], labels: Labels) -> s
         "estimator",
         "distribution",
         "term",
+        "simulator",
+        "correction",
+        "curve",
     )
     return ", ".join(
         ("" if column in speak_for_themselves else f"{column.replace('_', ' ').capitalize()} ")

@@ -150,6 +150,11 @@ def _described(
         .group_by("base")
         .agg(years=pl.col("year").unique().sort(), region_years=pl.len(), regions=pl.col("region").unique().sort())
     )
+    places = units.select("base", "region", "year").unique()
+    whole = places.filter(pl.len().over("base", "year") == pl.col("region").n_unique().over("base"))
+    covered = covered.join(
+        whole.group_by("base").agg(whole_years=pl.col("year").unique().sort()), on="base", how="left"
+    )
     sexes = needs.group_by("base").agg(sexes=pl.col("sex").n_unique(), one_sex=pl.col("sex").first())
     unmet = needs.filter(pl.col("unit").is_null()).group_by("base").agg(pl.col("year", "region", "sex").unique().sort())
     several = units["region"].n_unique() > 1

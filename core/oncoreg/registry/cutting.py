@@ -21,6 +21,7 @@ _RESERVED = (
     "last_year",
     "region_years",
     "regions",
+    "whole_years",
     "population_sex",
 )
 

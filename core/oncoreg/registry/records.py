@@ -1,6 +1,6 @@
 """Single cases, by stratum, for methods that follow patients."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -14,7 +14,7 @@ from oncoreg.registry.tumour_sites import TumourCatalogue
 from oncoreg.registry.units import site_members
 from oncoreg.store import Store
 from oncoreg.store.connection import sql
-from oncoreg.vocabulary.spans import age_groups, span_label
+from oncoreg.vocabulary.spans import ALL_AGES, Ages, age_groups, span_label
 
 _KEYS = {"region": "__region", "sex": "__sex", "year": "__year"}
 
@@ -26,8 +26,9 @@ class Records:
     `strata` has the rows, with their `count`; its cells are empty.
 
     The cases have `region`, `sex`, `year`, `age_from`, `age_to`, `birth_date`, `diagnosis_date`, `exit_date`,
-    `follow_up`, `is_dead`, `is_lost`, `died_of_cancer`, `is_found_at_death` (by certificate or autopsy only), a number
-    for the `person`, and as text each covariate asked for, under `covariate:NAME`. What is unknown is empty.
+    `follow_up`, `is_dead`, `is_lost`, `died_of_cancer`, `is_found_at_death` (by certificate or autopsy only),
+    `is_dated_by_year` (without month or day), a number for the `person`, and as text each covariate asked for, under
+    `covariate:NAME`. What is unknown is empty.
     `count` is empty for a record, and else the number of cases that a row stands for.
     """
 
@@ -35,6 +36,16 @@ class Records:
     _cases: pl.DataFrame
     _cells: pl.DataFrame
     _members: pl.DataFrame  # `stratum`, and the `rows` of its cases
+
+    def require_cuts(self, lower_bounds: Iterable[int], option: str) -> None:
+        """Refuses ages at which some cases cannot be parted, since they are known only by wider groups."""
+        groups = self._cases.filter(pl.col("age_from") < pl.col("age_to")).select("age_from", "age_to").unique()
+        for ages in sorted(Ages(*bounds) for bounds in groups.rows()):
+            if ages != ALL_AGES and (cuts := [age for age in lower_bounds if ages.first < age <= ages.last]):
+                raise OncoregError(
+                    f"{option}: some cases are known only to be aged {ages}, and cannot be parted at {cuts[0]}. "
+                    "Choose groups that fit theirs."
+                )
 
     def __iter__(self) -> Iterator[tuple[int, pl.DataFrame]]:
         for stratum, rows in zip(self._members["stratum"], self._members["rows"], strict=True):
@@ -109,6 +120,6 @@ def by_stratum(
     members = members.group_by("stratum").agg(
         rows=pl.col("row").sort(), count=pl.col("count").sum() + pl.col("count").null_count()
     )
-    rows = rows.select("stratum", *by, "first_year", "last_year", "regions", "population_sex", "note")
+    rows = rows.select("stratum", *by, "first_year", "last_year", "regions", "whole_years", "population_sex", "note")
     rows = rows.join(members.drop("rows"), on="stratum", how="left", maintain_order="left")
     return rows.with_columns(pl.col("count").fill_null(0)), members.drop("count").sort("stratum")

@@ -1,8 +1,8 @@
 """What a method may ask of the store."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
 import polars as pl
 
@@ -31,7 +31,16 @@ _FINEST = {1, *range(0, 95, 5), OLDEST + 1}
 class Registry:
     """A read-only view of one store, for as long as a run or a report lasts."""
 
-    def __init__(self, store: Store, definitions: Definitions, estimates: Mapping[str, pl.DataFrame]) -> None:
+    def __init__(
+        self,
+        store: Store,
+        definitions: Definitions,
+        estimates: Mapping[str, pl.DataFrame],
+        extensions: Mapping[tuple[str, str], object],
+        progress: Callable[[str, float], object],
+    ) -> None:
+        self._extensions = extensions
+        self._progress = progress
         self._store = store
         self._estimates = estimates
         self._definitions = definitions
@@ -63,7 +72,10 @@ class Registry:
         ageless = options.changed(by=[name for name in options.by if name != "age"], ages=None)
         strata, cube = self.counts(ageless), self._cube(*self._without_population(ageless, False), ())
         cases, cells, links = read_records(self._store, cube, options, covariates, option)
+        whole = Records(strata, cases, cells, links.clear())
+        whole.require_cuts(age_groups if "age" in options.by else (), "--age-groups")
         if ages := options.ages:
+            whole.require_cuts((ages.first, ages.last + 1), "--ages")
             cases = cases.filter(pl.col("age_from") >= ages.first, pl.col("age_to") <= ages.last)
         numbered = cases.select("cell", "count", *["age_from", "age_to"] * ("age" in options.by)).with_row_index("row")
         rows, members = by_stratum(numbered, links, strata.rows, options.strata, age_groups)
@@ -99,6 +111,14 @@ class Registry:
         ]
         links = pl.DataFrame({"region": regions, "source": sources}, dict.fromkeys(("region", "source"), pl.String))
         return links.join(rows.rename({"region": "source"}), on="source", maintain_order="left_right").drop("source")
+
+    def extensions(self, kind: str) -> dict[str, Any]:
+        """What plugins have added of this kind, by name."""
+        return {name: value for (own, name), value in self._extensions.items() if own == kind}
+
+    def progress(self, step: str, done: float) -> None:
+        """Tells whoever is watching which step is under way, and what share of the work is done."""
+        self._progress(step, done)
 
     def standard(self, name: str) -> dict[Ages, float]:
         """The weights of a built-in or loaded standard."""
@@ -144,14 +164,15 @@ class Registry:
         )
 
     def person_years(
-        self, strata: Strata, options: StrataOptions, years: Years | None, regions: Sequence[str] = ()
+        self, strata: Strata, options: CountOptions, years: Years | None, regions: Sequence[str] = ()
     ) -> pl.DataFrame:
         """Those of each stratum in other `years`, by default all the later ones, or in other `regions`.
 
         The columns are `stratum`, `area` (one of `regions`, if the options go by region) and its `place`, a stored
         `region` inside it, `sex`, `year`, `year_to`, `age_from`, `age_to`, `person_years` and `forecast`.
+        The options `population` and `age_groups` apply if there are such.
         """
-        population = self._population(options.population)
+        population = self._population(getattr(options, "population", None))
         ages = options.ages or population.ages
         is_default = years is None
         if years is None:
@@ -162,7 +183,7 @@ class Registry:
                     "--forecast', or choose earlier --years."
                 )
             years = Years(min(later), max(later))
-        bounds = {*strata.cells["age_from"].unique(), ages.first, ages.last + 1}
+        bounds = {*strata.cells["age_from"].unique(), *getattr(options, "age_groups", ()), ages.first, ages.last + 1}
         people = target_people(strata.rows, population, self._definitions.parents, years, regions, options, bounds)
         people = people.filter(pl.col("year").is_in(later)) if is_default else people
         start, end = pl.col("age_from"), pl.col("age_to")

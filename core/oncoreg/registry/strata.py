@@ -32,8 +32,8 @@ class Strata:
     """Every stratum that the data cover, those without events too.
 
     `rows` has one row for each, in the order of a table: `stratum` (its number), the `by` columns, `count`,
-    `person_years`, `scale`, `first_year`, `last_year`, `region_years`, the stored `regions`, `population_sex` (whose
-    person-years they are) and `note`.
+    `person_years`, `scale`, `first_year`, `last_year`, `region_years`, the stored `regions`, the `whole_years` in
+    which all of those are covered, `population_sex` (whose person-years they are) and `note`.
 
     `cells` splits them by age: `stratum`, `age_from`, `age_to` (130 if open), `count`, `person_years`,
     the standard's `weight`, and `scale`, which raises a rate for the events of unknown age.

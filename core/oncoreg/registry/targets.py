@@ -7,7 +7,7 @@ import polars as pl
 from oncoreg.errors import OncoregError
 from oncoreg.registry.population import Population
 from oncoreg.registry.regions import ALL_REGIONS, Regions
-from oncoreg.registry.selection import StrataOptions
+from oncoreg.registry.selection import CountOptions
 from oncoreg.vocabulary.spans import Years, runs, widen_overlaps
 
 _YEAR = pl.col("year")
@@ -19,7 +19,7 @@ def target_people(
     parents: dict[str, str],
     years: Years,
     regions: Sequence[str],
-    options: StrataOptions,
+    options: CountOptions,
     lower_bounds: set[int],
 ) -> pl.DataFrame:
     """See `Registry.person_years`."""
@@ -48,7 +48,7 @@ def target_people(
     )
 
 
-def _areas(strata: pl.DataFrame, known: Regions, regions: Sequence[str], options: StrataOptions) -> pl.DataFrame:
+def _areas(strata: pl.DataFrame, known: Regions, regions: Sequence[str], options: CountOptions) -> pl.DataFrame:
     """The stored regions of each stratum and area. One that lies inside another of the same area is left out."""
     sexes = strata.select("stratum", "regions", sex="population_sex").drop_nulls("sex")
     if regions:

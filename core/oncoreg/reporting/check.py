@@ -59,7 +59,7 @@ def _of_series(store: Store) -> Iterator[pl.DataFrame]:
     peopled = population.units.select("region", "year").unique()
     yield _labelled(_gaps(peopled), "population-gap", "warning", "population", "No population in years between others")
     yield from _of_population(population)
-    registry = Registry(store, Definitions(store), {})
+    registry = Registry(store, Definitions(store), {}, {}, lambda step, done: None)
     for kind in ("cases", "deaths"):
         covered = each_year(store.frame("live_coverage", kind=kind, name="")).select("region", "year").unique()
         if covered.is_empty():

@@ -58,7 +58,7 @@ def report(
         mistakes.append(f"A report is an HTML file, which {target} is not. End its name in .html.")
     with ExitStack() as stack:
         try:
-            runner = Runner(stack.enter_context(reading(db or path.parent / settings.database)))
+            runner = Runner(stack.enter_context(reading(db or path.parent / settings.database)), found)
         except OncoregError as fault:
             mistakes += plan(path, settings, found, None, lambda: year or date.today().year)[1]
             raise OncoregError("\n".join([*mistakes, str(fault)])) from None

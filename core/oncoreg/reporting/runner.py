@@ -1,6 +1,6 @@
 """Runs methods over an open store."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,14 +16,24 @@ from oncoreg.registry.registry import Registry
 from oncoreg.store import DEFAULT_PATH, Store, reading
 from oncoreg.vocabulary.options import Options, checked
 
+Progress = Callable[[str, float], object]
+
 
 class Runner:
-    def __init__(self, store: Store, earlier: Mapping[str, Result] | None = None) -> None:
+    def __init__(
+        self,
+        store: Store,
+        plugins: Plugins,
+        earlier: Mapping[str, Result] | None = None,
+        progress: Progress | None = None,
+    ) -> None:
         self.store = store
         self.definitions = Definitions(store)
         self._earlier = dict(earlier or {})
         self._estimates = {name: own.estimates for name, own in self._earlier.items() if own.estimates is not None}
-        self._registry = Registry(store, self.definitions, self._estimates)
+        self._registry = Registry(
+            store, self.definitions, self._estimates, plugins.extensions, progress or (lambda step, done: None)
+        )
 
     def last_year(self) -> int:
         """The last year with cases, or with deaths if there are no cases."""
@@ -58,10 +68,16 @@ def earlier_analysis(options: Options) -> str | None:
 
 
 def run(
-    method: str, *, db: str | Path = DEFAULT_PATH, plugins: str | Path | None = None, **options: object
+    method: str,
+    *,
+    db: str | Path = DEFAULT_PATH,
+    plugins: str | Path | None = None,
+    progress: Progress | None = None,
+    **options: object,
 ) -> Analysis:
     """Runs one method. Its options are keywords, spelt as in a config. `source` may be an earlier `Analysis`."""
-    found = Plugins(plugins).method(method)
+    loaded = Plugins(plugins)
+    found = loaded.method(method)
     results = {}
     if isinstance(earlier := options.get("source"), Analysis):
         if earlier._result.estimates is None:
@@ -69,5 +85,5 @@ def run(
         results[earlier._method.name] = earlier._result
         options["source"] = f"analysis:{earlier._method.name}"
     with reading(db) as store:
-        runner = Runner(store, results)
+        runner = Runner(store, loaded, results, progress)
         return runner.run(found, checked(found.options, options, report_year=runner.last_year))

@@ -1,6 +1,7 @@
 """Fits Cox's model with lifelines. Slow to import."""
 
 import warnings
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -34,9 +35,7 @@ def fit_cox(design: terms.Design, options: CoxOptions) -> pl.DataFrame:
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # the outcome is checked here instead
         try:
-            fit = CoxPHFitter().fit(
-                data, "exit", "died", fit_options={"precision": 1e-9, "r_precision": 1e-13}, **extras
-            )
+            fit = _converged(data, extras)
             found = found.with_columns(estimate=fit.params_.to_numpy(), se=fit.standard_errors_.to_numpy())
             is_finite = pl.Series(found["se"].to_numpy() * data[own].std().to_numpy() < _LARGEST_SE)
             found = found.with_columns(why=pl.when(~is_finite).then(pl.lit("The ratio has no finite estimate")))
@@ -46,3 +45,12 @@ def fit_cox(design: terms.Design, options: CoxOptions) -> pl.DataFrame:
         except (ConvergenceError, ValueError, np.linalg.LinAlgError):
             found = found.with_columns(why=pl.lit("The model did not converge"))
     return pl.concat([pl.DataFrame(schema=_FOUND), found], how="diagonal").fill_nan(None)
+
+
+def _converged(data: pd.DataFrame, extras: dict[str, str]) -> CoxPHFitter:
+    """Full Newton steps overshoot where a ratio is large."""
+    for size in (0.95, 0.4, 0.1):
+        with suppress(ConvergenceError):
+            settings = {"precision": 1e-9, "r_precision": 1e-13, "step_size": size}
+            return CoxPHFitter().fit(data, "exit", "died", fit_options=settings, **extras)
+    raise ConvergenceError("No step is small enough")

@@ -16,6 +16,7 @@ from oncoreg_methods.survival.patients import Curve, Flags, Interval, Patients, 
 from oncoreg_methods.survival.times import DIGITS
 
 _FEW_PATIENTS, _FEW_AT_RISK, _FEW_IN_GROUP = 30, 10, 3
+_CUT_SHORT = "Unreliable: nobody was followed to the end of this interval"
 Estimator = Callable[[Patients, Flags | slice], Curve]
 """Of the patients, who are these rows of their stratum."""
 
@@ -59,8 +60,14 @@ class Estimates:
         columns = {"time": reading.times, "at_risk": curve.at_risk, "deaths": curve.deaths, "survival": curve.survival}
         rows = pl.DataFrame(columns | {"se": curve.se, "lower": lower, "upper": upper}).fill_nan(None)
         survival = pl.col("survival")
+        ended = (
+            pl.when(pl.col("at_risk") > 0)
+            .then(pl.lit("For a time nobody was at risk"))
+            .otherwise(pl.lit("Beyond the end of follow-up"))
+        )
         notes = [
-            pl.when(survival.is_null()).then(pl.coalesce(gaps, pl.lit("Beyond the end of follow-up"))),
+            pl.when(survival.is_null()).then(pl.coalesce(gaps, ended)),
+            pl.when(survival > 0, pl.col("time") > cases["exit"].max()).then(pl.lit(_CUT_SHORT)),
             pl.when(survival.is_not_null()).then(pl.coalesce(gaps, self._thinness(cases.height))),
             pl.when(survival.is_not_null(), pl.col("deaths") == 0).then(pl.lit("No deaths, and so no limits")),
             pl.when(survival > 1, pl.col("deaths") > 0).then(pl.lit("Fewer died than the life table expects")),
@@ -136,7 +143,7 @@ class Estimates:
             return estimate(replace(patients, weight=own), np.s_[:]), thin if sizes.min() < _FEW_IN_GROUP else nothing
         curves = [estimate(patients[group == number], group == number) for number in range(weights.size)]
         ended = np.isnan([curve.survival for curve in curves])
-        fewest = np.min([curve.at_risk for curve in curves], axis=0)
+        fewest = np.minimum.accumulate(np.min([curve.at_risk for curve in curves], axis=0))
         texts = np.array([f"Follow-up ends earlier at ages {ages}" for ages in groups])[ended.argmax(axis=0)]
         return averaged(curves, weights), pl.when(pl.Series(ended.sum(axis=0) > 0)).then(pl.Series(texts)).when(
             pl.Series(fewest < _FEW_IN_GROUP)
@@ -145,4 +152,6 @@ class Estimates:
     def _thinness(self, patients: int) -> pl.Expr:
         if patients < _FEW_PATIENTS:
             return pl.lit(f"Unreliable: fewer than {_FEW_PATIENTS} patients")
-        return pl.when(pl.col("at_risk") < _FEW_AT_RISK).then(pl.lit(f"Unreliable: fewer than {_FEW_AT_RISK} at risk"))
+        return pl.when(pl.col("at_risk").cum_min() < _FEW_AT_RISK).then(
+            pl.lit(f"Unreliable: at some time fewer than {_FEW_AT_RISK} were at risk")
+        )

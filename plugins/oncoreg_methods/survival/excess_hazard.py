@@ -66,8 +66,9 @@ def run(registry: Registry, options: ExcessOptions) -> Result:
         scope=f"{strata.scope} · the first {last:g} year{'s' * (last != 1)}",
         method_note=(
             "The excess hazard is the patients' mortality less the life table's. It is fitted by Poisson regression, "
-            "constant in each interval of follow-up and proportional between the levels of each covariate. The "
-            "baseline has a number at its mean."
+            "constant in each interval of follow-up and proportional between the levels of each covariate."
+            + " The baseline holds each continuous covariate at its mean."
+            * bool(options.continuous)
         ),
     )
 

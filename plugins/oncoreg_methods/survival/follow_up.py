@@ -33,9 +33,10 @@ class FollowUp:
     horizon: float | None = None  # of the life table, if one is needed
     unfit: Mapping[str, pl.Expr] = field(default_factory=dict)
     needs_causes: bool = False
+    keeps_unfollowed: bool = False  # with an exit of 0, since they may well be alive
     _tally: list[pl.DataFrame] = field(default_factory=list)
     _carried: tuple[set[int], set[int]] = field(default_factory=lambda: (set(), set()))
-    _lost: int = 0
+    _cautions: dict[str, None] = field(default_factory=dict)
     _has_causes: bool = False
 
     @classmethod
@@ -50,6 +51,8 @@ class FollowUp:
     ) -> "FollowUp":
         wanted = list(dict.fromkeys([*covariates, *["sequence"] * (options.tumours == "first")]))
         records = registry.records(options, wanted, options.age_groups)
+        if "age" in covariates and "age" not in getattr(options, "continuous", ()):
+            records.require_cuts(options.age_groups, "--age-groups")
         return cls(registry, records, options, horizon, unfit or {}, needs_causes)
 
     @property
@@ -76,11 +79,13 @@ class FollowUp:
 
     def __iter__(self) -> Iterator[tuple[int, pl.DataFrame]]:
         self._tally.clear()
-        self._lost = 0
         for stratum, cases in self.records:
             cases = times.followed(times.as_recorded(cases, self.options), self.options)
             reasons = times.reasons(self.options, cases["person"].count() > 0, self.needs_causes)
             reasons |= self._without_life_table() | dict(self.unfit)
+            if self.keeps_unfollowed:
+                cases = cases.with_columns(exit=pl.when("is_dead").then("exit").otherwise(pl.col("exit").fill_null(0)))
+                reasons = {name: test for name, test in reasons.items() if name not in (times.NO_STATUS, times.NO_RISK)}
             cases = self._with_tables(cases) if self.horizon else cases.with_columns(table=0)
             names = pl.Enum([*reasons, INCLUDED])
             first = pl.coalesce(
@@ -92,15 +97,8 @@ class FollowUp:
             self._has_causes |= cases["died_of_cancer"].count() > 0
             kept = cases.filter(reason=INCLUDED)
             if kept.height:
-                self._lost += int(kept["is_lost"].sum())
-                if self.horizon:
-                    patients = as_patients(kept)
-                    for found, own in zip(
-                        self._carried,
-                        self.life_table.carried(patients, patients.exit.clip(max=self.horizon)),
-                        strict=True,
-                    ):
-                        found |= own
+                self._note_cautions(kept)
+                self._note_carried(kept)
                 yield stratum, kept
         self._require_somebody()
 
@@ -115,8 +113,7 @@ class FollowUp:
         left_out = self._tallies().filter(pl.col("reason") != INCLUDED)["reason"].unique(maintain_order=True)
         if why := "; ".join(reason[0].lower() + reason[1:] for reason in left_out):
             notes.append(f"Some cases are left out: {why}. The table patients counts them.")
-        if self._lost and self.options.lost == "censor":
-            notes.append("Patients who were lost to follow-up count until their last contact.")
+        notes += self._cautions
         years, ages = self._carried
         if years:
             notes.append(
@@ -127,6 +124,30 @@ class FollowUp:
                 f"The life table lacks the ages {runs(ages)}. The last age before stands in, or else the first after."
             )
         return notes
+
+    def _note_cautions(self, kept: pl.DataFrame) -> None:
+        options, width = self.options, pl.col("age_to") - pl.col("age_from")
+        is_cut = bool(options.closing_date or getattr(options, "follow_up_years", None) or self.keeps_unfollowed)
+        tests = {
+            "Patients who were lost to follow-up count until their last contact.": (
+                pl.col("is_lost") & (options.lost == "censor" and not self.keeps_unfollowed)
+            ),
+            "Some dates are known only by their year, and stand at its middle. That blurs short times.": (
+                pl.col("is_dated_by_year") | (pl.col("diagnosis_date").is_null() & is_cut)
+            ),
+            "Some ages are known only by group. They stand at its middle, or 2.5 years into an open one, which "
+            "biases relative survival if the groups are wide.": (width > 0)
+            & pl.col("birth_date").is_null()
+            & bool(self.horizon),
+        }
+        found = kept.select(test.any().alias(note) for note, test in tests.items()).row(0, named=True)
+        self._cautions |= dict.fromkeys(note for note, applies in found.items() if applies)
+
+    def _note_carried(self, kept: pl.DataFrame) -> None:
+        if self.horizon:
+            patients = as_patients(kept)
+            years, ages = self.life_table.carried(patients, patients.exit.clip(max=self.horizon))
+            self._carried = self._carried[0] | years, self._carried[1] | ages
 
     def _tallies(self) -> pl.DataFrame:
         return pl.concat(
@@ -141,13 +162,12 @@ class FollowUp:
                 "relative survival, which needs none."
             )
         remedies = {
-            "No vital status": "Load the cases with a status, and an exit_date or follow_up",
-            "No time of exit": "Load the cases with a diagnosis_date and an exit_date, or with follow_up",
+            times.NO_STATUS: "Load the cases with a status, and an exit_date or follow_up",
+            times.NO_EXIT: "Load the cases with a diagnosis_date and an exit_date, or with follow_up",
         }
+        remedies |= {reason: "Drop it from --continuous" for reason in reasons if reason.endswith("not a number")}
         for reason in sorted(reasons & remedies.keys()) if INCLUDED not in reasons else ():
-            raise OncoregError(
-                f"No case can be followed: {reason.lower()}. {remedies[reason]}, or use 'oncoreg load follow-up'."
-            )
+            raise OncoregError(f"No case can be followed: {reason.lower()}. {remedies[reason]}.")
 
     def _without_life_table(self) -> dict[str, pl.Expr]:
         reasons = {

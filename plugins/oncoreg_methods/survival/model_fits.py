@@ -5,7 +5,7 @@ import polars as pl
 
 from oncoreg import normal_quantile
 from oncoreg_methods.projection.glm import NoFit
-from oncoreg_methods.survival import continuous, parametric
+from oncoreg_methods.survival import continuous, distributions, likelihood
 from oncoreg_methods.survival.estimates import chart_times
 from oncoreg_methods.survival.follow_up import as_patients
 from oncoreg_methods.survival.options import ModelOptions
@@ -20,7 +20,7 @@ def fitted_models(cases: pl.DataFrame, options: ModelOptions) -> tuple[pl.DataFr
     times = np.union1d(chart_times(0, min(last, 1)), chart_times(0, last))
     observed = continuous.observed(patients, continuous.Reading(times))
     lower, upper = observed.limits(normal_quantile(options.confidence), "loglog", is_capped=True)
-    hazard = parametric.cumulative_hazard(patients, times)
+    hazard = distributions.cumulative_hazard(patients, times)
     rows, points = [], [pl.DataFrame()]
     for distribution in options.distributions:
         for fit in options.fits:
@@ -28,7 +28,7 @@ def fitted_models(cases: pl.DataFrame, options: ModelOptions) -> tuple[pl.DataFr
             row: dict[str, object] = {**labels, "patients": len(patients), "deaths": int(patients.died.sum())}
             rows.append(row)
             try:
-                model = (parametric.likeliest if fit == "ml" else parametric.graphical)(distribution, patients)
+                model = (likelihood.likeliest if fit == "ml" else distributions.graphical)(distribution, patients)
             except NoFit as reason:
                 row["why"] = str(reason)
                 continue
@@ -37,8 +37,8 @@ def fitted_models(cases: pl.DataFrame, options: ModelOptions) -> tuple[pl.DataFr
             row["mu_se"] = None if model.covariance is None else model.covariance[0, 0] ** 0.5
             row["why"] = "Unreliable: fewer than 10 deaths" if patients.died.sum() < 10 else None
             fitted = model.survival(times)
-            x, y = parametric.straightened(distribution, times, hazard)
-            line = parametric.straightened(distribution, times, -np.log(fitted.clip(1e-300)))[1]
+            x, y = distributions.straightened(distribution, times, hazard)
+            line = distributions.straightened(distribution, times, -np.log(fitted.clip(1e-300)))[1]
             values = np.array([times, observed.at_risk, observed.survival, lower, upper, fitted, x, y, line])
             frame = pl.from_numpy(np.where(np.isfinite(values), values, np.nan), POINTS, orient="col")
             points.append(frame.with_columns(**{name: pl.lit(text) for name, text in labels.items()}))

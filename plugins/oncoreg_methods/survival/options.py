@@ -45,7 +45,9 @@ class FollowUpOptions(CountOptions):
     tumours: Literal["first-in-row", "first", "all"] = Field(
         "first-in-row", description="Of a patient's tumours: the first in each row, only the first ever, or all"
     )
-    time_from: Literal["follow-up", "dates"] = Field("follow-up", description="Which to use where a case has both")
+    time_from: Literal["follow-up", "dates", "months"] = Field(
+        "follow-up", description="Which to use where a case has both. months takes the dates without their days"
+    )
     days_per_year: float = Field(DAYS_PER_YEAR, ge=360, le=366, description="To turn dates into years")
     age_rule: Literal["middle", "start"] = Field(
         "middle", description="Without a date of birth, 60 is 60.5 (middle) or exactly 60 (start)"
@@ -59,12 +61,15 @@ class FollowUpOptions(CountOptions):
         return self
 
 
-class RiskOptions(FollowUpOptions):
-    """Which deaths count, and when."""
-
+class PeriodOptions(FollowUpOptions):
     follow_up_years: YearsOption | None = Field(
         None, description="The period approach: only time at risk in these calendar years counts"
     )
+
+
+class RiskOptions(PeriodOptions):
+    """Which deaths count."""
+
     cause: Literal["all", "cancer"] = Field("all", description="cancer gives cause-specific survival")
     unknown_cause: Literal["exclude", "cancer", "other"] = Field("exclude", description="Deaths of unknown cause")
     top: int = Field(6, gt=0, description="How many of the leading sites to chart")
@@ -134,6 +139,10 @@ class SurvivalOptions(LifeTableOptions):
             ),
             "survival by age is not standardised for age. Drop age from --by, or --standard": (
                 self.standard and "age" in self.by
+            ),
+            "periods that overlap share patients, and cannot be compared": (
+                self.compare == "year"
+                and any(a != b and set(a.each()) & set(b.each()) for a in self.periods for b in self.periods)
             ),
             "compare takes a column of --by. Add it there": self.compare and self.compare not in self.strata,
         }

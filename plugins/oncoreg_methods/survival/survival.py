@@ -41,6 +41,7 @@ def run(registry: Registry, options: SurvivalOptions) -> Result:
         unfit={"Not of the standard's ages": standards.group_of(weights).is_null()} if weights else {},
         needs_causes=options.crude == "cause",
     )
+    follow_up.records.require_cuts([age for own in weights for age in (own.first, own.last + 1)], "--standard")
     strata = follow_up.strata
     estimates = Estimates(options, follow_up.life_table if follow_up.horizon else None, weights)
     curves: Parts = {}
@@ -118,7 +119,6 @@ def _table(
     name: str, title: str, rows: pl.DataFrame, columns: list[Column], strata: Strata, options: SurvivalOptions
 ) -> Table:
     rows = whole_numbers(rows, *{"time", "start", "end"} & set(rows.columns))
-    is_for_charts = name == "curves"
     return Table(
         name,
         title,
@@ -126,7 +126,7 @@ def _table(
         [*map(Stratum, strata.by), *columns],
         totals=strata.totals,
         confidence=options.confidence,
-        is_for_charts=is_for_charts,
+        shown=name != "curves",
     )
 
 
@@ -194,7 +194,7 @@ def _tests(patients: dict[int, "Patients"], strata: Strata, compare: str) -> Tab
     for labels, own in apart.group_by(others or pl.lit(0), maintain_order=True):
         groups = [patients[stratum] for stratum in own["stratum"] if stratum in patients]
         for test, values in rank_tests(groups).items() if groups else ():
-            note = None if values[1] else "A test needs two groups at risk, and a death"
+            note = None if values[1] else "A test needs two groups that are apart and at risk, and a death"
             rows.append((*labels[: len(others)], test, len(groups), *values, note))
     types = {
         "test": pl.String,

@@ -57,7 +57,7 @@ def run(registry: Registry, options: ModelOptions) -> Result:
             totals=strata.totals,
         ),
         follow_up.table(),
-        Table("curves", "Curves", drawn, [*by, *_point_columns()], totals=strata.totals, is_for_charts=True),
+        Table("curves", "Curves", drawn, [*by, *_point_columns()], totals=strata.totals, shown=False),
     ]
     return Result(
         tables,

@@ -19,7 +19,7 @@ from oncoreg import (
 from oncoreg_methods.survival.options import TermOptions
 from oncoreg_methods.survival.parts import Parts, labelled, stacked
 
-_MOST_LEVELS = 60
+_MOST_LEVELS, _FEWEST_DEATHS = 60, 10
 _NO_REFERENCE = "Nobody died in the reference level"
 
 
@@ -66,7 +66,9 @@ def design(cases: pl.DataFrame, options: TermOptions) -> Design:
         value = values_of(name, options)
         if name in options.continuous:
             columns[name] = value - value.mean()
-            rows.append((name, "per unit", cases.height, cases["died"].sum(), None))
+            rows.append(
+                (name, "per unit", cases.height, cases["died"].sum(), None, cases["died"].sum() < _FEWEST_DEATHS)
+            )
             continue
         levels = cases.group_by(level=value).agg(pl.len(), died.sum())
         if levels.height > _MOST_LEVELS:
@@ -76,19 +78,26 @@ def design(cases: pl.DataFrame, options: TermOptions) -> Design:
         level = pl.col("level")
         size = level.str.extract(r"^(-?\d+(?:\.\d+)?)").cast(pl.Float64)
         levels = levels.sort(level == "unknown", size, level, nulls_last=True)
-        reference = options.reference.get(name, levels["level"][0])
-        trouble = None
-        if not levels.filter(level == reference, died > 0).height:
+        reference = options.reference.get(name, levels.sort(died == 0, maintain_order=True)["level"][0])
+        trouble, of_reference = None, levels.filter(level == reference)["died"].sum()
+        if not of_reference:
             trouble = f"{_NO_REFERENCE} {name}={reference}: choose another with --reference"
         for own, patients, deaths in levels.filter(level != reference).rows():
             why = trouble or (None if deaths else "No deaths")
-            rows.append((f"{name}={own}", reference, patients, deaths, why))
+            rows.append((f"{name}={own}", reference, patients, deaths, why, min(deaths, of_reference) < _FEWEST_DEATHS))
             if deaths:
                 columns[f"{name}={own}"] = (value == own).cast(pl.Float64)
         if levels.height == 1 and not trouble:
-            rows.append((name, reference, cases.height, cases["died"].sum(), "It has only one level here"))
+            rows.append((name, reference, cases.height, cases["died"].sum(), "It has only one level here", True))
         is_kept &= value.is_in(levels.filter(died > 0)["level"].implode())
-    schema = {"term": pl.String, "reference": pl.String, "patients": pl.Int64, "deaths": pl.Int64, "why": pl.String}
+    schema = {
+        "term": pl.String,
+        "reference": pl.String,
+        "patients": pl.Int64,
+        "deaths": pl.Int64,
+        "why": pl.String,
+        "is_thin": pl.Boolean,
+    }
     terms, cases = pl.DataFrame(rows, schema, orient="row"), cases.filter(is_kept)
     independent = _independent(cases.select(**columns)) if cases.height and columns else []
     is_tied = pl.col("term").is_in(list(columns)) & ~pl.col("term").is_in(independent)
@@ -116,7 +125,10 @@ def with_estimates(terms: pl.DataFrame, estimates: pl.DataFrame) -> pl.DataFrame
     """`estimates` has `term`, `estimate`, `se` and `why`."""
     rows = terms.join(estimates, on="term", how="left", maintain_order="left", suffix="_of_fit")
     is_sound = pl.col("why").is_null() & pl.col("why_of_fit").is_null()
-    return rows.with_columns(pl.when(is_sound).then(pl.col("estimate", "se")), why=pl.coalesce("why", "why_of_fit"))
+    thin = pl.when("is_thin").then(pl.lit(f"Unreliable: fewer than {_FEWEST_DEATHS} deaths here or in the reference"))
+    return rows.with_columns(
+        pl.when(is_sound).then(pl.col("estimate", "se")), why=pl.coalesce("why", "why_of_fit", thin)
+    )
 
 
 def ratio_table(parts: Parts, strata: Strata, options: TermOptions, label: str) -> Table:

@@ -4,11 +4,12 @@ from datetime import date
 
 import polars as pl
 
-from oncoreg_methods.survival.options import FollowUpOptions, LifeTableOptions, RiskOptions
+from oncoreg_methods.survival.options import FollowUpOptions, LifeTableOptions, PeriodOptions, RiskOptions
 
 _EXIT, _DEAD, _DIAGNOSED = pl.col("exit"), pl.col("is_dead"), pl.col("diagnosed")
 _GIVEN = pl.col("given_exit")
 _LONGEST = 100  # years; more is a mistake, or months
+NO_STATUS, NO_EXIT, NO_RISK = "No vital status", "No time of exit", "No time at risk"
 DIGITS = 9  # of a time, so that 18 months and 1.5 years are the same
 
 
@@ -21,6 +22,11 @@ def as_recorded(cases: pl.DataFrame, options: FollowUpOptions) -> pl.DataFrame:
     """Adds `diagnosed` (a date), `start` (a year with its fraction), `age` and `given_exit`."""
     dated, year = pl.col("diagnosis_date"), pl.col("year")
     sources = [pl.col("follow_up").round(DIGITS), _years(pl.col("exit_date") - dated, options)]
+    if options.time_from == "months":
+        months = (
+            12 * (pl.col("exit_date").dt.year() - dated.dt.year()) + pl.col("exit_date").dt.month() - dated.dt.month()
+        )
+        sources[1] = pl.when(sources[1] < 0).then(sources[1]).otherwise((months.clip(1) / 12).round(2))
     first, last = pl.col("age_from"), pl.col("age_to")
     middle = pl.when(last == 130).then(first + 2.5).otherwise((first + last + 1) / 2)  # an open group has none
     from_birth = _years(_DIAGNOSED - pl.col("birth_date"), options)
@@ -45,7 +51,7 @@ def last_day(cases: pl.DataFrame, options: FollowUpOptions) -> date | None:
 
 def followed(cases: pl.DataFrame, options: FollowUpOptions) -> pl.DataFrame:
     """Adds `entry`, `exit`, `died` (of the causes that count) and `died_of_any`."""
-    window = options.follow_up_years if isinstance(options, RiskOptions) else None
+    window = options.follow_up_years if isinstance(options, PeriodOptions) else None
     half_a_day = round(0.5 / options.days_per_year, DIGITS)
     exit, died = pl.when(_DEAD, _GIVEN == 0).then(half_a_day).otherwise(_GIVEN), _DEAD.fill_null(False)
     if options.lost == "alive" and options.closing_date:
@@ -78,14 +84,14 @@ def reasons(options: FollowUpOptions, has_persons: bool, needs_causes: bool) -> 
         if options.tumours == "first"
         else never,
         "A later tumour of a patient in the row": is_later,
-        "No vital status": _DEAD.is_null() & (options.lost != "alive"),
-        "No time of exit": _EXIT.is_null(),
+        NO_STATUS: _DEAD.is_null() & (options.lost != "alive"),
+        NO_EXIT: _EXIT.is_null(),
         "Exit before diagnosis": _GIVEN < 0,
         f"Followed for over {_LONGEST} years": _GIVEN > _LONGEST,
         "Lost to follow-up": pl.col("is_lost") & (options.lost == "exclude"),
         "Died on the day of diagnosis": _DEAD & (_GIVEN == 0) & (options.same_day == "exclude"),
         "Diagnosed after follow-up closed": _EXIT < 0,
-        "No time at risk": pl.col("entry") >= _EXIT,
+        NO_RISK: pl.col("entry") >= _EXIT,
         "Unknown cause of death": pl.col("died_of_any") & pl.col("died_of_cancer").is_null() if by_cause else never,
     }
 

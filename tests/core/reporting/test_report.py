@@ -16,7 +16,9 @@ PLUGIN = """
     def scale(registry, options):
         cells = pl.DataFrame({"region": "", "sex": "male", "site": "Lung", "year": 2000, "age_from": 50, "age_to": 54})
         cells = cells.with_columns(count=options.times)
-        return Result([Table("t", "Scaled", cells, [Count("count")])], estimates=cells)
+        zeros = [cells.with_columns(age_from=first, age_to=last, count=0.0) for first, last in ((0, 0), (90, 130))]
+        estimates = pl.concat([cells, *zeros], how="vertical_relaxed")
+        return Result([Table("t", "Scaled", cells, [Count("count")])], estimates=estimates)
 
     def crash(registry, options):
         raise RuntimeError("it broke\\nid 123, born 1950-01-01")

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
+from pytest import approx
 from scipy.stats import chi2
 
 import oncoreg
@@ -97,3 +98,10 @@ def test_the_example_store_is_small_and_works(tmp_path):
     assert ledger["synthetic"].all()
     assert work.run(by="none", sites="C00-C97")["count"][0] == ledger.filter(kind="cases")["rows_kept"][0]
     work.load("cases", "region,sex,age,year,site\nMidvale,1,50,2022,C34")
+
+
+def test_cox_converges_on_a_large_ratio(demo):
+    # Both are R's coxph on the demo's patients.
+    table = demo.run("cox", sites="Testis", covariates="stage,age", reference="age=15-44")
+    ratios = dict(table.select("term", "hazard_ratio").rows())
+    assert (ratios["stage=4"], ratios["age=75+"]) == approx((6.704, 30.81), rel=1e-3)

@@ -1,25 +1,14 @@
-"""Exponential, Weibull, log-logistic and log-normal survival, as ln T = mu + sigma W. Slow to import."""
+"""Exponential, Weibull, log-logistic and log-normal survival, as ln T = mu + sigma W."""
 
 import math
-import warnings
 from dataclasses import dataclass
-from typing import Any
 
-import lifelines
 import numpy as np
-from lifelines.exceptions import ConvergenceError
 from scipy.special import expit, ndtr, ndtri
 
 from oncoreg_methods.projection.glm import NoFit
 from oncoreg_methods.survival import continuous
 from oncoreg_methods.survival.patients import Floats, Patients
-
-_FITTERS = {
-    "exponential": lifelines.ExponentialFitter,
-    "weibull": lifelines.WeibullFitter,
-    "loglogistic": lifelines.LogLogisticFitter,
-    "lognormal": lifelines.LogNormalFitter,
-}
 
 
 @dataclass(frozen=True)
@@ -72,7 +61,7 @@ def cumulative_hazard(patients: Patients, times: Floats) -> Floats:
 
 def graphical(distribution: str, patients: Patients) -> Model:
     """Unweighted least squares on the straight-line plot, with a point for each time of death."""
-    times = _death_times(distribution, patients)
+    times = death_times(distribution, patients)
     x, y = straightened(distribution, times, cumulative_hazard(patients, times))
     if not np.isfinite(y).all():
         raise NoFit("For a time nobody is at risk, so there is no line")
@@ -83,49 +72,7 @@ def graphical(distribution: str, patients: Patients) -> Model:
     return Model(distribution, -intercept / slope, 1 / slope, r_squared=float(np.corrcoef(x, y)[0, 1] ** 2))
 
 
-def likeliest(distribution: str, patients: Patients) -> Model:
-    _death_times(distribution, patients)
-    rows, weights = np.unique(
-        np.column_stack([patients.exit, patients.died, patients.entry]), axis=0, return_counts=True
-    )
-    exit, died, entry = rows.T
-    # In units of the mean life, every fit starts near its end.
-    unit = float(weights @ (exit - entry) / (weights @ died))
-    start = {"exponential": [1.0], "lognormal": [0.0, 1.0]}.get(distribution, [1.0, 1.0])
-    fitter = _FITTERS[distribution]()
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")  # the outcome is checked here instead
-        try:
-            fitter.fit(
-                exit / unit,
-                died,
-                timeline=[1.0],
-                entry=entry / unit if entry.any() else None,
-                weights=weights,
-                initial_point=np.array(start),
-                fit_options={"ftol": 1e-14},
-            )
-        except (ConvergenceError, ValueError, np.linalg.LinAlgError):
-            raise NoFit("The model did not converge") from None
-    mu, sigma, covariance = _location_and_scale(distribution, fitter)
-    if not (np.isfinite(covariance).all() and covariance[0, 0] > 0 and covariance[1, 1] >= 0):
-        raise NoFit("The model did not converge")
-    log_likelihood = fitter.log_likelihood_ - weights @ died * math.log(unit)
-    return Model(distribution, mu + math.log(unit), sigma, float(log_likelihood), covariance)
-
-
-def _location_and_scale(distribution: str, fitter: Any) -> tuple[float, float, Floats]:
-    values, covariance = fitter.params_.to_numpy(), fitter.variance_matrix_.to_numpy()
-    if distribution == "exponential":
-        return math.log(values[0]), 1.0, np.diag([covariance[0, 0] / values[0] ** 2, 0])
-    if distribution == "lognormal":
-        mu, sigma, slopes = values[0], values[1], np.array([1, 1 / values[1]])
-    else:
-        mu, sigma, slopes = math.log(values[0]), 1 / values[1], np.array([1, -1]) / values
-    return float(mu), float(sigma), covariance * np.outer(slopes, slopes)
-
-
-def _death_times(distribution: str, patients: Patients) -> Floats:
+def death_times(distribution: str, patients: Patients) -> Floats:
     times = np.unique(patients.exit[patients.died])
     if not times.size:
         raise NoFit("No deaths")

@@ -1,0 +1,91 @@
+"""Who is alive on an index date, with those lost before it weighted in."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from oncoreg_methods.prevalence.options import THESIS_GROUPS, IndexOptions
+from oncoreg_methods.prevalence.views import Views
+from oncoreg_methods.survival import continuous
+from oncoreg_methods.survival.follow_up import as_patients
+from oncoreg_methods.survival.patients import Floats, Integers
+from oncoreg_methods.survival.times import years_until
+
+_FEWEST = 10
+_THESIS_OFFSET = 0.111
+
+
+def survival_groups(cases: pl.DataFrame, options: IndexOptions, reach: float = 0, deaths: int = 0) -> list[int]:
+    """Lower bounds. Unless given, a group joins the next until it has enough patients, follow-up and deaths."""
+    if options.survival_groups:
+        return sorted({0, *options.survival_groups})
+    group = groups_of(cases["age"].to_numpy(), THESIS_GROUPS)
+    exit, died = cases["exit"].to_numpy(), cases["died"].to_numpy()
+    sizes = np.array([np.bincount(group, own, len(THESIS_GROUPS)) for own in (exit > 0, exit >= reach, died)]).T
+    bounds, total = [0], np.zeros(3)
+    for after, size in zip([*THESIS_GROUPS[1:], 131], sizes, strict=True):
+        total += size
+        if (total >= (_FEWEST, 1, deaths)).all():
+            bounds, total = [*bounds, after], np.zeros(3)
+    return bounds[:-1] or [0]
+
+
+def groups_of(ages: Floats, bounds: Sequence[int]) -> Integers:
+    """An unknown age falls in the last."""
+    return np.searchsorted(bounds, ages + 1e-9, "right") - 1
+
+
+def on_the_day(cases: pl.DataFrame, day: date, options: IndexOptions) -> pl.DataFrame:
+    """Adds the years `elapsed` since diagnosis, their whole number `years_after`, and the `attained` age."""
+    diagnosed, elapsed = pl.col("diagnosed"), years_until(day, options)
+    is_early = diagnosed.dt.month().cast(pl.Int32) * 32 + diagnosed.dt.day() > day.month * 32 + day.day
+    attained = pl.col("age") + elapsed
+    if options.attained_age == "thesis":
+        months = day.year - diagnosed.dt.year() + (day.month - diagnosed.dt.month().cast(pl.Int32)) / 12
+        attained = pl.col("age").floor() + months + _THESIS_OFFSET
+    else:  # a birthday is a matter of the calendar, not of days counted
+        born = pl.col("birth_date")
+        before_it = born.dt.month().cast(pl.Int32) * 32 + born.dt.day() > day.month * 32 + day.day
+        attained = pl.coalesce(pl.when(born <= diagnosed).then(day.year - born.dt.year() - before_it + 0.5), attained)
+    return cases.with_columns(elapsed=elapsed, years_after=day.year - diagnosed.dt.year() - is_early, attained=attained)
+
+
+def chances_alive(cases: pl.DataFrame, options: IndexOptions) -> tuple[Floats, Floats]:
+    """Whether each case is known to be alive when its time has `elapsed`, and its chance of being so.
+
+    The lost go on as the others of their age group within the duration did, by Kaplan-Meier.
+    """
+    exit, died, elapsed = (cases[name].to_numpy() for name in ("exit", "died", "elapsed"))
+    known = np.where(died, exit > elapsed, exit >= elapsed).astype(float)
+    is_lost, chances = ~died & (exit < elapsed), known.copy()
+    pool = cases.filter(pl.col("exit") > pl.col("entry"), pl.col("years_after").is_between(0, options.duration - 1))
+    bounds = survival_groups(pool, options) if is_lost.any() else [0]
+    group, of_pool = groups_of(cases["age"].to_numpy(), bounds), groups_of(pool["age"].to_numpy(), bounds)
+    for number in np.unique(group[is_lost]):
+        own, others = is_lost & (group == number), pool.filter(of_pool == number)
+        times = np.union1d(exit[own], elapsed[own])
+        reading = continuous.Reading(times, exact_at=times[-1:])
+        curve = continuous.observed(as_patients(others if others.height else pool), reading).survival
+        curve = np.fmin.accumulate(np.append(1, curve))[1:]  # flat once follow-up has ended
+        then, now = curve[times.searchsorted(exit[own])], curve[times.searchsorted(elapsed[own])]
+        chances[own] = np.divide(now, then, out=np.zeros(now.size), where=then > 0)
+    return known, chances
+
+
+def counted(cases: pl.DataFrame, day: date, views: Views) -> pl.DataFrame:
+    """`known_alive`, `lost` and `prevalent` for each view."""
+    options = views.options
+    inside = on_the_day(cases, day, options).filter(pl.col("years_after").is_between(0, options.duration - 1))
+    if options.tumours == "first-in-row" and inside["person"].count():
+        inside = inside.sort("diagnosed", "exit", descending=[False, True])
+        inside = inside.filter(pl.col("person").is_null() | pl.col("person").is_first_distinct())
+    known, chances = chances_alive(inside, options)
+    lost = ~inside["died"].to_numpy() & (known == 0)
+    place = views.place_of(inside["years_after"].to_numpy(), inside["attained"].to_numpy())
+    sums = {
+        name: np.bincount(place, values, views.places + 1)[:-1] @ views.matrix
+        for name, values in (("known_alive", known), ("lost", lost), ("prevalent", chances))
+    }
+    return views.labels.with_columns(**sums)

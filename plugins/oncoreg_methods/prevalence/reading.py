@@ -1,0 +1,64 @@
+"""What the three methods read from the registry: the patients, and the population that proportions are of."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import TypeVar
+
+import polars as pl
+
+from oncoreg import Ages, OncoregError, Registry, Strata, Years, runs, whole_sum
+from oncoreg_methods.prevalence.options import IndexOptions
+from oncoreg_methods.survival.follow_up import FollowUp
+
+Options = TypeVar("Options", bound=IndexOptions)
+
+
+def ageless(options: Options, *others: str) -> Options:
+    """The registry's ages are those at diagnosis."""
+    dropped = ("age", *others)
+    return options.changed(
+        ages=None,
+        by=[name for name in options.by if name not in dropped],
+        totals=[name for name in options.totals if name not in dropped],
+    )
+
+
+def read_patients(registry: Registry, options: IndexOptions, must_reach: date | None) -> FollowUp:
+    """All of a person's tumours are there, since which one is their first depends on the index date."""
+    tumours = "all" if options.tumours == "first-in-row" else options.tumours
+    follow_up = FollowUp.read(registry, options.changed(source="cases", tumours=tumours))
+    closing = follow_up.closing_date
+    if closing is None:
+        raise OncoregError("No case has been followed up. Load the cases with a status, and an exit_date or follow_up.")
+    if must_reach and must_reach > closing:
+        raise OncoregError(
+            f"Follow-up closes on {closing}, before the index date {must_reach}. Choose an earlier --index-date, or "
+            "estimate that day by prevalence-simulation with a survival curve, such as kaplan-meier."
+        )
+    if options.lost == "alive":
+        follow_up.options = follow_up.options.changed(closing_date=closing)
+    follow_up.keeps_unfollowed = True
+    return follow_up
+
+
+def populations(registry: Registry, strata: Strata, options: IndexOptions, bands: Sequence[Ages]) -> pl.DataFrame:
+    """By `stratum`, `year` and `age`, which is a band or "all". An index date takes the mean population of its year."""
+    schema = {"stratum": pl.UInt32, "year": pl.Int32, "age": pl.String, "population": pl.Float64}
+    try:
+        people = registry.person_years(strata, options, Years(options.dates[0].year, options.dates[-1].year))
+    except OncoregError:
+        if options.population:
+            raise
+        return pl.DataFrame(schema=schema)
+    first, last = pl.col("age_from"), pl.col("age_to")
+    wanted = [("all", Ages(bands[0].first, bands[-1].last)), *((str(band), band) for band in bands)]
+    parts = []
+    for label, ages in wanted:
+        inside = pl.when(first >= ages.first, last <= ages.last).then("person_years")
+        own = people.filter(first <= ages.last, last >= ages.first).group_by("stratum", "year")
+        parts.append(own.agg(age=pl.lit(label), population=whole_sum(inside)))
+    return pl.concat(parts).cast(pl.Schema(schema))
+
+
+def gaps(years: Sequence[int] | None, wanted: Years) -> str:
+    return runs(set(wanted.each()) - set(years or ()))
