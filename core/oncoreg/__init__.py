@@ -5,7 +5,7 @@ The names below are the public API. Sub-packages are not part of it.
 
 from oncoreg.contract.columns import Column, Count, Stratum, Text, Value
 from oncoreg.contract.extension import Extension
-from oncoreg.contract.figures import Bars, Curves, Figure, Forest, Lines, Waterfall
+from oncoreg.contract.figures import Bars, Curves, Figure, Forest, Lines, Timelines, Waterfall
 from oncoreg.contract.method import Method, hookimpl
 from oncoreg.contract.plugins import methods
 from oncoreg.contract.reader import Reader
@@ -63,6 +63,7 @@ __all__ = [
     "Stratum",
     "Table",
     "Text",
+    "Timelines",
     "Value",
     "Waterfall",
     "Years",

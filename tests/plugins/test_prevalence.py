@@ -168,3 +168,32 @@ def test_a_projection_carries_on_from_the_observed_years(work):
     row = work.one("prevalence-simulation", source=work.analyse("projection"), **options)
     assert row["expected"] == approx(40 + 80 + 160)
     assert "the number of cases" in row["varied"]
+
+
+def test_observed_years_follow_the_selection_of_the_projection(work):
+    cells = grid(sex=["female", "male"], site=["C18", "C34"], year=range(2000, 2003), age=["0-59", "60+"])
+    work.load("cases", cells.with_columns(count=10))
+    work.people(1000, range(2000, 2005), ["female", "male"], ages=[0, 60])
+    work.load("table", "age,lambda\n0,1e-12", name="immortal")
+    options = {"parameters": "immortal", "simulator": "exponential", "duration": 4, "index_date": 2004}
+    projected = work.analyse("projection", sites="Colon", sex="female")
+    assert work.one("prevalence-simulation", source=projected, **options)["expected"] == approx(80)
+    with refused("cases at all ages"):
+        work.run("prevalence-simulation", source=work.analyse("projection", ages="60+"), **options)
+
+
+def test_regions_that_cannot_be_counted_or_start_late(work):
+    heading = "region,sex,age,site,diagnosis_date,exit_date,follow_up,status\n"
+    work.load(
+        "cases", heading + "A,male,60,C18,2000-03-09,2001-12-31,1,alive\nA,male,60,C18,2001-03-09,2001-12-31,0,alive"
+    )
+    work.load("cases", heading + "B,male,60,C18,2001-03-09,,,")
+    work.load("cases", "region,sex,age,year,site,count\nC,male,60-64,2001,C18,5")
+    work.people(1000, (2000, 2001), regions="ABC")
+    table = work.run("prevalence", by="region", duration=2)
+    assert table.select("known_alive", "prevalent").rows() == [(2, 2), (0, None), (None, None)]
+    assert [
+        words in note for words, note in zip(("Nobody was followed", "only counts"), table["note"][1:], strict=True)
+    ] == [True] * 2
+    yearly = work.run("prevalence", by="none", regions="A,B", duration=1, index_years="2000-2001")
+    assert yearly.select("year", "population").rows() == [(2000, 18_000), (2001, 36_000)]

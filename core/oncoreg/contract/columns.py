@@ -1,6 +1,7 @@
 """What a table says of its columns. Pages are laid out from this, and disclosure control goes by it."""
 
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
 
 
 @dataclass(frozen=True)
@@ -19,8 +20,11 @@ class Column:
         return (self.name,)
 
 
+@dataclass(frozen=True)
 class Stratum(Column):
-    """Tells the rows apart."""
+    """Tells the rows apart. `labels` are what a page calls its values."""
+
+    labels: Mapping[str, str] = field(default_factory=dict, kw_only=True)
 
 
 class Text(Column):

@@ -60,3 +60,16 @@ class Waterfall(Figure):
 
     start: str
     steps: Sequence[str]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Timelines(Figure):
+    """A line for each row, from the column `start` through the `stages` to `value`. Each names the stretch before it.
+
+    `marks` is a column that is true where the end is to have a cross. `rules` are drawn across all the lines.
+    """
+
+    start: str
+    stages: Sequence[str]
+    marks: str | None = None
+    rules: Sequence[float] = ()

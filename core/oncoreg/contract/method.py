@@ -28,6 +28,7 @@ class Method:
     _: KW_ONLY
     summary: str = ""  # one line
     reference: str = ""  # where it is published
+    needs_store: bool = True  # if not, it also runs where there is none
 
     def __post_init__(self) -> None:
         if taken := self.options.model_fields.keys() & RESERVED:

@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 from markupsafe import Markup, escape
 
-from oncoreg.contract.figures import Bars, Curves, Figure, Forest, Lines, Waterfall
+from oncoreg.contract.figures import Bars, Curves, Figure, Forest, Lines, Timelines, Waterfall
 from oncoreg.contract.result import Table
 from oncoreg.output import wording
 from oncoreg.output.export import printable
@@ -39,6 +39,7 @@ def draw(figure: Figure, table: Table, labels: Labels, key: str) -> Chart:
         Forest: bars.forest,
         Waterfall: bars.waterfall,
         Lines: lines.lines,
+        Timelines: bars.timelines,
         Curves: lines.curves,
     }
     rows = table.rows if figure.where is None else table.rows.filter(figure.where)

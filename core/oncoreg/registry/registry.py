@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import polars as pl
 
@@ -21,11 +21,17 @@ from oncoreg.registry.source import Source
 from oncoreg.registry.strata import Strata
 from oncoreg.registry.targets import target_people
 from oncoreg.store import Store
+from oncoreg.vocabulary.options import Options
 from oncoreg.vocabulary.spans import FIVE_YEAR_GROUPS, OLDEST, Ages, Years, age_groups, runs
 from oncoreg.vocabulary.standards import Standard
 
 # Enough for every built-in standard, so that one query serves all the analyses of a report.
 _FINEST = {1, *range(0, 95, 5), OLDEST + 1}
+
+
+class Estimates(NamedTuple):
+    counts: pl.DataFrame
+    options: Options  # of the analysis that made them
 
 
 class Registry:
@@ -35,7 +41,7 @@ class Registry:
         self,
         store: Store,
         definitions: Definitions,
-        estimates: Mapping[str, pl.DataFrame],
+        estimates: Mapping[str, Estimates],
         extensions: Mapping[tuple[str, str], object],
         progress: Callable[[str, float], object],
     ) -> None:
@@ -111,6 +117,11 @@ class Registry:
         ]
         links = pl.DataFrame({"region": regions, "source": sources}, dict.fromkeys(("region", "source"), pl.String))
         return links.join(rows.rename({"region": "source"}), on="source", maintain_order="left_right").drop("source")
+
+    def origin(self, source: str) -> Options | None:
+        """The options of the analysis that an estimated source comes from."""
+        estimates = self._estimates.get(source.removeprefix("analysis:")) if source.startswith("analysis:") else None
+        return estimates.options if estimates else None
 
     def extensions(self, kind: str) -> dict[str, Any]:
         """What plugins have added of this kind, by name."""
@@ -205,7 +216,7 @@ class Registry:
                         f"The source '{name}' has no estimated counts. It must name an earlier analysis of the "
                         "same report that made some."
                     )
-            self._sources[name] = Source(self._store, name, estimates)
+            self._sources[name] = Source(self._store, name, estimates.counts if estimates else None)
         return self._sources[name]
 
     def _population(self, name: str | None, is_ignored: bool = False) -> Population:

@@ -6,14 +6,15 @@ from pathlib import Path
 
 import polars as pl
 
+from oncoreg.contract.columns import Stratum
 from oncoreg.contract.method import Method
 from oncoreg.contract.plugins import Plugins
 from oncoreg.contract.result import Result
 from oncoreg.errors import OncoregError
 from oncoreg.output.analysis import Analysis
 from oncoreg.registry.definitions import Definitions
-from oncoreg.registry.registry import Registry
-from oncoreg.store import DEFAULT_PATH, Store, reading
+from oncoreg.registry.registry import Estimates, Registry
+from oncoreg.store import DEFAULT_PATH, Store, empty, reading
 from oncoreg.vocabulary.options import Options, checked
 
 Progress = Callable[[str, float], object]
@@ -24,13 +25,15 @@ class Runner:
         self,
         store: Store,
         plugins: Plugins,
-        earlier: Mapping[str, Result] | None = None,
+        earlier: Mapping[str, Analysis] | None = None,
         progress: Progress | None = None,
     ) -> None:
         self.store = store
         self.definitions = Definitions(store)
-        self._earlier = dict(earlier or {})
-        self._estimates = {name: own.estimates for name, own in self._earlier.items() if own.estimates is not None}
+        self._earlier: dict[str, Result] = {}
+        self._estimates: dict[str, Estimates] = {}
+        for name, analysis in (earlier or {}).items():
+            self._keep(name, analysis.options, analysis._result)
         self._registry = Registry(
             store, self.definitions, self._estimates, plugins.extensions, progress or (lambda step, done: None)
         )
@@ -44,12 +47,12 @@ class Runner:
 
     def run(self, method: Method, options: Options, name: str | None = None) -> Analysis:
         result = method.run(self._registry, options)
-        if name and result.estimates is not None:
-            self._earlier[name], self._estimates[name] = result, result.estimates
+        if name:
+            self._keep(name, options, result)
         if (earlier := earlier_analysis(options)) in self._earlier:
             note = (
                 f"The counts are estimates from the analysis '{earlier}' ({self._earlier[earlier].scope}). "
-                "Intervals treat them as observed."
+                "The limits leave out their error."
             )
             result = replace(result, notes=[note, *self._earlier[earlier].estimate_notes, *result.notes])
         labels = {
@@ -58,7 +61,13 @@ class Runner:
             for column in {"site", "region"} & set(table.strata)
             for value in table.rows[column].drop_nulls().cast(pl.String).unique()
         }
+        for column in (own for table in result.tables for own in table.columns if isinstance(own, Stratum)):
+            labels |= {(column.name, value): label for value, label in column.labels.items()}
         return Analysis(method, options, result, labels)
+
+    def _keep(self, name: str, options: Options, result: Result) -> None:
+        if result.estimates is not None:
+            self._earlier[name], self._estimates[name] = result, Estimates(result.estimates, options)
 
 
 def earlier_analysis(options: Options) -> str | None:
@@ -82,8 +91,8 @@ def run(
     if isinstance(earlier := options.get("source"), Analysis):
         if earlier._result.estimates is None:
             raise OncoregError(f"source: this analysis by {earlier._method.name} has no estimated counts to pass on.")
-        results[earlier._method.name] = earlier._result
+        results[earlier._method.name] = earlier
         options["source"] = f"analysis:{earlier._method.name}"
-    with reading(db) as store:
+    with (reading if found.needs_store or Path(db).exists() else empty)(db) as store:
         runner = Runner(store, loaded, results, progress)
         return runner.run(found, checked(found.options, options, report_year=runner.last_year))

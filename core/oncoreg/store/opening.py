@@ -80,6 +80,16 @@ def reading(path: str | Path) -> Iterator[Store]:
 
 
 @contextmanager
+def empty(path: str | Path) -> Iterator[Store]:
+    """Stands in for a store that does not exist, and leaves nothing behind."""
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        _transaction(Path(folder, "empty.duckdb"), Path(path), keep=False) as store,
+    ):
+        yield store
+
+
+@contextmanager
 def writing(path: str | Path, create: bool = False, keep: bool = True) -> Iterator[Store]:
     """The store inside one transaction. A new store appears only once that has succeeded.
 

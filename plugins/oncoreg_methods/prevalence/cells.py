@@ -27,6 +27,7 @@ class Incidence:
     last_age: int
     count: float
     draws: Floats | None = None
+    is_estimated: bool = False
 
     @property
     def ages(self) -> tuple[float, float]:
@@ -74,13 +75,13 @@ def closed_form(cells: Sequence[Cell], views: Views) -> tuple[Floats, Floats]:
     return mean, np.sqrt(variance)
 
 
-def simulated(
-    cells: Sequence[Cell], views: Views, replicates: int, is_poisson: bool, random: np.random.Generator
-) -> Floats:
+def simulated(cells: Sequence[Cell], views: Views, options: SimulatorOptions, random: np.random.Generator) -> Floats:
     """By view and replicate."""
+    replicates = options.replicates
     counts = np.zeros((views.places, replicates))
     for cell in cells:
         given = cell.incidence
+        is_poisson = "incidence" in options.vary if options.vary else given.is_estimated
         if given.draws is not None or not is_poisson:
             means = given.count if given.draws is None else np.resize(given.draws, replicates)
             cases = np.floor(means + random.random(replicates)).astype(int)  # a fraction is a chance of one more
@@ -102,7 +103,7 @@ def summary(
     expected, sd = closed_form(cells, views)
     if not options.replicates:
         return views.labels.with_columns(expected=expected, mean=expected, sd=sd)
-    counts = np.sort(simulated(cells, views, options.replicates, "incidence" in options.varied, random), axis=1)
+    counts = np.sort(simulated(cells, views, options, random), axis=1)
     tail = (1 - options.confidence) / 2
     points = np.quantile(counts, [0.5, tail, 1 - tail], axis=1)
     median, lower, upper = points.round() if options.whole_cases else points

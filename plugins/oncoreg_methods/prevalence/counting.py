@@ -11,9 +11,9 @@ from oncoreg_methods.prevalence.views import Views
 from oncoreg_methods.survival import continuous
 from oncoreg_methods.survival.follow_up import as_patients
 from oncoreg_methods.survival.patients import Floats, Integers
-from oncoreg_methods.survival.times import years_until
+from oncoreg_methods.survival.times import DIGITS, years_until
 
-_FEWEST = 10
+_FEWEST, _FEWEST_AT_RISK = 10, 3
 _THESIS_OFFSET = 0.111
 
 
@@ -22,13 +22,18 @@ def survival_groups(cases: pl.DataFrame, options: IndexOptions, reach: float = 0
     if options.survival_groups:
         return sorted({0, *options.survival_groups})
     group = groups_of(cases["age"].to_numpy(), THESIS_GROUPS)
-    exit, died = cases["exit"].to_numpy(), cases["died"].to_numpy()
-    sizes = np.array([np.bincount(group, own, len(THESIS_GROUPS)) for own in (exit > 0, exit >= reach, died)]).T
-    bounds, total = [0], np.zeros(3)
+    entry, exit, died = (cases[name].to_numpy() for name in ("entry", "exit", "died"))
+    # In a period, patients enter late, and a group needs some at risk all along.
+    times, at_risk = (
+        (np.linspace(0.01, reach, 40), _FEWEST_AT_RISK) if reach and entry.any() else (np.array([reach]), 1)
+    )
+    tests = (exit > 0, died, *((exit >= time) & (entry <= time) for time in times))
+    sizes = np.array([np.bincount(group, own, len(THESIS_GROUPS)) for own in tests]).T
+    bounds, total = [0], np.zeros(len(tests))
     for after, size in zip([*THESIS_GROUPS[1:], 131], sizes, strict=True):
         total += size
-        if (total >= (_FEWEST, 1, deaths)).all():
-            bounds, total = [*bounds, after], np.zeros(3)
+        if (total >= (_FEWEST, deaths, *[at_risk] * times.size)).all():
+            bounds, total = [*bounds, after], 0 * total
     return bounds[:-1] or [0]
 
 
@@ -49,6 +54,11 @@ def on_the_day(cases: pl.DataFrame, day: date, options: IndexOptions) -> pl.Data
         born = pl.col("birth_date")
         before_it = born.dt.month().cast(pl.Int32) * 32 + born.dt.day() > day.month * 32 + day.day
         attained = pl.coalesce(pl.when(born <= diagnosed).then(day.year - born.dt.year() - before_it + 0.5), attained)
+    if "exit_date" in cases.columns:  # a rounded duration cannot say who was seen on the day
+        is_dated = pl.col("diagnosis_date").is_not_null() & (pl.col("died") | (options.lost != "alive"))
+        days = (pl.col("exit_date") - diagnosed).dt.total_days()
+        exit = pl.when(is_dated, days > 0).then((days / options.days_per_year).round(DIGITS)).otherwise("exit")
+        cases = cases.with_columns(exit=exit)
     return cases.with_columns(elapsed=elapsed, years_after=day.year - diagnosed.dt.year() - is_early, attained=attained)
 
 
@@ -61,6 +71,8 @@ def chances_alive(cases: pl.DataFrame, options: IndexOptions) -> tuple[Floats, F
     known = np.where(died, exit > elapsed, exit >= elapsed).astype(float)
     is_lost, chances = ~died & (exit < elapsed), known.copy()
     pool = cases.filter(pl.col("exit") > pl.col("entry"), pl.col("years_after").is_between(0, options.duration - 1))
+    if pool.is_empty():
+        return known, np.where(is_lost, np.nan, known)
     bounds = survival_groups(pool, options) if is_lost.any() else [0]
     group, of_pool = groups_of(cases["age"].to_numpy(), bounds), groups_of(pool["age"].to_numpy(), bounds)
     for number in np.unique(group[is_lost]):
@@ -78,14 +90,20 @@ def counted(cases: pl.DataFrame, day: date, views: Views) -> pl.DataFrame:
     """`known_alive`, `lost` and `prevalent` for each view."""
     options = views.options
     inside = on_the_day(cases, day, options).filter(pl.col("years_after").is_between(0, options.duration - 1))
+    inside = inside.with_columns(is_gone=False)
     if options.tumours == "first-in-row" and inside["person"].count():
-        inside = inside.sort("diagnosed", "exit", descending=[False, True])
-        inside = inside.filter(pl.col("person").is_null() | pl.col("person").is_first_distinct())
-    known, chances = chances_alive(inside, options)
-    lost = ~inside["died"].to_numpy() & (known == 0)
+        person, has_died = pl.col("person"), pl.col("died") & (pl.col("exit") <= pl.col("elapsed"))
+        # A death may be on the record of another of the person's tumours.
+        inside = inside.with_columns(is_gone=person.is_not_null() & has_died.any().over("person"))
+        inside = inside.sort("diagnosed", "exit", descending=[False, True]).filter(
+            person.is_null() | person.is_first_distinct()
+        )
+    may_live = ~inside["is_gone"].to_numpy()
+    known, chances = (may_live * own for own in chances_alive(inside, options))
+    lost = may_live & ~inside["died"].to_numpy() & (known == 0)
     place = views.place_of(inside["years_after"].to_numpy(), inside["attained"].to_numpy())
     sums = {
-        name: np.bincount(place, values, views.places + 1)[:-1] @ views.matrix
+        name: np.bincount(place, values, views.places + 1)[:-1].astype(float) @ views.matrix
         for name, values in (("known_alive", known), ("lost", lost), ("prevalent", chances))
     }
     return views.labels.with_columns(**sums)

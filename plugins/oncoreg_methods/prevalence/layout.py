@@ -20,10 +20,17 @@ def with_population(strata: Strata, found: pl.DataFrame, people: pl.DataFrame) -
         join_notes(
             pl.col("note").str.replace(r"^Covers [^.]* only(\. )?", "").replace("", None),
             "why",
-            lacking.then(pl.lit("No population")),
+            lacking.then(pl.lit("No population for this year, or for just these ages")),
         ),
         per_person=pl.when(pl.col("population") > 0).then(PER / pl.col("population")),
     )
+
+
+def over_the_days(parts: Sequence[pl.DataFrame], strata: Strata) -> pl.DataFrame:
+    """The rows of each index date, with those of a stratum together."""
+    rows = pl.concat(parts[::-1], how="diagonal_relaxed").with_row_index("__row")
+    first = pl.col("__row").min().over(strata.by) if strata.by else pl.col("__row").min()
+    return rows.with_columns(__first=first).sort("__first", "year", "__row")
 
 
 def tables(

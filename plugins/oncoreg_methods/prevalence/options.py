@@ -85,7 +85,7 @@ class SimulatorOptions(IndexOptions, PeriodOptions):
     preset: Literal["default", "thesis"] = Field("default", description="thesis sets the options as Cayssials had them")
     replicates: int = Field(1000, ge=0, le=100_000, description="0 gives only the closed form")
     vary: ListOf[Literal["survival", "incidence", "none"]] = Field(
-        [], description="What is drawn anew in each replicate (default: survival; incidence too if it is estimated)"
+        [], description="What is drawn anew in each replicate (default: survival, and incidence where it is estimated)"
     )
     age_spread: Literal["uniform", "midpoint"] = Field("uniform", description="Of the cases within an age group")
     date_spread: Literal["uniform", "mid-year"] = Field("uniform", description="Of the cases within a year")
@@ -97,7 +97,7 @@ class SimulatorOptions(IndexOptions, PeriodOptions):
     )
     whole_cases: bool = Field(False, description="Round the median and limits to whole cases")
     # Incidence holds every tumour, and those found at death too.
-    tumours: Literal["first-in-row", "first", "all"] = Field("all", description="Of a reference patient's tumours")
+    tumours: Literal["all"] = Field("all", description="A simulation counts tumours, not persons")
     found_at_death: Literal["exclude", "keep"] = Field("keep", description="Known only from a certificate or autopsy")
 
     @property
@@ -129,7 +129,9 @@ class SimulationOptions(SimulatorOptions):
     cohort: bool = Field(False, description="Add the table cohort: one replicate's cases, as 'load cases' reads them")
 
     @model_validator(mode="after")
-    def _keeps_patients_private(self) -> Self:
+    def _suits_its_simulator(self) -> Self:
+        if self.follow_up_years and self.simulator in FOLLOW_UP_SIMULATORS:
+            raise ValueError("period survival needs a curve. Choose another simulator, such as kaplan-meier")
         if self.cohort and self.simulator.startswith("mirror"):
             raise ValueError("Mirror copies real patients, so its cohort is never written. Choose another simulator")
         return self

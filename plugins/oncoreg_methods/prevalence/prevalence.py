@@ -4,34 +4,23 @@ from datetime import date
 
 import polars as pl
 
-from oncoreg import Column, Count, Method, OncoregError, Registry, Result, Value, Years, poisson_limits
+from oncoreg import Column, Count, Method, OncoregError, Registry, Result, Value, Years, join_notes, poisson_limits
 from oncoreg_methods.prevalence import layout
 from oncoreg_methods.prevalence.options import IndexOptions
-from oncoreg_methods.prevalence.reading import ageless, gaps, populations, read_patients
+from oncoreg_methods.prevalence.reading import ageless, each_day, gaps, populations, read_patients
+from oncoreg_methods.survival.follow_up import FollowUp
+
+_MANY_LOST = "Unreliable: over a fifth of those who may be alive were not followed to the index date"
+_ONLY_COUNTS = "Some of its cases are only counts: choose --regions with records, or use prevalence-simulation"
 
 
 def run(registry: Registry, options: IndexOptions) -> Result:
-    from oncoreg_methods.prevalence.counting import counted
-    from oncoreg_methods.prevalence.views import Views
-
     if options.source != "cases":
         raise OncoregError("--source: prevalence is counted in the cases. For an estimate, use prevalence-simulation.")
-    views, days = Views(options), options.dates
-    years = Years(options.diagnosis_years(days[0]).first, days[-1].year)
-    if given := options.years:
-        years = Years(max(years.first, given.first), min(years.last, given.last))
-    follow_up = read_patients(registry, ageless(options).changed(years=years), days[-1])
+    days = [_on_one_day(registry, own) for own in each_day(options)]
+    follow_up = days[-1][0]
     strata = follow_up.strata
-    found = {(stratum, day): counted(cases, day, views) for stratum, cases in follow_up for day in days}
-    nobody = views.labels.with_columns(known_alive=0.0, lost=0.0, prevalent=0.0)
-    parts = [
-        found.get((stratum, day), nobody).with_columns(
-            stratum=pl.lit(stratum, pl.UInt32), year=day.year, why=_incomplete(covered, day, options)
-        )
-        for stratum, covered in strata.rows.select("stratum", "whole_years").rows()
-        for day in days
-    ]
-    rows = layout.with_population(strata, pl.concat(parts), populations(registry, strata, options, views.bands))
+    rows = layout.over_the_days([own for _, own in days], strata)
     prevalent, per_person = pl.col("prevalent"), pl.col("per_person")
     lower, upper = poisson_limits(prevalent, options.confidence)
     rows = rows.with_columns(
@@ -50,6 +39,32 @@ def run(registry: Registry, options: IndexOptions) -> Result:
             "proportions are of the mean population of its year, with Poisson limits."
         ),
     )
+
+
+def _on_one_day(registry: Registry, options: IndexOptions) -> tuple[FollowUp, pl.DataFrame]:
+    from oncoreg_methods.prevalence.counting import counted
+    from oncoreg_methods.prevalence.views import Views
+
+    views, day = Views(options), options.index_date
+    years = window = options.diagnosis_years(day)
+    if given := options.years:
+        years = Years(max(window.first, given.first), min(window.last, given.last))
+        if years.first > years.last:
+            raise OncoregError(f"--years {given}: those alive on {day} were diagnosed in {window}. Drop --years.")
+    follow_up = read_patients(registry, ageless(options).changed(years=years), day)
+    found = {stratum: counted(cases, day, views) for stratum, cases in follow_up}
+    nobody = views.labels.with_columns(known_alive=0.0, lost=0.0, prevalent=0.0)
+    numbers, lost, parts = pl.col("known_alive", "lost", "prevalent"), pl.col("lost"), []
+    for stratum, covered in follow_up.strata.rows.select("stratum", "whole_years").rows():
+        rows = found.get(stratum, nobody).fill_nan(None)
+        many_lost = pl.when(5 * lost.first() > (lost + pl.col("known_alive")).first()).then(pl.lit(_MANY_LOST))
+        doubt = pl.when(pl.col("prevalent").is_null()).then(pl.lit("Nobody was followed up")).otherwise(many_lost)
+        if follow_up.has_counts(stratum):
+            rows, doubt = rows.with_columns(pl.when(False).then(numbers)), pl.lit(_ONLY_COUNTS)
+        why = join_notes(_incomplete(covered, day, options), doubt)
+        parts.append(rows.with_columns(stratum=pl.lit(stratum, pl.UInt32), year=day.year, why=why))
+    people = populations(registry, follow_up.strata, options, views.bands)
+    return follow_up, layout.with_population(follow_up.strata, pl.concat(parts), people)
 
 
 def _incomplete(covered: list[int] | None, day: date, options: IndexOptions) -> pl.Expr:

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import polars as pl
 
-from oncoreg import Ages, OncoregError, Registry, Strata, Years, runs, whole_sum
+from oncoreg import Ages, OncoregError, Registry, Selection, Strata, Years, runs, whole_sum
 from oncoreg_methods.prevalence.options import IndexOptions
 from oncoreg_methods.survival.follow_up import FollowUp
 
@@ -62,3 +62,19 @@ def populations(registry: Registry, strata: Strata, options: IndexOptions, bands
 
 def gaps(years: Sequence[int] | None, wanted: Years) -> str:
     return runs(set(wanted.each()) - set(years or ()))
+
+
+def as_observed(registry: Registry, options: Options) -> Options:
+    """The options that choose the same cases in the store as the source's estimates are of."""
+    origin = registry.origin(options.source)
+    if not isinstance(origin, Selection):
+        return options.changed(source="cases")
+    if origin.ages or origin.source == "deaths":
+        raise OncoregError("--source: prevalence needs an estimate of cases at all ages. Drop its --ages or --source.")
+    sites, sex = options.sites or origin.sites, options.sex or origin.sex
+    return options.changed(source="cases", sites=sites, sex=sex, where=origin.where, site_scheme=origin.site_scheme)
+
+
+def each_day(options: Options) -> list[Options]:
+    """Each index date is read by itself, since the regions that its window covers may differ."""
+    return [options.changed(index_date=day, index_years=None) for day in options.dates]

@@ -7,7 +7,7 @@ import polars as pl
 from oncoreg import Column, Count, Method, Registry, Result, Stratum, Table, Text, Value
 from oncoreg_methods.prevalence import layout
 from oncoreg_methods.prevalence.options import SimulationOptions
-from oncoreg_methods.prevalence.reading import populations
+from oncoreg_methods.prevalence.reading import each_day, populations
 
 if TYPE_CHECKING:
     from oncoreg_methods.prevalence.runs import Simulation
@@ -22,10 +22,13 @@ def run(registry: Registry, options: SimulationOptions) -> Result:
     from oncoreg_methods.prevalence.runs import Simulation
 
     options = options.changed(replicates=0) if options.simulator == "formula" else options
-    done = Simulation(registry, options)
-    strata = done.strata
-    found = pl.concat([pl.DataFrame(schema=dict.fromkeys(_NUMBERS, pl.Float64)), *done.counts], how="diagonal")
-    rows = layout.with_population(strata, found, populations(registry, strata, options, done.views.bands))
+    parts = []
+    for own in each_day(options):
+        done = Simulation(registry, own)
+        strata = done.strata
+        found = pl.concat([pl.DataFrame(schema=dict.fromkeys(_NUMBERS, pl.Float64)), *done.counts], how="diagonal")
+        parts.append(layout.with_population(strata, found, populations(registry, strata, own, done.views.bands)))
+    rows = layout.over_the_days(parts, strata)
     varied = _varied(options)
     per_person = pl.col("per_person")
     rows = rows.with_columns(
@@ -48,9 +51,7 @@ def run(registry: Registry, options: SimulationOptions) -> Result:
             "Survival is pooled over many years. If it has improved, this counts too few: see --follow-up-years."
         )
     if options.source != "cases":
-        notes.append(
-            "Observed cases are used for the years that have them. The limits leave out the error of the estimate."
-        )
+        notes.append("Observed cases are used for the years that have them.")
     survival = f"the reference ({reference.strata.scope})" if reference else "the parameters given"
     return Result(
         [*tables, *([reference.table()] if reference else [])],
@@ -89,7 +90,7 @@ def _columns(rows: pl.DataFrame) -> list[Column]:
         Value("median", shown=has["median"]),
         Value("sd", "SD", shown=False),
         Value("expected", shown=False),
-        Count("counted", shown=has["counted"]),
+        Count("counted", "Prevalent, counted", shown=has["counted"]),
         Value(
             "proportion",
             unit="per 100,000",

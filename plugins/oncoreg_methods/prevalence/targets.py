@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from oncoreg import OncoregError, Registry, Strata, Years, join_strata
+from oncoreg import OncoregError, Registry, Strata, join_strata
 from oncoreg_methods.prevalence.cells import Incidence
 from oncoreg_methods.prevalence.curves import Parametric
 from oncoreg_methods.prevalence.options import SimulationOptions
-from oncoreg_methods.prevalence.reading import ageless
+from oncoreg_methods.prevalence.reading import ageless, as_observed
 from oncoreg_methods.prevalence.reference import SurvivalReference
 from oncoreg_methods.projection.glm import NoFit
 from oncoreg_methods.survival.distributions import Model
@@ -29,17 +29,19 @@ class Target:
 
 def read_target(registry: Registry, options: SimulationOptions) -> Target:
     """Where the source is an estimate, observed cases serve for the years in which they cover its regions."""
-    years = Years(options.diagnosis_years(options.dates[0]).first, options.dates[-1].year)
+    years, observed = options.diagnosis_years(options.index_date), ageless(as_observed(registry, options))
     own = ageless(options).changed(years=years, exclude_years=[], regions=options.target_regions or options.regions)
-    strata = registry.counts(own)
-    sources = [registry.counts(own.changed(by=[*own.by, "year"]))]
+    try:
+        strata = registry.counts(own)
+    except OncoregError:  # the window cuts through a period, or lies outside these years. Any other fault recurs
+        strata = registry.counts(own := own.changed(years=None))
+    by = [*own.by, "year"]
+    sources = [(registry.counts(own.changed(by=by)), options.source != "cases")]
     if options.source != "cases":
+        regions = list(filter(None, strata.regions))
         with suppress(OncoregError):  # the store has no cases of those regions or years
             sources.insert(
-                0,
-                registry.counts(
-                    own.changed(by=[*own.by, "year"], source="cases", regions=list(filter(None, strata.regions)))
-                ),
+                0, (registry.counts(observed.changed(by=by, years=years, exclude_years=[], regions=regions)), False)
             )
     target = Target(
         strata,
@@ -47,9 +49,9 @@ def read_target(registry: Registry, options: SimulationOptions) -> Target:
         {stratum: set() for stratum in strata.rows["stratum"]},
     )
     wholes = strata.rows.select(*strata.by, whole="stratum", all_regions="regions")
-    for source in sources:
+    for source, is_estimated in sources:
         rows = join_strata(source.rows, wholes, strata.by).filter(
-            pl.col("regions") == pl.col("all_regions"), pl.col("scale").is_not_null()
+            pl.col("regions") == pl.col("all_regions"), pl.col("scale", "count").is_not_null()
         )
         cells = source.cells.filter(pl.col("count") > 0).partition_by("stratum", as_dict=True)
         for part, stratum, first, last in rows.select("stratum", "whole", "first_year", "last_year").rows():
@@ -61,7 +63,8 @@ def read_target(registry: Registry, options: SimulationOptions) -> Target:
             for year in set(range(first, last + 1)) - target.years[stratum]:
                 target.years[stratum].add(year)
                 target.incidence[stratum] += [
-                    Incidence(year, young, old, count / (last - first + 1)) for young, old, count in filled
+                    Incidence(year, young, old, count / (last - first + 1), None, is_estimated)
+                    for young, old, count in filled
                 ]
     for cells_of_one in target.incidence.values():
         cells_of_one.sort(key=lambda cell: (cell.year, cell.first_age))
@@ -87,7 +90,11 @@ def given_reference(table: pl.DataFrame, labels: Mapping[str, object], options: 
     rows = _rows_for(table, {**labels, "distribution": distribution})
     if "fit" in rows.columns:
         rows = rows.filter((pl.col("fit") == "ml") != bool(graphical))
-    rows = rows.select(_FIRST_AGE, "lambda", "rho").sort("age")
+    if distribution == "exponential" and "rho" in rows.columns and (rows["rho"] != 1).any():
+        raise OncoregError(
+            f"The table '{options.parameters}' has a rho other than 1, which is no exponential. Choose weibull."
+        )
+    rows = rows.select(_FIRST_AGE, "lambda", rho="rho" if "rho" in rows.columns else 1.0).sort("age")
     is_sound = pl.col("age").is_not_null() & pl.col("age").is_unique() & (pl.col("lambda") > 0) & (pl.col("rho") > 0)
     if not rows.select(is_sound.fill_null(False).all()).item():
         raise OncoregError(

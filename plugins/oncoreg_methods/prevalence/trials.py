@@ -40,6 +40,8 @@ def trials(
                     try:
                         if hold_out == "years" and name in FOLLOW_UP_SIMULATORS:
                             raise NoFit("It needs patients of the same years")
+                        if counted.is_nan().any():
+                            raise NoFit("Nobody was followed up, so there is no count")
                         if others.is_empty() or (hold_out == "regions" and not held):
                             raise NoFit(f"There are no other {hold_out} to take survival from")
                         if name not in references:
@@ -51,7 +53,9 @@ def trials(
                         found, why = views.labels, str(reason)
                     texts = {"hold_out": hold_out, "held": held, "simulator": name, "why": why}
                     found = found.with_columns(
-                        counted=counted, year=day.year, **{n: pl.lit(t, pl.String) for n, t in texts.items()}
+                        counted=counted.fill_nan(None),
+                        year=day.year,
+                        **{n: pl.lit(t, pl.String) for n, t in texts.items()},
                     )
                     yield found.filter(pl.col("window") == ALL, pl.col("age") != "unknown")
 

@@ -39,6 +39,8 @@ def run(registry: Registry, options: ValidationOptions) -> Result:
             "A validation takes all the follow-up of the registry's own cases, and all its ages together. "
             "Drop --source, --follow-up-years and age in --by."
         )
+    if "regions" in options.hold_out and "region" in options.by:
+        raise OncoregError("--hold-out regions sets each region against the others. Drop region from --by.")
     known = known_simulators(options, registry.extensions("simulator"), options.simulators)
     follow_up = read_patients(registry, ageless(options), options.dates[-1])
     strata = follow_up.strata

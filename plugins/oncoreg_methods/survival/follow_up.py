@@ -102,6 +102,14 @@ class FollowUp:
                 yield stratum, kept
         self._require_somebody()
 
+    def has_counts(self, stratum: int) -> bool:
+        """Whether some cases of a stratum that has been reached are not records."""
+        return any(
+            own.filter(stratum=stratum, reason=times.COUNTS).height
+            for own in self._tally
+            if own["stratum"][0] == stratum
+        )
+
     def table(self) -> Table:
         """Who was left out, and why. Each case counts under the first reason that applies."""
         rows = self.strata.rows.drop("note").join(self._tallies(), on="stratum", maintain_order="left_right")

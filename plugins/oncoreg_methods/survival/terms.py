@@ -30,20 +30,21 @@ class Design:
     terms: pl.DataFrame  # `term`, `reference`, `patients`, `deaths`, and `why` it has no column
 
 
+def age_group(lower_bounds: list[int]) -> pl.Expr:
+    bounds = sorted({0, *lower_bounds})
+    return pl.coalesce(
+        pl.when(pl.col("age_from") >= first, pl.col("age_to") < after).then(
+            pl.lit(f"{first}+" if after > 130 else f"{first}-{after - 1}")
+        )
+        for first, after in zip(bounds, [*bounds[1:], 131], strict=True)
+    ).fill_null("unknown")
+
+
 def values_of(name: str, options: TermOptions) -> pl.Expr:
     """A number, or a level as text. Empty if it is unknown."""
     if name == "age" and name in options.continuous:
         return pl.col("age")
-    if name == "age":
-        bounds = sorted({0, *options.age_groups})
-        text = pl.coalesce(
-            pl.when(pl.col("age_from") >= first, pl.col("age_to") < after).then(
-                pl.lit(f"{first}+" if after > 130 else f"{first}-{after - 1}")
-            )
-            for first, after in zip(bounds, [*bounds[1:], 131], strict=True)
-        ).fill_null("unknown")
-    else:
-        text = pl.col(f"covariate:{name}")
+    text = age_group(options.age_groups) if name == "age" else pl.col(f"covariate:{name}")
     if name in options.continuous:
         number = text.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
         return pl.when(number.is_finite()).then(number)

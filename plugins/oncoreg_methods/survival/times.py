@@ -9,6 +9,7 @@ from oncoreg_methods.survival.options import FollowUpOptions, LifeTableOptions, 
 _EXIT, _DEAD, _DIAGNOSED = pl.col("exit"), pl.col("is_dead"), pl.col("diagnosed")
 _GIVEN = pl.col("given_exit")
 _LONGEST = 100  # years; more is a mistake, or months
+COUNTS = "Counts, not records"
 NO_STATUS, NO_EXIT, NO_RISK = "No vital status", "No time of exit", "No time at risk"
 DIGITS = 9  # of a time, so that 18 months and 1.5 years are the same
 
@@ -45,7 +46,9 @@ def as_recorded(cases: pl.DataFrame, options: FollowUpOptions) -> pl.DataFrame:
 def last_day(cases: pl.DataFrame, options: FollowUpOptions) -> date | None:
     """On which any of the cases was followed."""
     days = pl.when(_GIVEN <= _LONGEST).then(_GIVEN * options.days_per_year).round()
-    day: date | None = as_recorded(cases, options).select((_DIAGNOSED + pl.duration(days=days)).max()).item()
+    day: date | None = (
+        as_recorded(cases, options).select(pl.coalesce("exit_date", _DIAGNOSED + pl.duration(days=days)).max()).item()
+    )
     return day
 
 
@@ -78,7 +81,7 @@ def reasons(options: FollowUpOptions, has_persons: bool, needs_causes: bool) -> 
     is_later = pl.col("person").is_not_null() & (order > 1) if has_persons and options.tumours != "all" else never
     by_cause = isinstance(options, RiskOptions) and (options.cause == "cancer" or needs_causes)
     return {
-        "Counts, not records": pl.col("count").is_not_null(),
+        COUNTS: pl.col("count").is_not_null(),
         "Death certificate or autopsy only": pl.col("is_found_at_death") & (options.found_at_death == "exclude"),
         "Not the patient's first tumour": pl.col("covariate:sequence") == "later"
         if options.tumours == "first"

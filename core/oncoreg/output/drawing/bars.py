@@ -1,4 +1,4 @@
-"""Bars, forests and waterfalls."""
+"""Bars, forests, waterfalls and timelines."""
 
 import textwrap
 from collections.abc import Sequence
@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from oncoreg.contract.figures import Bars, Forest, Waterfall
+from oncoreg.contract.figures import Bars, Forest, Timelines, Waterfall
 from oncoreg.output import wording
-from oncoreg.output.drawing.panel import COLOURS, GREY, INK, SEX_COLOURS, Panel, colour_of, tick_text
+from oncoreg.output.drawing.panel import COLOURS, GREY, GRID, INK, SEX_COLOURS, Panel, colour_of, tick_text
 
 
 def _by_row(panel: Panel, rows: pl.DataFrame, columns: Sequence[str]) -> tuple[Canvas, Axes]:
@@ -115,4 +115,22 @@ def waterfall(figure: Waterfall, panel: Panel) -> Canvas:
     axes.tick_params(axis="x", length=0)
     axes.set_ylim(min(0.0, levels.min()), 1.16 * levels.max() or 1)
     axes.set_yticks([])
+    return canvas
+
+
+def timelines(figure: Timelines, panel: Panel) -> Canvas:
+    rows = panel.rows.sort(figure.start)
+    canvas = Canvas((4.4, 1.2 + 0.07 * rows.height), layout="constrained")
+    axes = canvas.subplots()
+    places, before = np.arange(rows.height), rows[figure.start].to_numpy()
+    axes.vlines(figure.rules, -1, rows.height, color=GRID, linewidth=0.9, zorder=0)
+    for name, colour in zip([*figure.stages, figure.value], COLOURS, strict=False):
+        after = rows[name].to_numpy()
+        axes.hlines(places, before, after, color=colour, linewidth=2, label=panel.table.column(name).heading)
+        before = after
+    if figure.marks:
+        marked, label = rows[figure.marks].to_numpy(), panel.table.column(figure.marks).heading
+        axes.plot(before[marked], places[marked], "x", color=INK, markersize=3.5, label=label)
+    axes.set(yticks=[], ylim=(rows.height, -1), xlabel=panel.table.column(figure.start).heading)
+    canvas.legend(loc="outside lower center", ncols=2, frameon=False, borderpad=0)
     return canvas

@@ -70,7 +70,10 @@ def curves(figure: Curves, panel: Panel) -> Canvas:
     groups = [
         group.sort(figure.x) for group in (panel.rows.partition_by(figure.series) if figure.series else [panel.rows])
     ]
-    names = [textwrap.shorten(panel.names(group.head(1), figure.series)[0], 22, placeholder="…") for group in groups]
+    names = [
+        textwrap.shorten(panel.names(group.head(1), figure.series)[0], 22 if figure.at_risk else 30, placeholder="…")
+        for group in groups
+    ]
     width, height = (3.5, 2.2) if panel.is_small else (4.4, 2.9)
     below = 0.17 * (len(groups) + 1) if figure.at_risk else 0.19 * ((len(groups) + 1) // 2)
     canvas = Canvas((width, height + below), layout="constrained")
@@ -93,7 +96,9 @@ def curves(figure: Curves, panel: Panel) -> Canvas:
     ticks = [tick for tick in ticks if np.isclose(times, tick).any()] or [times.min(), times.max()]
     axes.set_xticks(ticks, [tick_text(tick, None) for tick in ticks])
     axes.set_xlabel("Years since diagnosis")
-    axes.set_ylim(0, max(1.02, min(1.02 * axes.dataLim.ymax, 1.3)))
+    lowest = panel.whole[figure.value].drop_nulls().to_numpy().min(initial=axes.dataLim.ymin)
+    bottom = min(np.floor(10 * lowest) / 10, 0.9) if lowest > 0.6 else 0  # high curves would lie on each other
+    axes.set_ylim(bottom, max(1 + 0.02 * (1 - bottom), min(1.005 * axes.dataLim.ymax, 1.3)))
     axes.yaxis.set_major_formatter(FuncFormatter(tick_text))
     axes.grid(axis="y")
     if figure.at_risk:

@@ -1,0 +1,97 @@
+"""The closed-form checks of the method, with a mean lead time of 4 years, and simulations with a known truth."""
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.stats import fisher_exact
+
+from oncoreg_methods.screening import corrections, majorant, sizes, walter_stitt
+from oncoreg_methods.screening.corrections import Correction
+from oncoreg_methods.screening.description import fisher_p
+from oncoreg_methods.screening.history import Cases, History
+from oncoreg_methods.screening.options import SimulationOptions
+from oncoreg_methods.screening.samples import Sample
+from oncoreg_methods.screening.walter_stitt import Fit, total_survival
+from oncoreg_methods.survival.patients import Patients
+
+AT, FIVE, FINE = np.array([1.0, 2, 5, 10]), np.array([5.0]), np.arange(1, 30_001) / 1000
+
+
+def test_the_sum_of_two_exponential_times():
+    assert total_survival(AT, 0.1, 0.25) == approx([0.9889, 0.9602, 0.8199, 0.5584], abs=5e-5)
+    assert total_survival(FIVE, 0.25, 0.25) == approx(0.6446, abs=5e-5)
+
+
+def test_xu_and_prorok():
+    assert majorant.corrected(FINE, total_survival(FINE, 0.1, 0.25), 0.25, AT) == approx(np.exp(-0.1 * AT), abs=2e-4)
+    years = np.arange(1.0, 31)
+    assert majorant.corrected(years, total_survival(years, 0.1, 0.25), 0.25, AT) == approx(
+        [0.9496, 0.8593, 0.6366, 0.3861], abs=5e-5
+    )
+    five = years[:5]
+    assert majorant.corrected(five, five**0, 0.25, five) == approx(1)
+    assert majorant.corrected(five, np.exp(-0.4 * five), 0.25, np.append(five, 6)) == approx(
+        [0] * 5 + [np.nan], nan_ok=True
+    )
+
+
+def test_xu_with_dependence():
+    observed = (np.exp(-FINE / 6) + total_survival(FINE, 0.1, 1 / 6)) / 2
+    assert majorant.corrected(FINE, observed, 0.25, AT, 0.5) == approx([0.7930, 0.6497, 0.4099, 0.2325], abs=2e-4)
+
+
+@pytest.mark.parametrize(
+    ("variant", "threshold", "values"), [("lead", 3, (0.8290, 0.6879)), ("sojourn", 6, (0.8472, 0.7026))]
+)
+def test_the_thresholds(variant, threshold, values):
+    truth = Fit(0.25, 0.1, variant, 0.5, threshold)
+    assert (truth.observed(FIVE)[0], truth.corrected(FIVE)[0]) == approx(values, abs=5e-5)
+    random = np.random.default_rng(1)
+    lead, before, after = random.exponential([[4], [4], [10]], (3, 300_000))
+    total = lead + after * np.where(lead + before * (variant == "sojourn") >= threshold, 2, 1)
+    found = Correction(f"walter-stitt-{variant}").of(
+        Sample(Patients.of(total.clip(max=30), total < 30)), 4, FIVE, 0.999
+    )
+    assert (found.fit.theta, found.fit.ratio, found.fit.threshold) == approx((0.1, 0.5, threshold), rel=0.2)
+    assert found.survival[0] == approx(values[1], abs=0.005)
+
+
+def test_walter_stitt_covers_on_single_cases():
+    random, hits = np.random.default_rng(2), []
+    for _ in range(400):
+        total = random.exponential([[4], [10]], (2, 300)).sum(axis=0)
+        lower, upper = walter_stitt.fit(Sample(Patients.of(total.clip(max=15), total < 15)), 0.25).limits(
+            FIVE, 1.959964
+        )
+        hits.append(lower[0] < np.exp(-0.5) < upper[0])
+    assert 0.92 <= np.mean(hits) <= 0.98
+
+
+def test_duffy():
+    patients = Patients.of(np.array([5.0, 5.0]), np.array([True, False]))
+    assert 5 - corrections.duffy_times(patients, 0.25).exit == approx([1.9922, 2.8540], abs=5e-5)
+
+
+def test_zelen():
+    constant = sizes.at_age(100, np.ones_like, 4, 2)
+    for found in (constant, sizes.steady_state(4, 2)):
+        assert (found["lead_time"], found["sojourn"]) == approx((3, 6), abs=5e-4)
+    assert constant["preclinical"] == approx(4)  # onset times the mean sojourn, so each density adds up to 1
+    growing = sizes.at_age(60, lambda age: np.exp(0.05 * age), 4, 1)
+    assert (growing["lead_time"], growing["since_onset"], growing["sojourn"]) == approx((4, 3.333, 7.333), abs=5e-4)
+
+
+@pytest.mark.parametrize(("interval", "share"), [(1, 0.8240), (2, 0.6957)])
+def test_endless_exams_by_formula_and_by_the_simulator(interval, share):
+    assert sizes.share_detected(interval, 0.75, 4) == approx(share, abs=5e-5)
+    random = np.random.default_rng(3)
+    sojourn, luck = random.standard_exponential((2, 200_000))
+    cases = Cases(random.uniform(100, 102, luck.size), 4 * sojourn, luck, luck, luck)
+    screened = History(None, SimulationOptions(sensitivity=0.75)).screened(cases, np.arange(1.0, 110, interval), luck)
+    assert screened.found.size / luck.size == approx(share, abs=0.004)
+
+
+def test_fisher_against_scipy_and_r():
+    assert fisher_p(np.array([[8, 2], [1, 5]]), 1) == approx(fisher_exact([[8, 2], [1, 5]]).pvalue)
+    # fisher.test(matrix(c(8, 1, 4, 2, 5, 4), 3)) in R
+    assert fisher_p(np.array([[8, 2], [1, 5], [4, 4]]), 1) == approx(0.0441, abs=0.01)
