@@ -5,7 +5,7 @@ The names below are the public API. Sub-packages are not part of it.
 
 from oncoreg.contract.columns import Column, Count, Stratum, Text, Value
 from oncoreg.contract.extension import Extension
-from oncoreg.contract.figures import Bars, Curves, Figure, Forest, Lines, Timelines, Waterfall
+from oncoreg.contract.figures import Bars, Choropleth, Curves, Figure, Forest, Lines, Timelines, Waterfall
 from oncoreg.contract.method import Method, hookimpl
 from oncoreg.contract.plugins import methods
 from oncoreg.contract.reader import Reader
@@ -37,6 +37,7 @@ __all__ = [
     "AgesOption",
     "Analysis",
     "Bars",
+    "Choropleth",
     "Column",
     "Count",
     "CountOptions",

@@ -66,3 +66,6 @@ SELECT kind, regions, yearly,
     CASE WHEN people.last >= spans.first THEN least(spans.last, people.last) ELSE spans.last END AS last,
     first_value(spans.last) OVER (ORDER BY kind) AS report_year
 FROM spans, people ORDER BY kind
+
+-- name: region_shapes
+SELECT region, geometry FROM regions WHERE replaced_by IS NULL AND geometry IS NOT NULL ORDER BY file_id

@@ -95,3 +95,10 @@ def test_fisher_against_scipy_and_r():
     assert fisher_p(np.array([[8, 2], [1, 5]]), 1) == approx(fisher_exact([[8, 2], [1, 5]]).pvalue)
     # fisher.test(matrix(c(8, 1, 4, 2, 5, 4), 3)) in R
     assert fisher_p(np.array([[8, 2], [1, 5], [4, 4]]), 1) == approx(0.0441, abs=0.01)
+
+
+def test_duffy_ends_before_only_deaths_are_at_risk():
+    # Censored at 5 years is 2.15 once corrected, but a death at 4.9 is 2.94, and would take the curve to zero.
+    patients = Patients.of(np.append(np.full(99, 5.0), 4.9), np.arange(100) == 99)
+    found = Correction("duffy").of(Sample(patients), 4, np.array([2.0, 3.0]))
+    assert found.survival == approx([1, np.nan], nan_ok=True)

@@ -73,3 +73,13 @@ class Timelines(Figure):
     stages: Sequence[str]
     marks: str | None = None
     rules: Sequence[float] = ()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Choropleth(Figure):
+    """The store's map, coloured by the rows' `region`. Without `breaks`, all panels share five classes of equal size.
+
+    A value on the first break is in the class below it, and one on any other in the class above.
+    """
+
+    breaks: Sequence[float] = ()

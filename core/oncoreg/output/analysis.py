@@ -6,6 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
+from oncoreg.contract.figures import Choropleth
 from oncoreg.contract.method import Method
 from oncoreg.contract.result import Result, Table
 from oncoreg.errors import OncoregError, suggestion
@@ -35,6 +36,7 @@ class Analysis:
     options: Options
     _result: Result
     _labels: dict[tuple[str, str], str]
+    _shapes: dict[str, str]
 
     @property
     def tables(self) -> dict[str, pl.DataFrame]:
@@ -69,7 +71,7 @@ class Analysis:
     def _body(self, key: str, names: Sequence[str] = ()) -> Body:
         result = self._result
         drawn = [
-            charts.draw(figure, self._table(figure.table), self._label, f"{key}-{index}")
+            charts.draw(figure, self._table(figure.table), self._label, f"{key}-{index}", self._shapes)
             for index, figure in enumerate(result.figures)
         ]
         tables = [self._table(name) for name in names] or [own for own in result.tables if own.shown]
@@ -79,6 +81,8 @@ class Analysis:
             f"'oncoreg run {self._method.name} --table {table.name}' gives it."
             for table in too_long
         ]
+        needs_map = any(isinstance(figure, Choropleth) for figure in result.figures)
+        no_map = ["There are no maps, since none is loaded: see 'oncoreg load map'."] * (needs_map and not self._shapes)
         return Body(
             result.scope,
             [chart for chart in drawn if chart.panels],
@@ -87,7 +91,7 @@ class Analysis:
                 for table in tables
                 if table.rows.height and table not in too_long
             ],
-            [*result.notes, *left_out],
+            [*result.notes, *left_out, *no_map],
             result.method_note or self._method.summary,
             self._method.reference,
         )

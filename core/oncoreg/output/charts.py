@@ -3,14 +3,15 @@
 import io
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import polars as pl
 from markupsafe import Markup, escape
 
-from oncoreg.contract.figures import Bars, Curves, Figure, Forest, Lines, Timelines, Waterfall
+from oncoreg.contract.figures import Bars, Choropleth, Curves, Figure, Forest, Lines, Timelines, Waterfall
 from oncoreg.contract.result import Table
 from oncoreg.output import wording
 from oncoreg.output.export import printable
@@ -27,11 +28,11 @@ class Chart:
     panels: list[tuple[str, Markup]]
 
 
-def draw(figure: Figure, table: Table, labels: Labels, key: str) -> Chart:
+def draw(figure: Figure, table: Table, labels: Labels, key: str, shapes: Mapping[str, str]) -> Chart:
     """`key` keeps the ids inside the SVG apart from those of other figures on the page."""
     import matplotlib
 
-    from oncoreg.output.drawing import bars, lines
+    from oncoreg.output.drawing import bars, lines, maps
     from oncoreg.output.drawing.panel import GREY, GRID, INK, Panel
 
     drawers: dict[type[Figure], Callable[[Any, Panel], Any]] = {
@@ -41,8 +42,15 @@ def draw(figure: Figure, table: Table, labels: Labels, key: str) -> Chart:
         Lines: lines.lines,
         Timelines: bars.timelines,
         Curves: lines.curves,
+        Choropleth: partial(maps.choropleth, shapes=shapes),
     }
-    rows = table.rows if figure.where is None else table.rows.filter(figure.where)
+    rows, unmatched = table.rows if figure.where is None else table.rows.filter(figure.where), ""
+    if isinstance(figure, Choropleth):
+        rows = rows.filter(
+            ~pl.col("region").is_in([name for name in table.totals.get("region", ()) if name not in shapes])
+        )
+        unmatched = maps.unmatched(rows.drop_nulls(figure.value), shapes, labels)
+        rows = rows if shapes else rows.clear()
     if not isinstance(figure, Lines):  # a line has a gap there
         rows = rows.drop_nulls(figure.value)
     if isinstance(figure, Waterfall):
@@ -80,7 +88,7 @@ def draw(figure: Figure, table: Table, labels: Labels, key: str) -> Chart:
             canvas.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
         panels.append((title, _inline(svg.getvalue(), f"{figure.title}: {title}" if title else figure.title)))
     more = f" Only the first {_MOST_PANELS} of {len(filled)} charts are drawn." * (len(filled) > _MOST_PANELS)
-    return Chart(figure.title, figure.caption + more, is_small, panels)
+    return Chart(figure.title, (figure.caption + unmatched + more).strip(), is_small, panels)
 
 
 def _inline(svg: str, description: str) -> Markup:

@@ -38,6 +38,11 @@ class Definitions:
     def parents(self) -> dict[str, str]:
         return dict(self._store.rows("region_parents"))
 
+    @cached_property
+    def shapes(self) -> dict[str, str]:
+        """Each region's geometry, as GeoJSON."""
+        return dict(self._store.rows("region_shapes"))
+
     def label(self, dimension: str, value: str) -> str:
         """What to call a site or region in a page. Tables keep the value itself."""
         if dimension == "region":

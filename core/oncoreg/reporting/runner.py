@@ -7,6 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from oncoreg.contract.columns import Stratum
+from oncoreg.contract.figures import Choropleth
 from oncoreg.contract.method import Method
 from oncoreg.contract.plugins import Plugins
 from oncoreg.contract.result import Result
@@ -63,7 +64,9 @@ class Runner:
         }
         for column in (own for table in result.tables for own in table.columns if isinstance(own, Stratum)):
             labels |= {(column.name, value): label for value, label in column.labels.items()}
-        return Analysis(method, options, result, labels)
+        shapes = self.definitions.shapes if any(isinstance(own, Choropleth) for own in result.figures) else {}
+        labels |= {("region", region): self.definitions.label("region", region) for region in shapes}
+        return Analysis(method, options, result, labels, shapes)
 
     def _keep(self, name: str, options: Options, result: Result) -> None:
         if result.estimates is not None:

@@ -6,7 +6,6 @@ import polars as pl
 
 from oncoreg import (
     Bars,
-    Column,
     Count,
     Figure,
     Lines,
@@ -23,9 +22,9 @@ from oncoreg import (
     label_years,
     runs,
 )
+from oncoreg_methods.projection import scoring
 from oncoreg_methods.projection.options import BacktestOptions
 
-_OBSERVED, _PREDICTED = pl.col("observed"), pl.col("predicted")
 _YEARS = (
     {"stratum": pl.UInt32, "year": pl.Int32, "year_to": pl.Int32}
     | dict.fromkeys(("observed", "predicted", "lower", "upper"), pl.Float64)
@@ -60,9 +59,13 @@ def run(registry: Registry, options: BacktestOptions) -> Result:
         joined = labels.join(rows, on=["stratum", "model"], how="left", maintain_order="left_right")
         return joined.with_columns(join_notes("note", "why"))
 
-    scored = years.group_by("stratum", "model").agg(pl.col("chosen", "why").first(), *_scores())
+    scored = years.group_by("stratum", "model").agg(pl.col("chosen", "why").first(), *scoring.scores())
     tables = _tables(
-        labelled(scored), _overall(years, names), label_years(labelled(years).drop_nulls("year")), strata, options
+        labelled(scored),
+        scoring.overall(years, "model", names, ["stratum", "year"]),
+        label_years(labelled(years).drop_nulls("year")),
+        strata,
+        options,
     )
     held = runs(year for year in strata.years if year > last_base).replace("-", "–")
     return Result(
@@ -109,40 +112,17 @@ def _held_back(strata: Strata, model: str, last_base: int, options: BacktestOpti
     return parts
 
 
-def _scores() -> list[pl.Expr]:
-    observed = pl.when(_OBSERVED > 0).then(_OBSERVED)
-    predicted = pl.when(_PREDICTED.null_count() == 0).then(_PREDICTED.sum())
-    return [
-        _OBSERVED.sum(),
-        predicted,
-        (100 * (_PREDICTED - observed).abs() / observed).mean().alias("error"),
-        pl.when(_OBSERVED.sum() > 0).then(100 * (predicted / _OBSERVED.sum() - 1)).alias("bias"),
-        (100 * _OBSERVED.is_between("lower", "upper").mean()).alias("coverage"),
-        (100 * (pl.col("upper") - pl.col("lower")) / observed).median().alias("width"),
-        _PREDICTED.count().alias("forecasts"),
-    ]
-
-
-def _overall(years: pl.DataFrame, names: list[str]) -> pl.DataFrame:
-    """Over the same forecasts for every model, apart from a model that has none at all."""
-    usable = years.filter(_PREDICTED.is_not_null().any().over("model"))
-    usable = usable.filter(_PREDICTED.is_not_null().all().over("stratum", "year"))
-    scores = usable.group_by("model").agg(_scores())
-    rows = pl.DataFrame({"model": names}).join(scores, on="model", how="left", maintain_order="left")
-    return rows.with_columns(note=pl.when(pl.col("forecasts").is_null()).then(pl.lit("No forecast to compare")))
-
-
 def _tables(
     scored: pl.DataFrame, overall: pl.DataFrame, years: pl.DataFrame, strata: Strata, options: BacktestOptions
 ) -> list[Table]:
-    def scores(derived_from: tuple[str, ...]) -> list[Column]:
-        return [
-            Value(name, unit="%", is_signed=name == "bias", derived_from=derived_from)
-            for name in ("error", "bias", "coverage", "width")
-        ]
-
     by = [*map(Stratum, strata.by), Stratum("model")]
-    rows = [*by, Count("observed"), Value("predicted"), *scores(("observed",)), Text("chosen", shown=False)]
+    rows = [
+        *by,
+        Count("observed"),
+        Value("predicted"),
+        *scoring.score_columns(("observed",)),
+        Text("chosen", shown=False),
+    ]
     yearly = [
         *by,
         Stratum("year"),
@@ -151,7 +131,12 @@ def _tables(
     ]
     return [
         Table("backtest", "Each model against the years held back", scored, rows, totals=strata.totals),
-        Table("overall", "All the rows together", overall, [by[-1], Value("forecasts", decimals=0), *scores(())]),
+        Table(
+            "overall",
+            "All the rows together",
+            overall,
+            [by[-1], Value("forecasts", decimals=0), *scoring.score_columns(())],
+        ),
         Table("years", "Year by year", years, yearly, totals=strata.totals, confidence=options.confidence),
     ]
 

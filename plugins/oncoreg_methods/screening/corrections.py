@@ -15,6 +15,7 @@ from oncoreg_methods.survival.patients import Floats, Patients
 
 Added = Callable[[pl.DataFrame, float, Floats], Floats]
 """A plugin's: from the patients' `exit` and `died`, the mean lead time and some times, to the survival at those."""
+_FEWEST_CENSORED = 10
 _VARIANTS: dict[str, walter_stitt.Variant] = {
     "walter-stitt": "plain",
     "walter-stitt-lead": "lead",
@@ -64,8 +65,13 @@ class Correction:
         if self.added:
             patients = pl.DataFrame({"exit": sample.patients.exit, "died": sample.patients.died})
             return Corrected(np.asarray(self.added(patients, mean_lead_time, times), float) * known)
-        curve = Sample(duffy_times(sample.patients, rate)).observed(times)
-        return Corrected(curve.survival, *curve.limits(z, "loglog", is_capped=True))
+        shortened = duffy_times(sample.patients, rate)
+        curve = Sample(shortened).observed(times)
+        lower, upper = curve.limits(z, "loglog", is_capped=True)
+        # The censored lose more time than the dead, so that at the end only deaths would be left at risk.
+        if (censored := np.sort(shortened.exit[~shortened.died])).size:
+            known = np.where(times > censored[-min(_FEWEST_CENSORED, (censored.size + 1) // 2)], np.nan, known)
+        return Corrected(curve.survival * known, lower * known, upper * known)
 
 
 def bootstrap(

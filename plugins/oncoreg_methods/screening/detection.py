@@ -79,9 +79,11 @@ def read_grouped(registry: Registry, name: str, options: LeadTimeOptions) -> tup
     table = registry.table(name, numbers, [*(given or ()), *options.where]).filter(True, **options.where)
     words = [own.name for own in table.drop(numbers) if own.str.contains(r"^\s*\p{L}").any()]
     by = words if given is None else given
+    table = table.filter(pl.col("detection").str.to_lowercase() == "screen") if "detection" in table.columns else table
+    table = table.filter(pl.col("site").is_in(options.sites)) if options.sites and "site" in table.columns else table
     groups = table.with_columns(__all=0).partition_by("__all", *by, maintain_order=True)
     if not groups:
-        raise OncoregError(f"--where: the table '{name}' has no such row. Check the spelling.")
+        raise OncoregError(f"The table '{name}' has no such row. Check --where, --sites and its column detection.")
     samples = [_checked(name, own.sort("year_from").select(numbers).to_numpy()) for own in groups]
     return (
         pl.concat(own.head(1).select("__all", *by) for own in groups).with_row_index("stratum").drop("__all"),
@@ -96,7 +98,9 @@ def _checked(name: str, values: np.ndarray) -> Sample:
     faults = {
         "its counts must be whole, and not negative": ~((counts >= 0) & (counts % 1 == 0)).all(axis=1)
         | (remaining < 0),
-        "its intervals must follow each other from 0 (name several series with --by)": (start != np.append(0, end[:-1]))
+        "its intervals must be closed, and follow each other from 0 (--by names what tells series apart)": (
+            start != np.append(0, end[:-1])
+        )
         | ~(end > start),
         "at_risk must be that of the row before, less its withdrawn and deaths": at_risk
         != np.append(at_risk[0] or 1, remaining[:-1]),

@@ -46,7 +46,11 @@ def read_inputs(registry: Registry, options: SimulationOptions) -> Inputs:
         else None
     )
     if made_up := [name for name, own in (("incidence and mortality", rates), ("survival", hazards)) if own is None]:
-        notes.append(f"The {', and the '.join(made_up)}, are synthetic stand-ins for breast cancer, not real data.")
+        notes.append(f"These inputs are synthetic stand-ins for breast cancer, not real data: {'; '.join(made_up)}.")
+    if options.rates:
+        notes.append("The table's youngest mortality holds from birth, and its oldest rates to the age of 120.")
+    if options.sites != ["Breast"] and not (options.mean_sojourn and options.sensitivity):
+        notes.append("Sojourn or sensitivity is that of breast cancer: see --mean-sojourn and --sensitivity.")
     return Inputs(*(rates or stand_in_rates()), *(hazards or stand_in_hazards()), notes)
 
 
@@ -69,9 +73,17 @@ def _by_age(starts: Floats, values: Floats) -> Floats:
 def _loaded(registry: Registry, name: str, *words: str) -> pl.DataFrame:
     """The columns whose headings have these words, and the first `age` of each row."""
     headings = registry.table(name).columns
-    found = [next((own for own in headings if word in own.lower()), word) for word in words]
-    age = [own for own in headings if own.lower() in ("age", "age_group", "age_from")]
-    first_age = pl.col(age[0]).str.extract(r"(\d+)").cast(pl.Float64) if age else pl.lit(0.0)
+    found = []
+    for word in words:
+        alike = [own for own in headings if own.lower() == word] or [own for own in headings if word in own.lower()]
+        if len(alike) > 1:
+            raise OncoregError(
+                f"The table '{name}' has both '{alike[0]}' and '{alike[1]}'. Name the one to use '{word}'."
+            )
+        found.append(alike[0] if alike else word)
+    age = [own for own in headings if own.lower().replace(" ", "_") in ("age", "age_group", "age_from")]
+    text = pl.col(age[0]).str.replace(r"^\s*<.*", "0") if age else pl.lit("0")
+    first_age = text.str.extract(r"(\d+)").cast(pl.Float64)
     table = registry.table(name, found).select(
         *(pl.col(own).alias(word) for own, word in zip(found, words, strict=True)), age=first_age
     )
@@ -85,6 +97,10 @@ def _loaded(registry: Registry, name: str, *words: str) -> pl.DataFrame:
 
 def _loaded_rates(registry: Registry, name: str) -> tuple[Floats, Floats]:
     incidence, mortality, age = _loaded(registry, name, "incidence", "mortality").to_numpy().T
+    if mortality.max() < 2:
+        raise OncoregError(
+            f"The table '{name}' has a mortality of {mortality.max():g} at most. Give its rates per 100,000."
+        )
     return _by_age(age, incidence) * (age.min() <= AGES) / _PER, _by_age(age, mortality) / _PER
 
 
@@ -96,7 +112,12 @@ def _loaded_hazards(registry: Registry, name: str) -> tuple[Floats, Floats]:
             f"The table '{name}' needs the same years_from, starting at 0, for every age. Ages may start at "
             f"{', '.join(map(str, GROUPS))}. Mend it."
         )
-    return starts, _by_age(ages, table["hazard"].to_numpy().reshape(ages.size, -1))[list(GROUPS)]
+    hazards = _by_age(ages, table["hazard"].to_numpy().reshape(ages.size, -1))[list(GROUPS)]
+    if "years_to" in registry.table(name).columns:
+        ends = registry.table(name, ["years_to"])["years_to"].fill_null(AGES.size).to_numpy()
+        if starts[-1] < ends.max() < AGES.size:  # no hazard after the table's end
+            return np.append(starts, ends.max()), np.pad(hazards, ((0, 0), (0, 1)))
+    return starts, hazards
 
 
 def _selection(options: SimulationOptions) -> dict[str, object]:

@@ -157,7 +157,7 @@ def _descriptions(made: _Tables) -> list[Table]:
 def _figures(tables: Sequence[Table], labels: pl.DataFrame) -> list[Figure]:
     names = {table.name: table for table in tables}
     panels = [name for name in labels.columns[1:] if labels[name].n_unique() > 1]
-    last = pl.col("time") == pl.col("time").filter(pl.col("corrected").is_not_null()).max()
+    last = pl.col("time") == pl.col("time").filter(pl.col("corrected").is_not_null()).max().over(panels or pl.lit(0))
     over: dict[str, Any] = {
         "value": "observed",
         "x": "time",
@@ -176,7 +176,7 @@ def _figures(tables: Sequence[Table], labels: pl.DataFrame) -> list[Figure]:
         ),
         Lines(
             "sweep",
-            "Corrected survival at the last time, by the mean lead time",
+            "Corrected survival at the last time that has one, by the mean lead time",
             value="corrected",
             x="mean_lead_time",
             series=["curve"],

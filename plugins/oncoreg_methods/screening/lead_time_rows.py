@@ -52,6 +52,8 @@ class Rows:
             {"time": times, "at_risk": observed.at_risk, "deaths": observed.deaths, "observed": observed.survival}
         )
         rows = rows.with_columns(mean_lead_time=mean_lead_time)
+        if sample.edges is not None:
+            rows = rows.with_columns(pl.when(pl.col("time").is_in(sample.edges.tolist())).then("observed"))
         for correction in self.chosen:
             try:
                 found[correction] = correction.of(sample, mean_lead_time, times, options.confidence)
@@ -134,9 +136,13 @@ def _caution(sample: Sample) -> pl.Expr:
     few = "No deaths, and so nothing to correct" if not deaths else f"Unreliable: fewer than {_FEW_DEATHS} deaths"
     return (
         pl.when(corrected.is_null())
-        .then(pl.lit("Beyond the end of follow-up"))
+        .then(pl.lit("Too few are followed so long, once lead time is taken out"))
+        .when(~pl.col("time").is_in(sample.edges.tolist()) if sample.edges is not None else False)
+        .then(pl.lit("Not the end of an interval of the table"))
         .when(corrected < 0.001)
         .then(pl.lit(_TOO_LONG))
         .when(bool(deaths < _FEW_DEATHS))
         .then(pl.lit(few))
+        .when(sample.edges is None and bool((sample.patients.exit % 1 == 0).all()))
+        .then(pl.lit("Follow-up in whole years blurs the correction"))
     )

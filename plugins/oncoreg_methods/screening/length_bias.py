@@ -37,7 +37,8 @@ def run(registry: Registry, options: LengthBiasOptions) -> Result:
             follow_up.notes(),
             [follow_up.table()],
         )
-        scope = f"{strata.scope} · fatality after {options.time:g} years"
+        lead_time = options.mean_lead_time or BREAST_LEAD_TIME
+        scope = f"{strata.scope} · fatality after {options.time:g} years, less a lead time of {lead_time:g} by {correction.label}"
     rows = labels.join(pl.DataFrame(inputs, _SCHEMA), on="stratum", how="left", maintain_order="left")
     rows = rows.with_columns(
         why=pl.coalesce("why", pl.when(pl.col("screen_share").is_null()).then(pl.lit("No patients")))
@@ -116,6 +117,9 @@ def _zelen(registry: Registry, options: LengthBiasOptions, mean: float, notes: l
     notes += ["Incidence falls too fast at some ages for this sojourn. Onset is taken as zero there."] * is_negative
     if options.onset == "incidence" and min(options.exam_ages) <= 20:
         raise OncoregError("--onset incidence starts at age 20. Choose later --exam-ages.")
+    notes += [f"Onset follows the incidence of {', '.join(options.sites) or 'all sites'}."] * (
+        options.onset == "incidence"
+    )
     rows = [{"exam": "Steady state", **sizes.steady_state(mean, options.sojourn_shape)}]
     rows += [
         {"exam": f"At age {age:g}", **sizes.at_age(age, onset, mean, options.sojourn_shape)}

@@ -37,7 +37,7 @@ def run(registry: Registry, options: SimulationOptions) -> Result:
             "Each case gets a clinical age, a death, and a sojourn before diagnosis that is tied to her survival by "
             f"Clayton's copula. The same women go through each scenario ({schedules}). "
             f"{' '.join(filter(None, effects))} Survival is cause-specific. RMSE is the root mean square error "
-            "over the years 1 to 25."
+            "over those of the years 1 to 25 that a curve reaches."
         ),
     )
 

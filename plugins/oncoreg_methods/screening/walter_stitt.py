@@ -101,6 +101,9 @@ def fit(sample: Sample, rate: float, variant: Variant = "plain") -> Fit:
             )
             point = np.log([model.theta, model.ratio])
         covariance = _covariance(lambda x: likelihood(_moved(model, x)), point)
+    is_at_bound = model.threshold * rate < _THRESHOLDS[1] or model.threshold * rate > _THRESHOLDS[-2]
+    if variant != "plain" and covariance is not None and (is_at_bound or covariance.diagonal().max() > 0.5):
+        covariance = None
     return replace(model, log_likelihood=likelihood(model), covariance=covariance)
 
 
