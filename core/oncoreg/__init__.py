@@ -1,4 +1,4 @@
-"""oncoreg: rates, trends and periodic reports for population cancer registries.
+"""oncoreg: rates, trends, survival and periodic reports for population cancer registries.
 
 The names below are the public API. Sub-packages are not part of it.
 """

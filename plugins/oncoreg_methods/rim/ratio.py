@@ -50,7 +50,7 @@ class Ratio:
     def year_terms(self, year: int, scenario: str) -> Floats:
         time, powers = year - self.first_year, np.arange(1, self.degree + 1)
         if time <= self.span or scenario == "quadratic":
-            return float(max(time, 0)) ** powers
+            return np.asarray(float(max(time, 0)) ** powers)
         if scenario == "linear":  # the chord from the first year to the last, extended
             return np.asarray(float(self.span) ** powers * time / max(self.span, 1))
         last = np.arange(self.span, max(self.span - int(scenario[1]), -1), -1.0)

@@ -63,7 +63,7 @@ def _weights(standard: Mapping[Ages, float], ages: Integers) -> Floats:
     """NaN if a group of the standard is split, or there are no ages."""
     weights = np.array([sum(w for own, w in standard.items() if own in Ages(*group)) for group in ages], float)
     is_whole = np.isclose(weights.sum(), sum(standard.values())) and len(ages) > 1
-    return weights / float(weights.sum() if is_whole else np.nan)
+    return np.asarray(weights / (weights.sum() if is_whole else np.nan))
 
 
 def drawn(origin: Origin, estimator: str, area: Area, year: int, cases: Floats) -> tuple[Drawn, Estimate | None]:

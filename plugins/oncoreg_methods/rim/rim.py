@@ -56,12 +56,14 @@ def run(registry: Registry, options: RimOptions) -> Result:
         _figures({table.name: table for table in tables}, done, options),
         notes,
         scope=f"{data.cases.scope} · estimated for {str(done.years).replace('-', '–')} · standard {options.standard}",
-        method_note=f"{_HOW[options.estimator]}{' Deaths that are not yet known are projected by NORDPRED.' * projects} "
+        method_note=f"{_HOW[options.estimator]}{' Later deaths are projected by NORDPRED.' * projects} "
         f"Limits are percentiles of {options.replicates:,} draws of the count that would be registered.",
         estimates=estimates,
+        estimate_notes=[_INCOMPLETE] * tables[0].rows["asr"].has_nulls(),
     )
 
 
+_INCOMPLETE = "Rows without an estimate by age, such as those by smoothing, are missing from any total."
 _QUADRATIC = "The quadratic scenario did by far the worst in every back-test. Take care where it departs from the rest."
 
 
@@ -113,7 +115,7 @@ def _tables(done: "Estimation", options: RimOptions) -> list[Table]:
             "The models",
             models,
             data.by if models.height else [],
-            [replace(own, shown=models[own.name].count() > 0) for own in _MODELS],
+            [replace(own, shown=own.shown and models[own.name].count() > 0) for own in _MODELS],
         ),
         make(
             "series",
@@ -159,7 +161,8 @@ def _tables(done: "Estimation", options: RimOptions) -> list[Table]:
 
 
 _MODELS: list[Column] = [
-    *map(Text, ("knots", "coefficients")),
+    Text("knots"),
+    Text("coefficients", shown=False),
     Value("cells", decimals=0),
     Value("deviance"),
     Value("dispersion", decimals=2),

@@ -55,7 +55,7 @@ def fit(panel: Panel, year: int, number: int, random: np.random.Generator) -> Tr
     kept = np.where(known, between / (between + of_mortality), 0)
     x, x_variance = kept * np.nan_to_num(mortality - centre), between * (1 - kept)
 
-    prior = np.array([0, min(deaths / max(cases, 1e-12), 1)])
+    prior = np.array([0, min(np.nansum(deaths[used]) / max(cases[used].sum(), 1e-12), 1)])
     design, y = np.column_stack([np.ones(used.size), x[used]]), incidence[used]
     variances = spread[:, None] + of_incidence[used] + prior[1] ** 2 * x_variance[used]
     information = np.einsum("ri,sr,rj->sij", design, 1 / variances, design) + np.diag([1e-2, _SLOPE_SD**-2])
@@ -79,8 +79,8 @@ def _weights(log_likelihood: Floats) -> Floats:
     return np.asarray(weights / weights.sum())
 
 
-def _log_ratios(panel: Panel, events: Floats, regions: Integers, year: int) -> tuple[Floats, Floats, float]:
-    """Of each region to all `regions`, in the last five years up to `year`; their variances; and the crude rate."""
+def _log_ratios(panel: Panel, events: Floats, regions: Integers, year: int) -> tuple[Floats, Floats, Floats]:
+    """Of each region to all `regions`, in the last five years up to `year`; their variances; and their crude rates."""
     history = panel.history(events, regions, year)
     columns = history.years[-_YEARS:, 0] - panel.first_year
     rates = ratio(history.counts[:, -_YEARS:], history.person_years[:, -_YEARS:])
@@ -88,4 +88,4 @@ def _log_ratios(panel: Panel, events: Floats, regions: Integers, year: int) -> t
     is_known = np.isfinite(counts + people)
     observed, expected = (np.where(is_known, own, 0).sum(axis=(1, 2)) for own in (counts, people * rates))
     logarithms = np.log((observed + 0.5) / (np.where(expected > 0, expected, np.nan) + 0.5))
-    return logarithms, 1 / (expected + 0.5), float(observed.sum() / max(np.where(is_known, people, 0).sum(), 1))
+    return logarithms, 1 / (expected + 0.5), ratio(observed, np.where(is_known, people, 0).sum(axis=(1, 2)))

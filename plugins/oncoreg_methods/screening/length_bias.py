@@ -38,7 +38,8 @@ def run(registry: Registry, options: LengthBiasOptions) -> Result:
             [follow_up.table()],
         )
         lead_time = options.mean_lead_time or BREAST_LEAD_TIME
-        scope = f"{strata.scope} · fatality after {options.time:g} years, less a lead time of {lead_time:g} by {correction.label}"
+        scope = f"{strata.scope} · fatality after {options.time:g} years"
+        scope += f", less a lead time of {lead_time:g} by {correction.label}"
     rows = labels.join(pl.DataFrame(inputs, _SCHEMA), on="stratum", how="left", maintain_order="left")
     rows = rows.with_columns(
         why=pl.coalesce("why", pl.when(pl.col("screen_share").is_null()).then(pl.lit("No patients")))

@@ -34,8 +34,8 @@ def unmatched(rows: pl.DataFrame, shapes: Mapping[str, str], labels: Labels) -> 
 
 def choropleth(figure: Choropleth, panel: Panel, shapes: Mapping[str, str]) -> Canvas:
     every = panel.whole[figure.value].to_numpy()
-    usual = np.quantile(every, np.arange(1, _CLASSES) / _CLASSES, method="lower")
-    breaks = np.unique(figure.breaks if figure.breaks else usual[usual < every.max()])
+    usual = np.quantile(every, np.arange(1, _CLASSES) / _CLASSES)
+    breaks = np.unique(figure.breaks if figure.breaks else usual[usual < every.max()]).astype(float)
     values = panel.rows[figure.value].to_numpy()
     classes = np.where(values > breaks.min(initial=np.inf), breaks.searchsorted(values, "right"), 0)
     by_region = dict(zip(panel.rows["region"], classes, strict=True))
