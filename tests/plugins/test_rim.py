@@ -1,5 +1,7 @@
 """`rim` and its back-tests on made-up registries."""
 
+import json
+
 import numpy as np
 import polars as pl
 import pytest
@@ -134,7 +136,7 @@ def test_the_hold_out_and_an_expert_s_choice(work):
     [
         ("rim", {"override": "Lung=c1"}, "Give --reason"),
         ("rim", {"override": "Lungs=c1", "reason": "?"}, "Did you mean 'Lung'"),
-        ("rim", {"by": "stage"}, "Deaths have no covariates"),
+        ("rim", {"by": "stage"}, "deaths have no covariates"),
         ("rim-backtest", {"target_years": 2016}, "cover 1995-2015"),
         ("rim-backtest", {"design": "leave-out", "regions": "A"}, "at least two regions"),
     ],
@@ -147,3 +149,44 @@ def test_mistakes(store, method, options, message):
 def test_a_year_without_deaths_or_people_keeps_its_row(store):
     row = store.one("rim", sites="Lung", target_years=2022)
     assert (row["predicted"], "no population" in row["note"]) == (None, True)
+
+
+@pytest.mark.parametrize("targets", ["West,C", "West,East", "West,A,East", "Land", "Land,A"])
+def test_parents_among_the_targets_count_once(store, work, targets):
+    work.db.write_bytes(store.db.read_bytes())
+    parents = {"A": "West", "B": "West", "C": "East", "West": "Land", "East": "Land"}
+    features = [{"properties": {"region": own, "parent": outer}, "geometry": None} for own, outer in parents.items()]
+    work.load("map", work.file(json.dumps({"features": features}), "map.geojson"))
+    options = {"sites": "Lung", "estimator": "c3", "point": "plug-in", "target_regions": targets}
+    assert work.one("rim", **options)["predicted"] == approx(9180, rel=1e-4)
+    analysis = work.analyse("rim", by="region", totals="region", **options)
+    assert analysis.table["predicted"][-1] == approx(9180, rel=1e-4)
+    assert work.one("rates", source=analysis)["count"] == approx(9180, rel=1e-4)
+
+
+@pytest.mark.parametrize(("targets", "deaths"), [("Total,A", 5), ("Total", 5), ("all", 5), ("A,C", 4)])
+def test_a_stored_total_among_the_targets_counts_once(store, work, targets, deaths):
+    work.db.write_bytes(store.db.read_bytes())
+    cells = CELLS.filter(pl.col("year") <= 2017, region="A")
+    work.load("deaths", cells.with_columns(region=pl.lit("Total"), count=5 * DEATHS))
+    assert work.one("rim", sites="Lung", estimator="c3", target_regions=targets)["deaths"] == approx(deaths * 612)
+
+
+def test_pooled_estimates_say_so(store):
+    options = {"sites": "Lung", "years": "2000-2010", "target_years": 2012}
+    pooled, apart = store.analyse("rim", **options), store.analyse("rim", by="region", totals="region", **options)
+    assert "2000–2010" in pooled._result.scope
+    assert ["not the sum" in (note or "") for note in apart.table["note"]] == [False, False, True]
+    cautions = [" ".join(store.analyse("rates", source=own, by="region").notes) for own in (pooled, apart)]
+    assert ["do not compare" in own for own in cautions] == [True, False]
+
+
+def test_a_late_registry_and_a_site_without_recent_cases(work):
+    gone = (pl.col("site") == "C55") & (pl.col("year") > 2005)
+    cases = CELLS.filter((pl.col("region") == "A") | (pl.col("year") > 2005))
+    cases = cases.with_columns(count=pl.when(gone).then(0).otherwise(3 * DEATHS))
+    work = loaded(work.folder, cases, CELLS.with_columns(count=DEATHS))
+    early = work.run("rim", sites="Lung", by="region", target_years=2003)
+    assert column(early, "predicted", "region") == approx({"A": 1836, "B": 1836}, rel=0.02)
+    *_, none, total = work.run("rim", by="site", totals="site", target_years=2016).to_dicts()
+    assert (none["predicted"], total["predicted"]) == approx((0, 4 * 1836), rel=0.002)

@@ -30,7 +30,7 @@ def run(registry: Registry, options: BacktestOptions) -> Result:
     }
     tables = _tables(done, options)
     notes = [
-        *done.data.cases.notes,
+        *done.data.notes,
         CAUTIONS.rpartition(" Back")[0],
         "The best estimator's error is optimistic, since the same years choose and score it.",
     ]
@@ -38,7 +38,7 @@ def run(registry: Registry, options: BacktestOptions) -> Result:
         tables,
         _figures(tables[0].rows, done, options),
         notes,
-        scope=f"{done.data.cases.scope} · {str(done.years).replace('-', '–')} hidden",
+        scope=f"{done.data.scope} · {str(done.years).replace('-', '–')} hidden",
         method_note=(
             f"{designs[options.design]} The baseline keeps the last five registered years' rates, and uses no deaths. "
             "Error is the mean absolute difference from the count, and width the median of the limits over it; years "

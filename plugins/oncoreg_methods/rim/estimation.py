@@ -20,6 +20,7 @@ class Estimation:
     options: RimOptions
     rows: dict[str, list[Row]] = field(default_factory=lambda: defaultdict(list))  # by table
     estimates: list[pl.DataFrame] = field(default_factory=list)
+    shares_out: bool = False  # whether `estimates` give several registries one rate
 
     def __post_init__(self) -> None:
         registry, options = self.registry, self.options
@@ -35,16 +36,23 @@ class Estimation:
             registry.progress(", ".join(labels.values()), done / strata)
             origin = Origin(data.learnt_from(whole), options, list(labels.values()))
             estimator, reason = estimator_for(labels, options.estimator, options)
+            kept: set[tuple[int, int]] = set()
             for area in data.areas:
                 own = labels | {"region": area.name}
                 self._observed(own, whole, area)
                 for year in self.years.each():
                     found, estimate = drawn(origin, estimator, area, year, whole.cases)
+                    if estimate and estimate.is_pooled and "region" in options.by:
+                        found.notes.append("Its registries are estimated together, so it is not the sum of their rows")
                     row = found.row(standards, options.confidence) | {"estimator": estimator, "reason": reason}
                     self.rows["rim"].append(own | {"year": year} | row)
                     self.totals.add(own | {"year": year}, found)
-                    if estimate and estimate.has_ages and not area.is_total:
+                    cells = {(region, year) for region in area.regions}
+                    is_stored_total = area.is_total and area.name in data.names
+                    if estimate and estimate.has_ages and not is_stored_total and not cells <= kept:
                         self._keep(labels, whole, area, year, estimate)
+                        self.shares_out |= estimate.is_pooled
+                        kept |= cells
             self._describe(labels, origin, estimator)
         self.rows["rim"] += [
             dict(key) | found.row(standards, options.confidence) | {"estimator": "sum"}

@@ -43,7 +43,7 @@ class EstimatorOptions(StrataOptions):
     @model_validator(mode="after")
     def _can_be_met(self) -> Self:
         rules = {
-            "deaths have no covariates, and all ages are estimated together. Keep --by to region, sex and site, and "
+            "all ages are estimated together, and deaths have no covariates. Keep --by to region, sex and site, and "
             "drop --where, --ages and --periods": self.by_covariates
             or "age" in self.by
             or self.where

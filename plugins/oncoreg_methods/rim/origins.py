@@ -29,6 +29,7 @@ class Estimate:
     has_ages: bool = True
     deaths: float = np.nan  # that it rests on
     notes: list[str] = field(default_factory=list)
+    is_pooled: bool = False  # several registries have one rate
 
     def counts(self, random: np.random.Generator) -> Floats:
         """Draws of what would be registered."""
@@ -64,9 +65,10 @@ class Origin:
                 found.notes.append("No population, so the ratio model (c3) stands in")
                 return found
             raise NoFit(f"No population for {year}")
-        has_registry = np.isin(regions, self.panel.registries)
+        has_registry = np.isin(regions, self.panel.until(year, year).registries)
         method = self._trend if estimator == "auto" else self._baseline
         found = Estimate(np.zeros(people.shape), np.zeros((self.options.replicates, people.shape[1])))
+        found.is_pooled = bool(has_registry.sum() > 1)
         if has_registry.any():
             rates, draws = method(regions[has_registry], year)
             found.by_region[has_registry], found.means = (
@@ -142,15 +144,14 @@ class Origin:
         if not history.times.size:
             raise NoFit(f"No cases with a population up to {year}")
         counts, people = (own[:, -NAIVE_YEARS:].sum(axis=1) for own in (history.counts, history.person_years))
-        if not counts.any():
-            raise NoFit("No cases in the last five registered years")
         return history, counts, people
 
     def _baseline(self, regions: Integers, year: int) -> tuple[Floats, Floats]:
         """Rates by age, and draws of them."""
         _, counts, people = self._recent(regions, year)
+        shapes = counts if counts.any() else people / people.sum() / 2  # Jeffreys: none seen does not rule any out
         draws = self.random("baseline", *(self.panel.regions[own] for own in regions)).gamma(
-            counts, size=(self.options.replicates, counts.size)
+            shapes, size=(self.options.replicates, counts.size)
         )
         return ratio(counts, people), draws * ratio(np.ones(counts.size), people)
 
@@ -158,6 +159,8 @@ class Origin:
         key = (year, *regions)
         if key not in self._trends:
             cases, counts, people = self._recent(regions, year)
+            if not counts.any():
+                return self._baseline(regions, year)
             years = np.arange(cases.years[-trend.LONGEST :, 0][0], year + 1)
             observed, expected = np.full((2, 2, years.size), np.nan)
             for row, own in enumerate((cases, self.panel.history(self.panel.deaths, regions, year))):

@@ -45,35 +45,49 @@ class Data:
         )
 
     def _areas(self) -> list[Area]:
-        options = self.options
-        source = self.cases
-        if [name.lower() for name in options.target_regions] == ["all"]:
-            source = self.deaths
-        elif options.target_regions:
-            named = [name for name in options.target_regions if name not in options.part_of]
-            own = self._own.changed(source="deaths", years=None, regions=named, by=["region"])
-            source = self.registry.counts(own) if named else self.cases
-        members = {
-            name: [name] if name in self.names else regions
-            for name, regions in source.rows.select("region", "regions").rows()
-        }
-        if source is self.cases and options.target_regions:
-            members = {}
-        members |= {name: [name] for name in options.target_regions if name in options.part_of}
-        inner = {
-            name: regions
-            for name, regions in members.items()
-            if name not in source.totals["region"] or len(members) == 1
-        }
-        whole = Area(
-            "All regions", np.searchsorted(self.names, sorted({own for regions in inner.values() for own in regions}))
-        )
+        options, targets = self.options, self.options.target_regions
+        if not targets or [name.lower() for name in targets] == ["all"]:
+            source = self.deaths if targets else self.cases
+            members, holders = {name: [name] for name in source.rows["region"]}, source.totals["region"]
+            pooled = [name for name in members if name not in holders]
+        else:
+            members, pooled = self._named_regions()
+            holders = [name for name, regions in members.items() if len(members) > 1 and regions != [name]]
+        whole = Area("All regions", np.searchsorted(self.names, sorted(set(pooled))))
         if "region" not in options.by:
             return [whole]
-        areas = [
-            Area(name, np.searchsorted(self.names, regions), name not in inner) for name, regions in members.items()
-        ]
+        areas = [Area(name, np.searchsorted(self.names, regions), name in holders) for name, regions in members.items()]
         return areas + [replace(whole, is_total=True)] * ("region" in options.totals)
+
+    def _named_regions(self) -> tuple[dict[str, list[str]], list[str]]:
+        """The stored regions of each target, and those of all together, without any that lies in another."""
+        parts = [name for name in self.options.target_regions if name in self.options.part_of]
+        named = [name for name in self.options.target_regions if name not in parts]
+        members = {name: [name] for name in parts}
+        if not named:
+            return members, parts
+        own = self._own.changed(source="deaths", years=None, regions=named, by=["region"], totals=["region"])
+        *rows, (_, pooled) = self.registry.counts(own).rows.select("region", "regions").rows()
+        return {name: [name] if name in self.names else regions for name, regions in rows} | members, pooled + parts
+
+    @property
+    def scope(self) -> str:
+        """Of the cases that are learnt from, and the regions that are estimated."""
+        options = self.options
+        chosen = self.registry.counts(self._own) if options.years or options.exclude_years else self.cases
+        targets = ", ".join(options.target_regions)
+        return chosen.scope + f" · target: {'all regions with deaths' if targets.lower() == 'all' else targets}" * bool(
+            targets
+        )
+
+    @property
+    def notes(self) -> list[str]:
+        moved = [
+            f"The deaths of {giver} are shared out to {takers}. A row of {giver} itself still rests on them."
+            for giver, takers in self.options.redistribute.items()
+        ]
+        parts = [f"{part} has its share of the deaths of {whole}." for part, whole in self.options.part_of.items()]
+        return [*self.cases.notes, *moved, *parts]
 
     def panels(self, years: Years) -> Iterator[tuple[dict[str, Any], Panel]]:
         """The labels of each stratum, without its region, and its panel. That spans the data's years and these."""

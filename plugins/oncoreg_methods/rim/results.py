@@ -55,7 +55,8 @@ class Drawn:
                 lower, upper = np.quantile(own[1:], [(1 - confidence) / 2, (1 + confidence) / 2])
                 row |= {name: own[0], f"{prefix}lower": lower, f"{prefix}upper": upper}
             notes += ["Smoothing has no ages, and so no standardised rate"] * bool(standards and not self.has_ages)
-            notes += ["No population"] * bool(standards and np.isnan(self.people).any())
+            is_said = any(note.startswith("No population") for note in notes)
+            notes += ["No population"] * bool(standards and np.isnan(self.people).any() and not is_said)
         return row | {"note": ". ".join(dict.fromkeys(notes)) or None}
 
 
@@ -101,6 +102,7 @@ class Totals:
                 raise OncoregError(
                     f"--totals site: '{one.name}' and '{other.name}' overlap. Choose sites that are apart with --sites."
                 )
+        self._shares_deaths = bool(data.options.redistribute)
         self._people: dict[tuple[tuple[str, Any], ...], dict[str, Floats]] = {}
 
     def add(self, labels: Row, found: Drawn) -> None:
@@ -114,6 +116,8 @@ class Totals:
                 if key in self.sums
                 else replace(found, notes=[] if found.counts is not None else found.notes)
             )
+            if "site" in change and self._shares_deaths:  # which would count twice
+                self.sums[key].deaths = np.nan
             # Each sex brings its people once, however many its sites.
             people = self._people.setdefault(key, {})
             people[labels.get("sex", "")] = max(

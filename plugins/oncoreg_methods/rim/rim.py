@@ -36,7 +36,7 @@ def run(registry: Registry, options: RimOptions) -> Result:
     data = done.data
     tables = _tables(done, options)
     notes = [
-        *data.cases.notes,
+        *data.notes,
         CAUTIONS,
         *[_QUADRATIC] * ("quadratic" in (options.estimator, *options.override.values())),
     ]
@@ -55,15 +55,19 @@ def run(registry: Registry, options: RimOptions) -> Result:
         tables,
         _figures({table.name: table for table in tables}, done, options),
         notes,
-        scope=f"{data.cases.scope} · estimated for {str(done.years).replace('-', '–')} · standard {options.standard}",
+        scope=f"{data.scope} · estimated for {str(done.years).replace('-', '–')} · standard {options.standard}",
         method_note=f"{_HOW[options.estimator]}{' Later deaths are projected by NORDPRED.' * projects} "
         f"Limits are percentiles of {options.replicates:,} draws of the count that would be registered.",
         estimates=estimates,
-        estimate_notes=[_INCOMPLETE] * tables[0].rows["asr"].has_nulls(),
+        estimate_notes=[_INCOMPLETE] * tables[0].rows["asr"].has_nulls() + [_SHARED_OUT] * done.shares_out,
     )
 
 
 _INCOMPLETE = "Rows without an estimate by age, such as those by smoothing, are missing from any total."
+_SHARED_OUT = (
+    "Registries were estimated together and have the same rates, so do not compare them. "
+    "For each one's own estimate, run rim by region."
+)
 _QUADRATIC = "The quadratic scenario did by far the worst in every back-test. Take care where it departs from the rest."
 
 
