@@ -1,8 +1,14 @@
 """How soon the command answers, against importing the two libraries that it stands on."""
 
+import compileall
 import sys
+from pathlib import Path
 
 from common import COMMAND, machine, medians, quietly
+
+# pip compiles what it installs, the peer included, but not an editable checkout.
+for folder in ("core", "plugins"):
+    compileall.compile_dir(Path(__file__).parents[1] / folder, quiet=1)
 
 peer, *ours = medians(
     quietly(sys.executable, "-c", "import duckdb, polars"),

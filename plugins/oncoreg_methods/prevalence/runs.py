@@ -1,11 +1,9 @@
 """Simulates each stratum of `prevalence-simulation`, for one index date."""
 
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from oncoreg import Registry, Strata
@@ -17,12 +15,8 @@ from oncoreg_methods.prevalence.reading import ageless, as_observed, gaps, read_
 from oncoreg_methods.prevalence.reference import Reference, SurvivalReference, known_simulators, reference_of
 from oncoreg_methods.prevalence.views import Views
 from oncoreg_methods.projection.glm import NoFit
+from oncoreg_methods.seeding import generator
 from oncoreg_methods.survival.follow_up import FollowUp
-
-
-def generator(seed: int, *labels: object) -> np.random.Generator:
-    """A stratum's own, so that its numbers do not depend on which others are asked for."""
-    return np.random.default_rng([seed, zlib.crc32(repr([str(label) for label in labels]).encode())])
 
 
 @dataclass

@@ -10,9 +10,9 @@ from oncoreg_methods.prevalence.cells import Incidence
 from oncoreg_methods.prevalence.curves import Simulator
 from oncoreg_methods.prevalence.options import FOLLOW_UP_SIMULATORS, ValidationOptions
 from oncoreg_methods.prevalence.reference import Reference, reference_of
-from oncoreg_methods.prevalence.runs import generator
 from oncoreg_methods.prevalence.views import ALL, Views
 from oncoreg_methods.projection.glm import NoFit
+from oncoreg_methods.seeding import generator
 from oncoreg_methods.survival.times import years_until
 
 

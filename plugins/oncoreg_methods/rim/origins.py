@@ -1,6 +1,5 @@
 """Every estimator, from what one panel knows. What several need is fitted once."""
 
-import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,6 +14,7 @@ from oncoreg_methods.rim import ratio as ratio_model
 from oncoreg_methods.rim.deaths import Deaths, deaths_in
 from oncoreg_methods.rim.options import SCENARIOS, EstimatorOptions
 from oncoreg_methods.rim.panels import Panel
+from oncoreg_methods.seeding import generator
 
 _MANY_WITHOUT_DEATHS = 0.25
 
@@ -50,8 +50,7 @@ class Origin:
     _transfers: dict[int, transfer.Transfer] = field(default_factory=dict)
 
     def random(self, *purpose: object) -> np.random.Generator:
-        key = repr([str(own) for own in (*self.labels, *purpose)])
-        return np.random.default_rng([self.options.seed, zlib.crc32(key.encode())])
+        return generator(self.options.seed, *self.labels, *purpose)
 
     def estimate(self, estimator: str, regions: Integers, year: int) -> Estimate:
         if estimator in SCENARIOS:
