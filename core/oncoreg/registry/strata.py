@@ -67,6 +67,10 @@ class Strata:
         """The `by` columns that have more than one value."""
         return [name for name in self.by if self.rows[name].n_unique() > 1]
 
+    def leading_rows(self, top: int) -> pl.Expr:
+        """A figure's `where`, for the `top` leading sites if there are several sites."""
+        return pl.col("site").is_in(self.leading_sites(top)) if "site" in self.varying else pl.lit(True)
+
     def chart_parts(self, top: int) -> dict[str, Any]:
         """`labels`, `panels` and `where` for bars or a forest of `rows`, with at most the `top` leading sites."""
         varying = self.varying or self.by[:1]

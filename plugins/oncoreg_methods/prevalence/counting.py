@@ -42,24 +42,27 @@ def groups_of(ages: Floats, bounds: Sequence[int]) -> Integers:
     return np.searchsorted(bounds, ages + 1e-9, "right") - 1
 
 
+def _whole_years(since: pl.Expr, day: date) -> pl.Expr:
+    is_before_anniversary = since.dt.month().cast(pl.Int32) * 32 + since.dt.day() > day.month * 32 + day.day
+    return day.year - since.dt.year() - is_before_anniversary
+
+
 def on_the_day(cases: pl.DataFrame, day: date, options: IndexOptions) -> pl.DataFrame:
     """Adds the years `elapsed` since diagnosis, their whole number `years_after`, and the `attained` age."""
     diagnosed, elapsed = pl.col("diagnosed"), years_until(day, options)
-    is_early = diagnosed.dt.month().cast(pl.Int32) * 32 + diagnosed.dt.day() > day.month * 32 + day.day
     attained = pl.col("age") + elapsed
     if options.attained_age == "thesis":
         months = day.year - diagnosed.dt.year() + (day.month - diagnosed.dt.month().cast(pl.Int32)) / 12
         attained = pl.col("age").floor() + months + _THESIS_OFFSET
     else:  # a birthday is a matter of the calendar, not of days counted
         born = pl.col("birth_date")
-        before_it = born.dt.month().cast(pl.Int32) * 32 + born.dt.day() > day.month * 32 + day.day
-        attained = pl.coalesce(pl.when(born <= diagnosed).then(day.year - born.dt.year() - before_it + 0.5), attained)
+        attained = pl.coalesce(pl.when(born <= diagnosed).then(_whole_years(born, day) + 0.5), attained)
     if "exit_date" in cases.columns:  # a rounded duration cannot say who was seen on the day
         is_dated = pl.col("diagnosis_date").is_not_null() & (pl.col("died") | (options.lost != "alive"))
         days = (pl.col("exit_date") - diagnosed).dt.total_days()
         exit = pl.when(is_dated, days > 0).then((days / options.days_per_year).round(DIGITS)).otherwise("exit")
         cases = cases.with_columns(exit=exit)
-    return cases.with_columns(elapsed=elapsed, years_after=day.year - diagnosed.dt.year() - is_early, attained=attained)
+    return cases.with_columns(elapsed=elapsed, years_after=_whole_years(diagnosed, day), attained=attained)
 
 
 def chances_alive(cases: pl.DataFrame, options: IndexOptions) -> tuple[Floats, Floats]:

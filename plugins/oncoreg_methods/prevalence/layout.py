@@ -83,7 +83,7 @@ def figures(name: str, value: str, strata: Strata, options: IndexOptions, observ
             x="age",
             series=series,
             panels=[*(own for own in strata.varying if own not in series), *years],
-            where=pl.col("site").is_in(strata.leading_sites(options.top)) if has_sites else None,
+            where=strata.leading_rows(options.top),
             caption="Points are counted in the registry, and the line is simulated." * bool(observed),
         )
     ]

@@ -135,7 +135,7 @@ def _tables(rows: pl.DataFrame, strata: Strata, options: ValidationOptions) -> l
 
 
 def _figures(strata: Strata, options: ValidationOptions) -> list[Figure]:
-    leading = pl.col("site").is_in(strata.leading_sites(options.top)) if "site" in strata.varying else pl.lit(True)
+    leading = strata.leading_rows(options.top)
     held_out = ["hold_out"] * (len(options.hold_out) > 1)
     drawn = [name for name in ("kaplan-meier", "loglogistic", "loglogistic-graphical") if name in options.simulators]
     return [

@@ -152,7 +152,7 @@ def _figures(strata: Strata, options: BacktestOptions) -> list[Figure]:
             x="year",
             series=["model"],
             panels=strata.varying,
-            where=pl.col("site").is_in(strata.leading_sites(options.top)) if "site" in strata.varying else None,
+            where=strata.leading_rows(options.top),
             caption="Points are observed. Each line is a model, with its limits as a band.",
         ),
     ]

@@ -12,6 +12,7 @@ from oncoreg_methods.projection.cells import AGES, YEARS, Base
 from oncoreg_methods.projection.forecast import Forecast, Integers, ratio
 from oncoreg_methods.projection.glm import Floats
 from oncoreg_methods.projection.options import ProjectionOptions
+from oncoreg_methods.projection.scoring import limit_names
 
 PER = 100_000
 _AREA = ["place", "area"]
@@ -59,8 +60,8 @@ def predict(strata: Strata, people: pl.DataFrame, options: ProjectionOptions) ->
 
 def with_limits(name: str, value: Floats, se: Floats, confidence: float) -> dict[str, Floats]:
     margin = normal_quantile(confidence) * se
-    prefix = "" if name == "predicted" else f"{name}_"
-    return {name: value, f"{prefix}lower": np.maximum(value - margin, 0), f"{prefix}upper": value + margin}
+    lower, upper = limit_names(name)
+    return {name: value, lower: np.maximum(value - margin, 0), upper: value + margin}
 
 
 def _applied(

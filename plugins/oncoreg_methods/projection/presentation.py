@@ -7,6 +7,7 @@ import polars as pl
 
 from oncoreg import Column, Count, Figure, Lines, Strata, Stratum, Table, Text, Value, join_notes, label_years
 from oncoreg_methods.projection.options import ProjectionOptions
+from oncoreg_methods.projection.scoring import limit_names
 
 _RATE = "per 100,000"
 _HOW = {
@@ -73,7 +74,7 @@ def tables(
 
 def figures(strata: Strata, options: ProjectionOptions) -> list[Figure]:
     by_sex = [name for name in strata.varying if name == "sex"]
-    where = pl.col("site").is_in(strata.leading_sites(options.top)) if "site" in strata.varying else None
+    where = strata.leading_rows(options.top)
     caption = "Points are observed and the line is the model. The band holds its limits. Each chart has its own scale."
     return [
         Lines(
@@ -99,9 +100,7 @@ def _is_sart(options: ProjectionOptions) -> bool:
 
 
 def _predicted(name: str, label: str = "", unit: str = "") -> Value:
-    prefix = "" if name == "predicted" else f"{name}_"
-    limits = (f"{prefix}lower", f"{prefix}upper")
-    return Value(name, label, unit=unit, limits=limits, is_prediction=True, derived_from=("base_count",))
+    return Value(name, label, unit=unit, limits=limit_names(name), is_prediction=True, derived_from=("base_count",))
 
 
 def _measures(rows: pl.DataFrame, options: ProjectionOptions) -> list[Column]:

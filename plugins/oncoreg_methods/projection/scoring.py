@@ -7,6 +7,12 @@ from oncoreg import Value
 _OBSERVED, _PREDICTED = pl.col("observed"), pl.col("predicted")
 
 
+def limit_names(name: str) -> tuple[str, str]:
+    """The count's limits have no prefix."""
+    prefix = "" if name == "predicted" else f"{name}_"
+    return f"{prefix}lower", f"{prefix}upper"
+
+
 def scores() -> list[pl.Expr]:
     observed = pl.when(_OBSERVED > 0).then(_OBSERVED)
     predicted = pl.when(_PREDICTED.null_count() == 0).then(_PREDICTED.sum())

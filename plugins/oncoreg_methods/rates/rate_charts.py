@@ -19,7 +19,7 @@ _TITLES = {
 
 def charts(tables: Sequence[Table], strata: Strata, options: RateOptions) -> list[Figure]:
     varying = strata.varying
-    leading = pl.col("site").is_in(strata.leading_sites(options.top)) if "site" in varying else None
+    leading = strata.leading_rows(options.top)
     over_time = "year" in varying and (not options.periods or len(options.periods) > 3)
     axis = "year" if over_time else "age" if "age" in varying else None
     figures: list[Figure] = []

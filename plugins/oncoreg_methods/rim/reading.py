@@ -76,9 +76,9 @@ class Data:
         options = self.options
         chosen = self.registry.counts(self._own) if options.years or options.exclude_years else self.cases
         targets = ", ".join(options.target_regions)
-        return chosen.scope + f" · target: {'all regions with deaths' if targets.lower() == 'all' else targets}" * bool(
-            targets
-        )
+        if not targets:
+            return chosen.scope
+        return f"{chosen.scope} · target: {'all regions with deaths' if targets.lower() == 'all' else targets}"
 
     @property
     def notes(self) -> list[str]:

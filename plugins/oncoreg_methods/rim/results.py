@@ -9,6 +9,7 @@ import numpy as np
 from oncoreg import Ages, OncoregError, suggestion
 from oncoreg_methods.projection.forecast import Integers, ratio
 from oncoreg_methods.projection.glm import Floats, NoFit
+from oncoreg_methods.projection.scoring import limit_names
 from oncoreg_methods.rim.options import EstimatorOptions
 from oncoreg_methods.rim.origins import Estimate, Origin
 from oncoreg_methods.rim.reading import Area, Data
@@ -51,9 +52,8 @@ class Drawn:
                 weights = _weights(standard, self.ages)
                 values[name] = self.counts @ (PER * ratio(weights, self.people) + 0 * self.people + 0 * weights)
             for name, own in values.items():
-                prefix = "" if name == "predicted" else f"{name}_"
-                lower, upper = np.quantile(own[1:], [(1 - confidence) / 2, (1 + confidence) / 2])
-                row |= {name: own[0], f"{prefix}lower": lower, f"{prefix}upper": upper}
+                limits = np.quantile(own[1:], [(1 - confidence) / 2, (1 + confidence) / 2])
+                row |= {name: own[0], **dict(zip(limit_names(name), limits, strict=True))}
             notes += ["Smoothing has no ages, and so no standardised rate"] * bool(standards and not self.has_ages)
             is_said = any(note.startswith("No population") for note in notes)
             notes += ["No population"] * bool(standards and np.isnan(self.people).any() and not is_said)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from oncoreg import Choropleth, Column, Count, Figure, Lines, Method, Registry, Result, Table, Text, Value
+from oncoreg_methods.projection.scoring import limit_names
 from oncoreg_methods.rim.options import RimOptions
 from oncoreg_methods.rim.tables import CAUTIONS, Maker, frame
 
@@ -72,15 +73,8 @@ _QUADRATIC = "The quadratic scenario did by far the worst in every back-test. Ta
 
 
 def _estimate(name: str, label: str = "", limits_shown: bool = True) -> Value:
-    prefix, unit = ("", "") if name == "predicted" else (f"{name}_", "per 100,000")
-    return Value(
-        name,
-        label,
-        unit=unit,
-        limits=(f"{prefix}lower", f"{prefix}upper"),
-        limits_shown=limits_shown,
-        is_prediction=True,
-    )
+    unit = "" if name == "predicted" else "per 100,000"
+    return Value(name, label, unit=unit, limits=limit_names(name), limits_shown=limits_shown, is_prediction=True)
 
 
 def _tables(done: "Estimation", options: RimOptions) -> list[Table]:

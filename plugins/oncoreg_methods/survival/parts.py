@@ -38,5 +38,5 @@ def chart_layout(strata: Strata, top: int) -> dict[str, Any]:
     """`series`, `panels` and `where` for curves: a panel for each site, and another column as series."""
     others = [name for name in strata.varying if name != "site"]
     series = sorted(others, key=lambda name: name == "sex")[:1]
-    where = pl.col("site").is_in(strata.leading_sites(top)) if "site" in strata.varying else None
+    where = strata.leading_rows(top)
     return {"series": series, "panels": [name for name in strata.varying if name not in series], "where": where}

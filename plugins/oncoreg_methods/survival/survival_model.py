@@ -97,7 +97,7 @@ def _point_columns() -> list[Column]:
 
 
 def _figures(strata: Strata, options: ModelOptions) -> list[Figure]:
-    leading = pl.col("site").is_in(strata.leading_sites(options.top)) if "site" in strata.varying else pl.lit(True)
+    leading = strata.leading_rows(options.top)
     several = ["fit"] * (len(options.fits) > 1)
     curves = Curves(
         "curves",

@@ -166,7 +166,7 @@ def forest(strata: Strata, options: TermOptions, label: str) -> Forest:
         value="hazard_ratio",
         labels=["term"],
         panels=strata.varying,
-        where=pl.col("site").is_in(strata.leading_sites(options.top)) if "site" in strata.varying else None,
+        where=strata.leading_rows(options.top),
         no_effect=1,
         logarithmic=True,
         caption="Each against its reference level. A filled point has an interval that leaves out 1.",

@@ -170,7 +170,6 @@ def _tables(rows: pl.DataFrame, series: pl.DataFrame, rates: Yearly, options: Ea
 
 def _figures(strata: Strata, options: EapcOptions) -> list[Figure]:
     varying = strata.varying
-    has_sites = "site" in varying
     figures: list[Figure] = []
     if varying:
         figures.append(
@@ -195,7 +194,7 @@ def _figures(strata: Strata, options: EapcOptions) -> list[Figure]:
             x="year",
             series=series,
             panels=panels,
-            where=pl.col("site").is_in(strata.leading_sites(options.top)) if has_sites else None,
+            where=strata.leading_rows(options.top),
             caption="Each chart has its own scale." if panels else "",
         )
     )

@@ -63,7 +63,7 @@ def run(registry: Registry, options: JoinpointOptions) -> Result:
             strata.notes,
             [Count("count", options.events)],
         )
-        where = pl.col("site").is_in(strata.leading_sites(options.top)) if "site" in strata.varying else None
+        where = strata.leading_rows(options.top)
     varying = [name for name in by if rows[name].n_unique() > 1]
     chart = Lines(
         "series",

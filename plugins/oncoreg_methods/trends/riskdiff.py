@@ -2,7 +2,6 @@
 
 from typing import Literal, Self
 
-import polars as pl
 from pydantic import Field, model_validator
 
 from oncoreg import (
@@ -59,7 +58,7 @@ def run(registry: Registry, options: RiskdiffOptions) -> Result:
         start="before",
         steps=list(_PARTS),
         panels=after.varying,
-        where=pl.col("site").is_in(after.leading_sites(options.top)) if "site" in after.varying else None,
+        where=after.leading_rows(options.top),
         caption="Each chart has its own scale." if after.varying else "",
     )
     return Result(
