@@ -10,9 +10,9 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
+from oncoreg_methods.arrays import Floats, Integers
 from oncoreg_methods.prevalence.options import SimulatorOptions
 from oncoreg_methods.prevalence.views import Views
-from oncoreg_methods.survival.patients import Floats, Integers
 
 _POINTS = 24  # at which a year's diagnoses stand, where they are spread over it
 OPEN_WIDTH = 5

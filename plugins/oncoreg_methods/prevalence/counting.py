@@ -6,11 +6,11 @@ from datetime import date
 import numpy as np
 import polars as pl
 
+from oncoreg_methods.arrays import Floats, Integers
 from oncoreg_methods.prevalence.options import THESIS_GROUPS, IndexOptions
 from oncoreg_methods.prevalence.views import Views
 from oncoreg_methods.survival import continuous
 from oncoreg_methods.survival.follow_up import as_patients
-from oncoreg_methods.survival.patients import Floats, Integers
 from oncoreg_methods.survival.times import DIGITS, years_until
 
 _FEWEST, _FEWEST_AT_RISK = 10, 3

@@ -12,12 +12,13 @@ from functools import cached_property, partial
 import numpy as np
 import polars as pl
 
+from oncoreg_methods.arrays import Floats, divided
 from oncoreg_methods.prevalence.options import DISTRIBUTIONS
 from oncoreg_methods.projection.glm import NoFit
 from oncoreg_methods.survival import continuous, distributions
 from oncoreg_methods.survival.distributions import Model
 from oncoreg_methods.survival.follow_up import as_patients
-from oncoreg_methods.survival.patients import Floats, Patients, divided
+from oncoreg_methods.survival.patients import Patients
 
 Curve = Callable[[Floats, int, np.random.Generator], Floats]
 Simulator = Callable[[pl.DataFrame], Curve]

@@ -9,12 +9,12 @@ import numpy as np
 import polars as pl
 
 from oncoreg import Ages
+from oncoreg_methods.arrays import Floats
 from oncoreg_methods.prevalence import counting, curves
 from oncoreg_methods.prevalence.cells import Cell, Incidence, diagnosis_points, spread_out
 from oncoreg_methods.prevalence.options import SimulatorOptions
 from oncoreg_methods.prevalence.views import Views, as_year
 from oncoreg_methods.projection.glm import NoFit
-from oncoreg_methods.survival.patients import Floats
 
 
 @dataclass

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from oncoreg import Ages, OncoregError, suggestion
+from oncoreg_methods.arrays import Floats
 from oncoreg_methods.prevalence import counting, curves
 from oncoreg_methods.prevalence.cells import Cell, Incidence, diagnosis_points, spread_out
 from oncoreg_methods.prevalence.curves import Curve, Simulator
@@ -15,7 +16,6 @@ from oncoreg_methods.prevalence.donors import DonorReference
 from oncoreg_methods.prevalence.options import FOLLOW_UP_SIMULATORS, SimulatorOptions
 from oncoreg_methods.prevalence.views import Views, as_year
 from oncoreg_methods.projection.glm import NoFit
-from oncoreg_methods.survival.patients import Floats
 
 _STEPPED = ("kaplan-meier", "nelson-aalen", "formula")
 _FEWEST_DEATHS = 5  # in a group that gets a distribution, unless the groups are given

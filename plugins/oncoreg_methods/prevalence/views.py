@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 
 from oncoreg import Ages
+from oncoreg_methods.arrays import Floats, Integers
 from oncoreg_methods.prevalence.options import IndexOptions
-from oncoreg_methods.survival.patients import Floats, Integers
 
 ALL = "all"
 _NUDGE = 1e-9

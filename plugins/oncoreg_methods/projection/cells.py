@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from oncoreg import Registry, Strata, common_age_groups, runs, whole_sum
-from oncoreg_methods.projection.forecast import History, Integers
-from oncoreg_methods.projection.glm import Floats
+from oncoreg_methods.arrays import Floats, Integers
+from oncoreg_methods.projection.forecast import History
 from oncoreg_methods.projection.options import ModelOptions
 
 _FILLED = 15  # events in a usual year, with which a year of none is no accident

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from oncoreg_methods.projection.glm import Floats, NoFit
+from oncoreg_methods.arrays import Floats, Integers, divided
+from oncoreg_methods.projection.glm import NoFit
 
-Integers = NDArray[np.int64]
 NAIVE_YEARS = 5
 
 
@@ -48,11 +47,6 @@ class Forecast:
         return (weights * means).sum(axis=0), np.sqrt((of_model**2).sum(axis=1) + of_chance.sum(axis=0))
 
 
-def ratio(events: Floats, person_years: Floats) -> Floats:
-    """Nobody at risk counts as a rate of zero."""
-    return np.divide(events, person_years, out=np.zeros(person_years.shape), where=person_years > 0)
-
-
 def constant(model: str, rates: Floats, errors: Floats, times: int) -> Forecast:
     """The same rates at every time. Each age group's standard error is its own."""
     return Forecast(model, np.repeat(rates[:, None], times, axis=1), np.repeat(np.diag(errors)[:, None], times, axis=1))
@@ -64,4 +58,4 @@ def naive(history: History, times: Floats) -> Forecast:
     counts, person_years = history.counts[:, last].sum(axis=1), history.person_years[:, last].sum(axis=1)
     if not counts.any():
         raise NoFit("No events in the last five years")
-    return constant("naive", ratio(counts, person_years), ratio(np.sqrt(counts), person_years), times.size)
+    return constant("naive", divided(counts, person_years), divided(np.sqrt(counts), person_years), times.size)

@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import brentq
 from scipy.special import betaln, digamma, gammaln, xlogy
 
-Floats = NDArray[np.float64]
+from oncoreg_methods.arrays import Floats
+
 Link = Literal["log", "power5"]
 _LARGEST_THETA = 1e6  # beyond it, the score is lost in rounding and the model is Poisson's
 _TINY = np.finfo(float).eps

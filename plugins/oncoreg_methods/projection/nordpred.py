@@ -7,9 +7,10 @@ from typing import Literal
 import numpy as np
 from scipy.special import chdtrc
 
+from oncoreg_methods.arrays import Floats, Integers, divided
 from oncoreg_methods.projection import glm
-from oncoreg_methods.projection.forecast import Forecast, History, Integers, constant, ratio
-from oncoreg_methods.projection.glm import Fit, Floats, Link, NoFit
+from oncoreg_methods.projection.forecast import Forecast, History, constant
+from oncoreg_methods.projection.glm import Fit, Link, NoFit
 
 WIDTH = 5
 FUTURE_PERIODS = 5
@@ -52,8 +53,8 @@ def in_periods(history: History) -> History:
 def project(periods: History, settings: Settings) -> tuple[Forecast, Choices | None]:
     """The rates of the five periods that follow. Where the model fails they are carried forward, with a note."""
     counts, people = periods.counts[:, -2:], periods.person_years[:, -2:]
-    variances = ratio(counts, people**2).sum(axis=1) / 4
-    carried = constant("nordpred", ratio(counts, people).mean(axis=1), np.sqrt(variances), FUTURE_PERIODS)
+    variances = divided(counts, people**2).sum(axis=1) / 4
+    carried = constant("nordpred", divided(counts, people).mean(axis=1), np.sqrt(variances), FUTURE_PERIODS)
     fitted, projected = (periods.ages[:, 0] >= age for age in (settings.fit_from, settings.project_from))
     if projected.sum() < 1 or fitted.sum() < 2 or (np.diff(periods.ages[fitted, 0]) != WIDTH).any():
         raise NoFit(f"NORDPRED needs five-year age groups from {settings.fit_from} on")
@@ -78,8 +79,8 @@ def forecast(
     periods = in_periods(history)
     future, choices = project(periods, settings)
     ages, observed = periods.counts.shape
-    rates = np.hstack([ratio(periods.counts, periods.person_years), future.rates])
-    own = ratio(np.sqrt(periods.counts), periods.person_years)
+    rates = np.hstack([divided(periods.counts, periods.person_years), future.rates])
+    own = divided(np.sqrt(periods.counts), periods.person_years)
     errors = np.zeros((ages, rates.shape[1], own.size + future.errors.shape[2]))
     errors[:, :observed, : own.size] = np.diag(own.ravel()).reshape(ages, observed, -1)
     errors[:, observed:, own.size :] = future.errors

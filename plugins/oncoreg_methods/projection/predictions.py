@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from oncoreg import Ages, Strata, normal_quantile, whole_sum
+from oncoreg_methods.arrays import Floats, Integers, divided
 from oncoreg_methods.projection import cells, models, sart
 from oncoreg_methods.projection.cells import AGES, YEARS, Base
-from oncoreg_methods.projection.forecast import Forecast, Integers, ratio
-from oncoreg_methods.projection.glm import Floats
+from oncoreg_methods.projection.forecast import Forecast
 from oncoreg_methods.projection.options import ProjectionOptions
 from oncoreg_methods.projection.scoring import limit_names
 
@@ -68,7 +68,7 @@ def _applied(
     forecast: Forecast, person_years: Floats, base: Base, years: Integers, options: ProjectionOptions
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     if options.round_cells:
-        forecast = replace(forecast, rates=ratio(np.round(forecast.rates * person_years), person_years))
+        forecast = replace(forecast, rates=divided(np.round(forecast.rates * person_years), person_years))
     by_age = _by_age(forecast, person_years, base.history.ages, years, options)
     return by_age, _by_year(forecast, person_years, base, years, options)
 
@@ -107,7 +107,7 @@ def _base_years(base: Base, fitted: Forecast | None) -> pl.DataFrame:
         dict(zip(YEARS, base.history.years.T, strict=True))
         | {
             "observed": base.observed.sum(axis=0).round(6),
-            "observed_asr": shares @ ratio(base.observed, base.person_years),
+            "observed_asr": shares @ divided(base.observed, base.person_years),
             "predicted": (rates * base.person_years).sum(axis=0),
             "asr": shares @ rates,
         }
@@ -123,7 +123,7 @@ def _by_year(
     has_people = np.where(np.isnan(counts), np.nan, 1)
 
     def standardised(name: str, shares: Floats) -> dict[str, Floats]:
-        _, se = forecast.total(person_years, ratio(PER * shares[:, None] + 0 * person_years, person_years))
+        _, se = forecast.total(person_years, divided(PER * shares[:, None] + 0 * person_years, person_years))
         return with_limits(name, PER * shares @ forecast.rates * has_people, se, confidence)
 
     cumulative = (ages[:, 1] - ages[:, 0] + 1) * _within(ages, options.cumulation) @ forecast.rates * has_people

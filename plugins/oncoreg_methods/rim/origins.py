@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri
 
-from oncoreg_methods.projection.forecast import NAIVE_YEARS, History, Integers, ratio
-from oncoreg_methods.projection.glm import Floats, NoFit
+from oncoreg_methods.arrays import Floats, Integers, divided
+from oncoreg_methods.projection.forecast import NAIVE_YEARS, History
+from oncoreg_methods.projection.glm import NoFit
 from oncoreg_methods.rim import alphas, smoothing, transfer, trend
 from oncoreg_methods.rim import ratio as ratio_model
 from oncoreg_methods.rim.deaths import Deaths, deaths_in
@@ -152,7 +153,7 @@ class Origin:
         draws = self.random("baseline", *(self.panel.regions[own] for own in regions)).gamma(
             shapes, size=(self.options.replicates, counts.size)
         )
-        return ratio(counts, people), draws * ratio(np.ones(counts.size), people)
+        return divided(counts, people), draws * divided(np.ones(counts.size), people)
 
     def _trend(self, regions: Integers, year: int) -> tuple[Floats, Floats]:
         key = (year, *regions)
@@ -163,14 +164,14 @@ class Origin:
             years = np.arange(cases.years[-trend.LONGEST :, 0][0], year + 1)
             observed, expected = np.full((2, 2, years.size), np.nan)
             for row, own in enumerate((cases, self.panel.history(self.panel.deaths, regions, year))):
-                rates = ratio(*(values[:, -NAIVE_YEARS:].sum(axis=1) for values in (own.counts, own.person_years)))
+                rates = divided(*(values[:, -NAIVE_YEARS:].sum(axis=1) for values in (own.counts, own.person_years)))
                 used = own.years[:, 0] >= years[0]
                 columns = own.years[used, 0] - years[0]
                 observed[row, columns], expected[row, columns] = (
                     own.counts.sum(axis=0)[used],
                     (rates @ own.person_years)[used],
                 )
-            mixture, rates = trend.forecast(observed, expected), ratio(counts, people)
+            mixture, rates = trend.forecast(observed, expected), divided(counts, people)
             draws = mixture.draws(
                 self.options.replicates, self.random("trend", *(self.panel.regions[own] for own in regions))
             )

@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from oncoreg_methods.projection.forecast import History, Integers
-from oncoreg_methods.projection.glm import Floats
+from oncoreg_methods.arrays import Floats, Integers
+from oncoreg_methods.projection.forecast import History
 
 
 @dataclass(frozen=True)

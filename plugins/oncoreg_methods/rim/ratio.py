@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from oncoreg_methods.arrays import Floats, Integers
 from oncoreg_methods.projection import glm
-from oncoreg_methods.projection.forecast import Integers
-from oncoreg_methods.projection.glm import Floats, NoFit
+from oncoreg_methods.projection.glm import NoFit
 from oncoreg_methods.rim import hierarchy
 from oncoreg_methods.rim.options import Variant
 from oncoreg_methods.rim.panels import Panel

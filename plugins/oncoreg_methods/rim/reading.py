@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from oncoreg import OncoregError, Registry, Strata, Years, common_age_groups, suggestion, whole_sum
-from oncoreg_methods.projection.forecast import Integers
+from oncoreg_methods.arrays import Integers
 from oncoreg_methods.rim.options import EstimatorOptions
 from oncoreg_methods.rim.panels import Panel
 

@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 
 from oncoreg import Ages, OncoregError, suggestion
-from oncoreg_methods.projection.forecast import Integers, ratio
-from oncoreg_methods.projection.glm import Floats, NoFit
+from oncoreg_methods.arrays import Floats, Integers, divided
+from oncoreg_methods.projection.glm import NoFit
 from oncoreg_methods.projection.scoring import limit_names
 from oncoreg_methods.rim.options import EstimatorOptions
 from oncoreg_methods.rim.origins import Estimate, Origin
@@ -50,7 +50,7 @@ class Drawn:
             values = {"predicted": totals, "crude": PER * totals / (self.people.sum() or np.nan)}
             for name, standard in standards.items() if self.has_ages else ():
                 weights = _weights(standard, self.ages)
-                values[name] = self.counts @ (PER * ratio(weights, self.people) + 0 * self.people + 0 * weights)
+                values[name] = self.counts @ (PER * divided(weights, self.people) + 0 * self.people + 0 * weights)
             for name, own in values.items():
                 limits = np.quantile(own[1:], [(1 - confidence) / 2, (1 + confidence) / 2])
                 row |= {name: own[0], **dict(zip(limit_names(name), limits, strict=True))}

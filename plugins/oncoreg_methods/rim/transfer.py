@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oncoreg_methods.projection.forecast import Integers, ratio
-from oncoreg_methods.projection.glm import Floats, NoFit
+from oncoreg_methods.arrays import Floats, Integers, divided
+from oncoreg_methods.projection.glm import NoFit
 from oncoreg_methods.rim.panels import Panel
 
 _YEARS = 5
@@ -83,9 +83,9 @@ def _log_ratios(panel: Panel, events: Floats, regions: Integers, year: int) -> t
     """Of each region to all `regions`, in the last five years up to `year`; their variances; and their crude rates."""
     history = panel.history(events, regions, year)
     columns = history.years[-_YEARS:, 0] - panel.first_year
-    rates = ratio(history.counts[:, -_YEARS:], history.person_years[:, -_YEARS:])
+    rates = divided(history.counts[:, -_YEARS:], history.person_years[:, -_YEARS:])
     counts, people = events[..., columns], panel.people[..., columns]
     is_known = np.isfinite(counts + people)
     observed, expected = (np.where(is_known, own, 0).sum(axis=(1, 2)) for own in (counts, people * rates))
     logarithms = np.log((observed + 0.5) / (np.where(expected > 0, expected, np.nan) + 0.5))
-    return logarithms, 1 / (expected + 0.5), ratio(observed, np.where(is_known, people, 0).sum(axis=(1, 2)))
+    return logarithms, 1 / (expected + 0.5), divided(observed, np.where(is_known, people, 0).sum(axis=(1, 2)))

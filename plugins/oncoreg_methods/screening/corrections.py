@@ -7,11 +7,12 @@ import numpy as np
 import polars as pl
 
 from oncoreg import OncoregError, normal_quantile, suggestion
+from oncoreg_methods.arrays import Floats
 from oncoreg_methods.projection.glm import NoFit
 from oncoreg_methods.screening import majorant, walter_stitt
 from oncoreg_methods.screening.options import CORRECTIONS, LeadTimeOptions
 from oncoreg_methods.screening.samples import Sample
-from oncoreg_methods.survival.patients import Floats, Patients
+from oncoreg_methods.survival.patients import Patients
 
 Added = Callable[[pl.DataFrame, float, Floats], Floats]
 """A plugin's: from the patients' `exit` and `died`, the mean lead time and some times, to the survival at those."""

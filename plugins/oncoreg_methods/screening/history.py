@@ -6,9 +6,9 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from oncoreg_methods.arrays import Flags, Floats, Integers
 from oncoreg_methods.screening.inputs import AGES, GROUPS, Inputs
 from oncoreg_methods.screening.options import SimulationOptions
-from oncoreg_methods.survival.patients import Flags, Floats, Integers
 
 _BIRTHDAYS = np.arange(AGES.size + 1.0)
 _NEVER = 1000.0  # years

@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from oncoreg import OncoregError, Registry, StrataOptions
+from oncoreg_methods.arrays import Floats
 from oncoreg_methods.screening.options import SimulationOptions
 from oncoreg_methods.survival.follow_up import FollowUp
 from oncoreg_methods.survival.options import RiskOptions
-from oncoreg_methods.survival.patients import Floats
 
 AGES = np.arange(120)
 GROUPS = (0, 40, 50, 60, 70)  # of clinical age, each with its own cancer hazard

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import polars as pl
 
+from oncoreg_methods.arrays import Floats
 from oncoreg_methods.projection.glm import NoFit
 from oncoreg_methods.screening import corrections, description
 from oncoreg_methods.screening.corrections import Corrected, Correction
@@ -14,7 +15,6 @@ from oncoreg_methods.screening.detection import NEEDS_LEAD_TIME, Detected
 from oncoreg_methods.screening.options import LeadTimeOptions
 from oncoreg_methods.screening.samples import Sample
 from oncoreg_methods.survival.estimates import chart_times
-from oncoreg_methods.survival.patients import Floats
 from oncoreg_methods.survival.times import DIGITS
 
 _FEW_DEATHS = 10

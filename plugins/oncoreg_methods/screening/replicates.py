@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from oncoreg_methods.arrays import Floats
 from oncoreg_methods.projection.glm import NoFit
 from oncoreg_methods.screening.corrections import Correction
 from oncoreg_methods.screening.history import Cases, History, Screened
 from oncoreg_methods.screening.options import BREAST_LEAD_TIME
 from oncoreg_methods.screening.samples import Sample
-from oncoreg_methods.survival.patients import Floats, Patients
+from oncoreg_methods.survival.patients import Patients
 
 YEARS = np.arange(26.0)
 TRUTH, OBSERVED = "True, after the lead time", "Observed, screen-detected"

@@ -6,9 +6,10 @@ from typing import Self
 
 import numpy as np
 
+from oncoreg_methods.arrays import Floats, divided
 from oncoreg_methods.survival import continuous
 from oncoreg_methods.survival.life_table import LifeTable
-from oncoreg_methods.survival.patients import Curve, Floats, Patients, divided
+from oncoreg_methods.survival.patients import Curve, Patients
 
 _FEWEST_AT_RISK = 30  # for relative survival, in which one late value near 1 would lift every correction
 

@@ -9,9 +9,9 @@ import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 from scipy.special import exprel, xlogy
 
+from oncoreg_methods.arrays import Floats
 from oncoreg_methods.projection.glm import NoFit
 from oncoreg_methods.screening.samples import Grouped, Sample
-from oncoreg_methods.survival.patients import Floats
 
 Variant = Literal["plain", "lead", "sojourn"]
 _THRESHOLDS = np.arange(0.25, 2.01, 0.125)  # in mean lead times

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from oncoreg_methods.arrays import Flags, Floats, divided
 from oncoreg_methods.survival.continuous import Reading, mean_hazard
 from oncoreg_methods.survival.life_table import LifeTable
-from oncoreg_methods.survival.patients import Curve, Flags, Floats, Patients, divided
+from oncoreg_methods.survival.patients import Curve, Patients
 
 
 def crude_probabilities(patients: Patients, reading: Reading, split: LifeTable | Flags) -> tuple[Curve, Curve]:

@@ -6,8 +6,9 @@ from typing import Literal
 
 import numpy as np
 
+from oncoreg_methods.arrays import Flags, Floats, Integers, divided
 from oncoreg_methods.survival.life_table import LifeTable
-from oncoreg_methods.survival.patients import Curve, Flags, Floats, Integers, Patients, divided
+from oncoreg_methods.survival.patients import Curve, Patients
 from oncoreg_methods.survival.steps import Smooth, Steps, Sums
 
 Transform = Literal["product", "hazard"]

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, ndtr, ndtri
 
+from oncoreg_methods.arrays import Floats
 from oncoreg_methods.projection.glm import NoFit
 from oncoreg_methods.survival import continuous
-from oncoreg_methods.survival.patients import Floats, Patients
+from oncoreg_methods.survival.patients import Patients
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,13 @@ import numpy as np
 import polars as pl
 
 from oncoreg import Ages, normal_quantile
+from oncoreg_methods.arrays import Flags
 from oncoreg_methods.survival import competing, continuous, intervals, standards
 from oncoreg_methods.survival.continuous import Reading, Transform
 from oncoreg_methods.survival.follow_up import as_patients
 from oncoreg_methods.survival.life_table import LifeTable
 from oncoreg_methods.survival.options import SurvivalOptions
-from oncoreg_methods.survival.patients import Curve, Flags, Interval, Patients, averaged
+from oncoreg_methods.survival.patients import Curve, Interval, Patients, averaged
 from oncoreg_methods.survival.times import DIGITS
 
 _FEW_PATIENTS, _FEW_AT_RISK, _FEW_IN_GROUP = 30, 10, 3

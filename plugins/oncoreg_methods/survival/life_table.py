@@ -6,7 +6,8 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from oncoreg_methods.survival.patients import Flags, Floats, Integers, Patients
+from oncoreg_methods.arrays import Flags, Floats, Integers
+from oncoreg_methods.survival.patients import Patients
 
 _AGES = 132  # from -1, which a line touches in the year of birth. The last serves for any above it
 _NUDGE = 1e-7  # so that an age that is whole but for rounding counts as reached

@@ -8,9 +8,10 @@ import lifelines
 import numpy as np
 from lifelines.exceptions import ConvergenceError
 
+from oncoreg_methods.arrays import Floats
 from oncoreg_methods.projection.glm import NoFit
 from oncoreg_methods.survival.distributions import Model, death_times
-from oncoreg_methods.survival.patients import Floats, Patients
+from oncoreg_methods.survival.patients import Patients
 
 _FITTERS = {
     "exponential": lifelines.ExponentialFitter,

@@ -4,11 +4,9 @@ from dataclasses import dataclass, fields
 from typing import Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Flags = NDArray[np.bool_]
+from oncoreg_methods.arrays import Flags, Floats, Integers
+
 Interval = Literal["loglog", "log", "plain"]
 
 
@@ -59,11 +57,6 @@ class Curve:
                 ends = np.where(value < 1, value ** np.exp(signs * se / (value * np.log(value))), ends)
         lower, upper = ends.clip(0, 1 if is_capped or self.expected is not None else None) / scale
         return lower, upper
-
-
-def divided(top: Floats, bottom: Floats) -> Floats:
-    """Zero where there is nobody to divide by."""
-    return np.divide(top, bottom, out=np.zeros(np.broadcast(top, bottom).shape), where=bottom > 0)
 
 
 def averaged(curves: list[Curve], weights: Floats) -> Curve:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import chdtrc
 
-from oncoreg_methods.survival.patients import Patients, divided
+from oncoreg_methods.arrays import divided
+from oncoreg_methods.survival.patients import Patients
 
 
 def rank_tests(groups: Sequence[Patients]) -> dict[str, tuple[float, int, float]]:

@@ -7,7 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from oncoreg_methods.survival.patients import Flags, Floats, Integers, Patients
+from oncoreg_methods.arrays import Flags, Floats, Integers
+from oncoreg_methods.survival.patients import Patients
 
 _KNOTS_PER_YEAR = 4
 Smooth = Callable[[Integers], Callable[[int, float], Floats]]

@@ -5,11 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
+from oncoreg_methods.arrays import Floats, Integers
+
 _CHUNK = 250_000  # numbers in a working array, so that it stays in the processor's cache
 
 

@@ -11,7 +11,7 @@ from statsmodels.genmod import families
 from statsmodels.genmod.generalized_linear_model import GLM
 from statsmodels.regression.linear_model import WLS
 
-Floats = NDArray[np.float64]
+from oncoreg_methods.arrays import Floats
 
 
 class NoTrend(Exception):
