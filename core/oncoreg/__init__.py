@@ -5,11 +5,22 @@ The names below are the public API. Sub-packages are not part of it.
 
 from oncoreg.contract.columns import Column, Count, Stratum, Text, Value
 from oncoreg.contract.extension import Extension
-from oncoreg.contract.figures import Bars, Choropleth, Curves, Figure, Forest, Lines, Timelines, Waterfall
+from oncoreg.contract.figures import (
+    Bars,
+    Choropleth,
+    Curves,
+    Figure,
+    Forest,
+    Lines,
+    Pyramid,
+    StackedBars,
+    Timelines,
+    Waterfall,
+)
 from oncoreg.contract.method import Method, hookimpl
 from oncoreg.contract.plugins import methods
 from oncoreg.contract.reader import Reader
-from oncoreg.contract.result import Result, Table
+from oncoreg.contract.result import Result, Statement, Table
 from oncoreg.errors import OncoregError, suggestion
 from oncoreg.loading.ledger import loads, rejected, undo
 from oncoreg.loading.loader import Load, load
@@ -53,12 +64,15 @@ __all__ = [
     "OncoregError",
     "Options",
     "Pairs",
+    "Pyramid",
     "Reader",
     "Records",
     "Registry",
     "Report",
     "Result",
     "Selection",
+    "StackedBars",
+    "Statement",
     "Strata",
     "StrataOptions",
     "Stratum",

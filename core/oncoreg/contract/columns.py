@@ -37,13 +37,17 @@ class Count(Column):
 
 @dataclass(frozen=True, kw_only=True)
 class Value(Column):
-    """Any other number. `derived_from` names the counts that it could give away."""
+    """Any other number.
+
+    `derived_from` names the counts of its row that it could give away, by default all of them. It is hidden with any
+    of them, and a rate is as reliable as the first is large.
+    """
 
     unit: str = ""
     decimals: int = 1
     limits: tuple[str, str] | None = None  # the columns of its lower and upper limit
     limits_shown: bool = True
-    derived_from: tuple[str, ...] = ()
+    derived_from: tuple[str, ...] | None = None
     is_prediction: bool = False  # its limits are for what will be observed, not for a true value
     is_p_value: bool = False
     is_signed: bool = False  # a change, which may well round to zero

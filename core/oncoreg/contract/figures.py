@@ -1,7 +1,7 @@
 """Charts. Each names a table and its columns, so it can show only what the table does."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, fields
 
 import polars as pl
 
@@ -16,12 +16,34 @@ class Figure:
     where: pl.Expr | None = None  # only these rows
     caption: str = ""
 
+    @property
+    def columns(self) -> list[str]:
+        """All that it draws from, of the table's."""
+        named = [getattr(self, own.name) for own in fields(self) if own.name not in ("table", "title", "caption")]
+        lists = [own if isinstance(own, list | tuple) else [own] for own in named]
+        return [name for own in lists for name in own if isinstance(name, str)]
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Bars(Figure):
     """Horizontal bars, the longest first."""
 
     labels: Sequence[str]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class StackedBars(Figure):
+    """Horizontal bars, each made of the rows that differ in the column `parts`."""
+
+    labels: Sequence[str]
+    parts: str
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Pyramid(Figure):
+    """A value by `age`, with males to the left and females to the right. The column `outline` is a line over it."""
+
+    outline: str | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -52,6 +52,11 @@ class Hooks:
         return []
 
     @_hookspec
+    def register_translations(self) -> list[Path]:
+        """CSV files with a column `en` and one for each other language."""
+        return []
+
+    @_hookspec
     def register_presets(self) -> list[Path]:
         """Mappings, as TOML files. Each is known by its file's name without the ending."""
         return []

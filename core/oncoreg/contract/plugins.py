@@ -24,6 +24,7 @@ class Plugins:
         self.readers: list[Reader] = []
         self.presets: dict[str, Path] = {}
         self.extensions: dict[tuple[str, str], object] = {}
+        self.translations: list[Path] = []
         self.problems: list[str] = []
         self._manager = pluggy.PluginManager("oncoreg")
         self._manager.add_hookspecs(Hooks)
@@ -40,13 +41,14 @@ class Plugins:
             plugin = load()
             earlier = self._manager.get_plugins()
             self._manager.register(plugin, name)
-            offered, readers, presets, extensions = (
+            offered, readers, presets, extensions, translations = (
                 [item for items in self._manager.subset_hook_caller(f"register_{hook}", earlier)() for item in items]
-                for hook in ("methods", "readers", "presets", "extensions")
+                for hook in ("methods", "readers", "presets", "extensions", "translations")
             )
             methods = {method.name: method for method in offered}
             self.presets = {Path(path).stem: Path(path) for path in presets} | self.presets
             self.readers += readers
+            self.translations += map(Path, translations)
             self.extensions = {(own.kind, own.name): own.value for own in extensions} | self.extensions
         except Exception as error:
             self.problems.append(f"The plugin {name} cannot be used: {type(error).__name__}: {error}")

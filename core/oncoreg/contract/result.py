@@ -28,8 +28,8 @@ class Table:
         names = [name for column in self.columns for name in column.names]
         if twice := {name for name in names if names.count(name) > 1}:
             raise OncoregError(f"The table '{self.name}' would have two columns named {listed(twice)}. Rename one.")
-        counts = [column.name for column in self.columns if isinstance(column, Count)]
-        sources = {name for column in self.columns if isinstance(column, Value) for name in column.derived_from}
+        counts = self.counts
+        sources = {name for column in self.columns for name in self.counts_behind(column)}
         if missing := (set(names) - set(self.rows.columns)) | (sources - set(counts)):
             raise ValueError(f"The table '{self.name}' has no column {listed(sorted(missing))}")
         rows = self.rows.select(*names, *({"note"} & set(self.rows.columns) - set(names))).fill_nan(None)
@@ -40,8 +40,34 @@ class Table:
     def strata(self) -> list[str]:
         return [column.name for column in self.columns if isinstance(column, Stratum)]
 
+    @property
+    def counts(self) -> list[str]:
+        return [column.name for column in self.columns if isinstance(column, Count)]
+
+    def counts_behind(self, column: Column) -> Sequence[str]:
+        """Those that a column gives away."""
+        if isinstance(column, Value):
+            return self.counts if column.derived_from is None else column.derived_from
+        return [column.name] if isinstance(column, Count) else []
+
     def column(self, name: str) -> Column:
         return {column.name: column for column in self.columns}[name]
+
+
+@dataclass(frozen=True, eq=False)
+class Statement:
+    """What a report's summary and fact sheets may say of a row. `text` has columns as placeholders, such as `{asr}`.
+
+    `{asr_interval}` is that column's interval. With `figure`, that column is a key figure, and `text` its caption.
+    The summary takes the rows of all sites together, or with `compares_sites` any that `where` leaves.
+    """
+
+    table: str
+    text: str
+    _: KW_ONLY
+    where: pl.Expr | None = None
+    figure: str | None = None
+    compares_sites: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +83,7 @@ class Result:
     _: KW_ONLY
     scope: str = ""  # what was analysed, in a line
     method_note: str = ""  # how, with these options
+    statements: Sequence[Statement] = ()
     estimates: pl.DataFrame | None = None
     estimate_notes: Sequence[str] = ()  # cautions that an analysis of them repeats
 
@@ -67,3 +94,5 @@ class Result:
         for figure in self.figures:
             if figure.table not in tables or figure.value not in (c.name for c in tables[figure.table].columns):
                 raise ValueError(f"The figure '{figure.title}' names a table or column that is not in the result")
+        for statement in (own for own in self.statements if own.table not in tables):
+            raise ValueError(f"The statement '{statement.text}' names a table that is not in the result")

@@ -1,4 +1,4 @@
-"""Configs and mappings as TOML, however an editor saved them."""
+"""Configs and mappings as TOML, and the texts beside them, however an editor saved them."""
 
 import json
 import re
@@ -11,13 +11,18 @@ from oncoreg.errors import OncoregError
 from oncoreg.vocabulary.words import NOT_WESTERN
 
 
-def read_toml(path: Path, if_missing: str) -> dict[str, Any]:
+def read_text(path: Path, if_missing: str) -> str:
     try:
-        return tomllib.loads(_decoded(path.read_bytes()).replace("\r\n", "\n").replace("\r", "\n"))
+        return _decoded(path.read_bytes()).replace("\r\n", "\n").replace("\r", "\n")
     except OSError as error:
         raise OncoregError(f"{path} cannot be read: {error.strerror}. {if_missing}") from None
     except UnicodeError:
         raise OncoregError(f"{path} is not in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.") from None
+
+
+def read_toml(path: Path, if_missing: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path, if_missing))
     except tomllib.TOMLDecodeError as error:
         raise OncoregError(
             f'{path} is not valid TOML: {error}. Text needs straight quotes, as in years = "2007-2011", and '

@@ -99,7 +99,7 @@ def _columns(rows: pl.DataFrame) -> list[Column]:
             shown=has["population"],
             limits_shown=has["median"],
         ),
-        Value("population", decimals=0, shown=False),
+        Value("population", decimals=0, derived_from=(), shown=False),
         *(Text(name, shown=False) for name in ("simulator", "varied")),
     ]
 

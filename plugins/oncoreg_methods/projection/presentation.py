@@ -118,7 +118,7 @@ def _measures(rows: pl.DataFrame, options: ProjectionOptions) -> list[Column]:
         replace(_predicted("crude", "Crude rate", _RATE), limits_shown=False),
         *(replace(column, shown=rows[column.name].count() > 0) for column in of_all_ages),
         replace(percent, name="cumulative_risk", label="", shown=False),
-        Value("person_years", "Person-years", decimals=0, shown=False),
+        Value("person_years", "Person-years", decimals=0, derived_from=(), shown=False),
         Count("base_count", shown=False),
         Text("model", shown=options.model == "auto"),
     ]

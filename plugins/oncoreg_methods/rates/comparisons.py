@@ -22,6 +22,7 @@ def with_shares(
     rows: pl.DataFrame, registry: Registry, options: RateOptions, strata: Strata
 ) -> tuple[pl.DataFrame, list[str]]:
     rows = rows.with_columns(share=pl.lit(None, pl.Float64), rank=pl.lit(None, pl.Int64))
+    rows = rows.with_columns(whole_count="share")
     if "site" not in options.by:
         return rows, []
     others = [name for name in strata.by if name != "site"]
@@ -43,7 +44,8 @@ def with_shares(
     totals = whole.rows.select(*others, __whole="count", __region_years="region_years")
     comparable = pl.col("site").is_in(parts) & (pl.col("region_years") == pl.col("__region_years"))
     rows = join_strata(rows, totals, others).with_columns(
-        share=pl.when(comparable, pl.col("__whole") > 0).then(100 * pl.col("count") / pl.col("__whole"))
+        share=pl.when(comparable, pl.col("__whole") > 0).then(100 * pl.col("count") / pl.col("__whole")),
+        whole_count=pl.when(comparable).then("__whole"),
     )
     notes = [f"Shares are of: {whole.sites[0].holds or whole.sites[0].name}. A site that is not part of that has none."]
     if any(

@@ -25,19 +25,22 @@ def rate_table(
     )
 
 
-def rate_column(name: str, label: str, limits_shown: bool = True, shown: bool = True) -> Value:
+def rate_column(name: str, label: str, limits_shown: bool = True, shown: bool = True, of: str = "count") -> Value:
     limits = (f"{name}_lower", f"{name}_upper")
     return Value(
-        name, label, unit="per 100,000", limits=limits, limits_shown=limits_shown, derived_from=("count",), shown=shown
+        name, label, unit="per 100,000", limits=limits, limits_shown=limits_shown, derived_from=(of,), shown=shown
     )
 
 
-def percent_column(name: str, label: str, decimals: int, rows: pl.DataFrame) -> Value:
-    return Value(name, label, unit="%", decimals=decimals, derived_from=("count",), shown=rows[name].count() > 0)
+def percent_column(name: str, label: str, decimals: int, rows: pl.DataFrame, of: tuple[str, ...] = ("count",)) -> Value:
+    return Value(name, label, unit="%", decimals=decimals, derived_from=of, shown=rows[name].count() > 0)
 
 
 def count_columns(options: RateOptions) -> list[Column]:
-    return [Count("count", options.events), Value("person_years", "Person-years", decimals=0, shown=False)]
+    return [
+        Count("count", options.events),
+        Value("person_years", "Person-years", decimals=0, derived_from=(), shown=False),
+    ]
 
 
 def main_columns(options: RateOptions, rows: pl.DataFrame) -> list[Column]:
@@ -50,7 +53,7 @@ def main_columns(options: RateOptions, rows: pl.DataFrame) -> list[Column]:
     cumulates = is_shown("cumulative_rate", options.cumulation[0])
     return [
         *count_columns(options),
-        percent_column("share", "Share", 1, rows),
+        percent_column("share", "Share", 1, rows, ("count", "whole_count")),
         Value("rank", decimals=0, derived_from=("count",), shown=False),
         rate_column("crude", "Crude rate", limits_shown=rows["asr"].count() == 0),
         rate_column("asr", "ASR"),
@@ -60,7 +63,11 @@ def main_columns(options: RateOptions, rows: pl.DataFrame) -> list[Column]:
             f"Truncated rate {truncation}",
             limits_shown=False,
             shown=is_shown("truncated", options.truncation[0]),
+            of="truncated_count",
         ),
-        replace(percent_column("cumulative_rate", f"Cumulative rate {cumulation}", 2, rows), shown=cumulates),
-        replace(percent_column("cumulative_risk", f"Cumulative risk {cumulation}", 2, rows), shown=cumulates),
+        *(
+            replace(percent_column(name, f"{label} {cumulation}", 2, rows, ("cumulative_count",)), shown=cumulates)
+            for name, label in (("cumulative_rate", "Cumulative rate"), ("cumulative_risk", "Cumulative risk"))
+        ),
+        *(Count(name, shown=False) for name in ("whole_count", "truncated_count", "cumulative_count")),
     ]

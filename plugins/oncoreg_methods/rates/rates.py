@@ -36,8 +36,8 @@ def run(registry: Registry, options: RateOptions) -> Result:
     rows, share_notes = with_shares(rows, registry, options, strata)
     truncated = [_truncated(registry, options, ages) for ages in options.truncation]
     cumulative = [_cumulative(registry, options, ages) for ages in options.cumulation]
-    for own_ages in (truncated[0], cumulative[0]):
-        rows = _joined(rows, own_ages, strata.by)
+    for name, own_ages in (("truncated", truncated[0]), ("cumulative", cumulative[0])):
+        rows = _joined(rows, own_ages.rename({"count": f"{name}_count"}), strata.by)
 
     tables = [rate_table("rates", "Counts and rates", rows, main_columns(options, rows), strata, options)]
     if "age" not in options.by:
@@ -87,7 +87,7 @@ def _cumulative(registry: Registry, options: RateOptions, ages: Ages) -> pl.Data
 
 
 def _joined(rows: pl.DataFrame, own_ages: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
-    own_ages = own_ages.drop("count").rename({"note": "__note"})
+    own_ages = own_ages.rename({"note": "__note"})
     if "age" in by:  # they do not apply to one age group
         own_ages = own_ages.clear()
     rows = join_strata(rows, own_ages, [name for name in by if name != "age"])

@@ -71,7 +71,11 @@ def run(registry: Registry, options: SimrOptions) -> Result:
         match = []
     pairing = _pairing(options.pairing, study, reference)
     shared = [name for name in reference.by if name in study.by]
-    links = join_strata(study.rows, reference.rows.select(*shared, __reference="stratum", __scale="scale"), shared)
+    links = join_strata(
+        study.rows,
+        reference.rows.select(*shared, __reference="stratum", __scale="scale", reference_count="count"),
+        shared,
+    )
     # Events of unknown age or sex raise the reference's rates. Where only some ages are observed, the study's own
     # such events are missing from its count, and as many fewer are expected.
     scale = pl.col("__scale") / (pl.col("scale").fill_null(1) if options.ages or "age" in options.by else 1)
@@ -85,7 +89,7 @@ def run(registry: Registry, options: SimrOptions) -> Result:
     rows = (
         study.rows.rename({"count": "observed"})
         .join(expected, on="stratum", how="left", maintain_order="left")
-        .with_columns(expected=pl.when(has_people).then("expected"))
+        .with_columns(links["reference_count"], expected=pl.when(has_people).then("expected"))
         .with_columns(indirect.ratio_with_limits(options.confidence, options.interval))
         .with_columns(
             join_notes(
@@ -103,8 +107,9 @@ def run(registry: Registry, options: SimrOptions) -> Result:
     columns = [
         *map(Stratum, study.by),
         Count("observed"),
-        Value("expected"),
-        Value("ratio", measure, decimals=2, limits=("lower", "upper"), derived_from=("observed",)),
+        Value("expected", derived_from=("reference_count",)),
+        Value("ratio", measure, decimals=2, limits=("lower", "upper"), derived_from=("observed", "reference_count")),
+        Count("reference_count", shown=False),
     ]
     table = Table("simr", "Observed and expected", rows, columns, totals=study.totals, confidence=options.confidence)
     against = "each region itself" if "region" in reference.by else ", ".join(reference.regions) or "the same area"

@@ -90,7 +90,7 @@ def _tables(done: "Estimation", options: RimOptions) -> list[Table]:
         _estimate("crude", "Crude rate", limits_shown=False),
         _estimate("asr", "ASR"),
         Value("deaths", shown=options.estimator not in ("auto", "baseline")),
-        Value("person_years", "Person-years", decimals=0, shown=False),
+        Value("person_years", "Person-years", decimals=0, derived_from=(), shown=False),
         Text("estimator", shown=bool(options.override)),
         Text("reason", shown=False),
     ]

@@ -1,0 +1,1 @@
+"""Hides small counts, and all that would give them away."""
