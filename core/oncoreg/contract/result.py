@@ -58,7 +58,8 @@ class Table:
 class Statement:
     """What a report's summary and fact sheets may say of a row. `text` has columns as placeholders, such as `{asr}`.
 
-    `{asr_interval}` is that column's interval. With `figure`, that column is a key figure, and `text` its caption.
+    `{asr_interval}` is that column's interval. With `figure`, that column is a key figure, and `text` its caption;
+    `as_percent` shows a proportion so.
     The summary takes the rows of all sites together, or with `compares_sites` any that `where` leaves.
     """
 
@@ -67,6 +68,7 @@ class Statement:
     _: KW_ONLY
     where: pl.Expr | None = None
     figure: str | None = None
+    as_percent: bool = False
     compares_sites: bool = False
 
 

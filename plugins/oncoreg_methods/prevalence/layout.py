@@ -92,12 +92,16 @@ def figures(name: str, value: str, strata: Strata, options: IndexOptions, observ
             0,
             Bars(
                 name,
-                f"Alive within {options.duration} years of diagnosis",
+                alive_within(options),
                 value=value,
                 **strata.chart_parts(2 * options.top),
             ),
         )
     return made
+
+
+def alive_within(options: IndexOptions) -> str:
+    return f"Alive within {options.duration} years of diagnosis"
 
 
 def on_days(options: IndexOptions) -> str:

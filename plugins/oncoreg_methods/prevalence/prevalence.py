@@ -4,7 +4,19 @@ from datetime import date
 
 import polars as pl
 
-from oncoreg import Column, Count, Method, OncoregError, Registry, Result, Value, Years, join_notes, poisson_limits
+from oncoreg import (
+    Column,
+    Count,
+    Method,
+    OncoregError,
+    Registry,
+    Result,
+    Statement,
+    Value,
+    Years,
+    join_notes,
+    poisson_limits,
+)
 from oncoreg_methods.prevalence import layout
 from oncoreg_methods.prevalence.options import IndexOptions
 from oncoreg_methods.prevalence.reading import ageless, each_day, gaps, populations, read_patients
@@ -33,6 +45,7 @@ def run(registry: Registry, options: IndexOptions) -> Result:
         layout.figures("prevalence", "prevalent", strata, options),
         follow_up.notes(),
         scope=f"{strata.scope} · {layout.on_days(options)}{f' · attained ages {options.ages}' * bool(options.ages)}",
+        statements=[Statement("prevalence", layout.alive_within(options), figure="prevalent")],
         method_note=(
             f"Prevalence is the number alive at the end of the index date who were diagnosed in the {options.duration} "
             f"years before. {unit}. Those whose last contact was earlier {lost}. Ages are those on the index date, and "

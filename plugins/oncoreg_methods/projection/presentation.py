@@ -5,7 +5,20 @@ from dataclasses import replace
 
 import polars as pl
 
-from oncoreg import Column, Count, Figure, Lines, Strata, Stratum, Table, Text, Value, join_notes, label_years
+from oncoreg import (
+    Column,
+    Count,
+    Figure,
+    Lines,
+    Statement,
+    Strata,
+    Stratum,
+    Table,
+    Text,
+    Value,
+    join_notes,
+    label_years,
+)
 from oncoreg_methods.projection.options import ProjectionOptions
 from oncoreg_methods.projection.scoring import limit_names
 
@@ -92,6 +105,15 @@ def figures(strata: Strata, options: ProjectionOptions) -> list[Figure]:
             (f"{options.events}, observed and projected", "observed", "predicted"),
             ("Standardised rates, observed and projected", "observed_asr", "asr"),
         )
+    ]
+
+
+def statements(table: Table, options: ProjectionOptions) -> list[Statement]:
+    return [
+        Statement(
+            table.name, f"{options.events} projected for {last}", where=pl.col("year") == last, figure="predicted"
+        )
+        for last in table.rows["year"].drop_nulls().sort().tail(1)
     ]
 
 

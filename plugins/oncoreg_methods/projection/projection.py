@@ -49,6 +49,7 @@ def run(registry: Registry, options: ProjectionOptions) -> Result:
         [*strata.notes, *_cautions(strata, target, target_years, options), *_model_notes(strata, people, models)],
         scope=f"{strata.scope} · projected to {reach} · {strata.standard}",
         method_note=presentation.method_note(options),
+        statements=presentation.statements(tables[0], options),
         estimates=None if options.by_covariates else _estimates(strata, people, _stacked(found.by_age)),
         estimate_notes=_estimate_notes(models, people, strata),
     )

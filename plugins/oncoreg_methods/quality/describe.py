@@ -7,10 +7,12 @@ from oncoreg import (
     Bars,
     Count,
     CountOptions,
+    Figure,
     ListOf,
     Method,
     Registry,
     Result,
+    StackedBars,
     Strata,
     Stratum,
     Table,
@@ -48,7 +50,7 @@ def run(registry: Registry, options: DescribeOptions) -> Result:
             totals=strata.totals,
         )
     ]
-    figures = (
+    figures: list[Figure] = (
         [Bars("describe", "Median age", value="median_age", **strata.chart_parts(options.top))]
         if strata.varying
         else []
@@ -58,6 +60,8 @@ def run(registry: Registry, options: DescribeOptions) -> Result:
         table = _shares(registry, options, strata, covariate, count)
         if options.shares_of or set(table.rows[covariate]) != {"unknown"}:
             tables.append(table)
+            parts = strata.chart_parts(options.top) if strata.by else {"labels": []}
+            figures.append(StackedBars(table.name, table.title, value="share", parts=covariate, **parts))
     grouped = strata.cells.filter(pl.col("count") > 0, pl.col("age_from") != pl.col("age_to")).height
     return Result(
         tables,
@@ -72,8 +76,8 @@ def _shares(registry: Registry, options: DescribeOptions, whole: Strata, covaria
     strata = registry.counts(options.changed(by=[*(name for name in whole.by if name != covariate), covariate]))
     others = strata.by[:-1]
     total = pl.col("count").sum().over(others or pl.lit(0))
-    rows = strata.rows.with_columns(share=pl.when(total > 0).then(100 * pl.col("count") / total))
-    columns = [*map(Stratum, strata.by), count, Value("share", unit="%", derived_from=("count",))]
+    rows = strata.rows.with_columns(whole_count=total, share=pl.when(total > 0).then(100 * pl.col("count") / total))
+    columns = [*map(Stratum, strata.by), count, Value("share", unit="%"), Count("whole_count", shown=False)]
     return Table(covariate, f"Shares by {covariate}", rows, columns, totals=strata.totals, across=covariate)
 
 

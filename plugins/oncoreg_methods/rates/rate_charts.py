@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from oncoreg import Bars, Figure, Forest, Lines, Strata, Table
+from oncoreg import Bars, Choropleth, Figure, Forest, Lines, Strata, Table
 from oncoreg_methods.rates.rate_options import RateOptions
 
 _TITLES = {
@@ -32,6 +32,11 @@ def charts(tables: Sequence[Table], strata: Strata, options: RateOptions) -> lis
             figures.append(_bars(measure, strata, options))
     if "age" in options.charts and not axis and tables[1:] and tables[1].rows["age"].n_unique() > 1:
         figures.append(_lines("age_specific", "Rates by age", "rate", "age", varying, leading))
+    if "map" in options.charts and "region" in varying and not axis:
+        measure = "asr" if tables[0].rows["asr"].count() else "crude"
+        panels = [name for name in varying if name != "region"]
+        title = f"{_TITLES[measure]} on the map"
+        figures.append(Choropleth("rates", title, value=measure, panels=panels, where=leading))
     if options.ratio_to and tables[-1].rows.height:
         ratios = tables[-1]
         compared = replace(strata, rows=ratios.rows)

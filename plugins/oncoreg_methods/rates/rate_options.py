@@ -20,8 +20,9 @@ class RateOptions(StrataOptions):
     ratio_to: Pairs = Field(
         {}, description="COLUMN=VALUE, such as sex=female or year=first: adds the table of rate ratios"
     )
-    charts: ListOf[Literal["count", "crude", "asr", "truncated", "cumulative_rate", "age", "none"]] = Field(
-        ["asr", "age"], description="The measures to chart; age is the curves of age-specific rates"
+    charts: ListOf[Literal["count", "crude", "asr", "truncated", "cumulative_rate", "age", "map", "none"]] = Field(
+        ["asr", "age"],
+        description="The measures to chart; age is the curves of age-specific rates, map the ASR by region",
     )
     top: int = Field(10, gt=0, description="How many of the leading sites to chart")
 

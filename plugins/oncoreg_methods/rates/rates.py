@@ -10,6 +10,7 @@ from oncoreg import (
     Method,
     Registry,
     Result,
+    Statement,
     Strata,
     Stratum,
     Table,
@@ -26,6 +27,20 @@ _LIMITS = {
     "gamma": "gamma limits (Fay and Feuer 1997)",
     "tiwari": "modified gamma limits (Tiwari, Clegg and Zou 2006)",
     "normal": "normal limits",
+}
+_SAYINGS = {
+    "cases": (
+        "New cases",
+        "Standardised incidence rate",
+        "The site with the most cases was {site}: {count}, or {share}% of all.",
+        "At these rates, the risk of a diagnosis before age 75 is {cumulative_risk}%.",
+    ),
+    "deaths": (
+        "Deaths",
+        "Standardised mortality rate",
+        "The site with the most deaths was {site}: {count}, or {share}% of all.",
+        "At these rates, the risk of dying of it before age 75 is {cumulative_risk}%.",
+    ),
 }
 
 
@@ -51,6 +66,7 @@ def run(registry: Registry, options: RateOptions) -> Result:
         charts(tables, strata, options),
         [*strata.notes, *share_notes],
         scope=f"{strata.scope} · {strata.standard}",
+        statements=_statements(strata, options),
         method_note=(
             f"Rates are per 100,000 person-years. The age-standardised rate (ASR) and the truncated rate use the "
             f"{strata.standard}, with {_LIMITS[options.interval]}; crude and age-specific rates have exact Poisson "
@@ -58,6 +74,20 @@ def run(registry: Registry, options: RateOptions) -> Result:
             "the event over those ages for somebody who dies of nothing else."
         ),
     )
+
+
+def _statements(strata: Strata, options: RateOptions) -> list[Statement]:
+    if options.source not in _SAYINGS:
+        return []
+    events, rate, leading, risk = _SAYINGS[options.source]
+    is_first = (pl.col("rank") == 1) & (pl.col("count") > 0) & (len(strata.ranked_sites) > 1)
+    up_to_75 = pl.lit(options.cumulation[0] == Ages(0, 74) and options.ages is None)
+    return [
+        Statement("rates", events, figure="count"),
+        Statement("rates", rate, figure="asr"),
+        Statement("rates", leading, where=is_first, compares_sites=True),
+        Statement("rates", risk, where=up_to_75),
+    ]
 
 
 def _at_ages(registry: Registry, options: RateOptions, ages: Ages, **changes: object) -> Strata:

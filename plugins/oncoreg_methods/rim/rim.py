@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from oncoreg import Choropleth, Column, Count, Figure, Lines, Method, Registry, Result, Table, Text, Value
+from oncoreg import Choropleth, Column, Count, Figure, Lines, Method, Registry, Result, Statement, Table, Text, Value
 from oncoreg_methods.projection.scoring import limit_names
 from oncoreg_methods.rim.options import RimOptions
 from oncoreg_methods.rim.tables import CAUTIONS, Maker, frame
@@ -59,6 +59,14 @@ def run(registry: Registry, options: RimOptions) -> Result:
         scope=f"{data.scope} · estimated for {str(done.years).replace('-', '–')} · standard {options.standard}",
         method_note=f"{_HOW[options.estimator]}{' Later deaths are projected by NORDPRED.' * projects} "
         f"Limits are percentiles of {options.replicates:,} draws of the count that would be registered.",
+        statements=[
+            Statement(
+                "rim",
+                f"Cases estimated for {done.years.last}",
+                where=pl.col("year") == done.years.last,
+                figure="predicted",
+            )
+        ],
         estimates=estimates,
         estimate_notes=[_INCOMPLETE] * tables[0].rows["asr"].has_nulls() + [_SHARED_OUT] * done.shares_out,
     )

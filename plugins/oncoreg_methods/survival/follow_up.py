@@ -120,7 +120,7 @@ class FollowUp:
         notes = [*self.strata.notes]
         left_out = self._tallies().filter(pl.col("reason") != INCLUDED)["reason"].unique(maintain_order=True)
         if why := "; ".join(reason[0].lower() + reason[1:] for reason in left_out):
-            notes.append(f"Some cases are left out: {why}. The table patients counts them.")
+            notes.append(f"Some cases are left out: {why}.")
         notes += self._cautions
         years, ages = self._carried
         if years:

@@ -4,7 +4,22 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from oncoreg import Column, Count, Curves, Figure, Forest, Method, Registry, Result, Strata, Stratum, Table, Text, Value
+from oncoreg import (
+    Column,
+    Count,
+    Curves,
+    Figure,
+    Forest,
+    Method,
+    Registry,
+    Result,
+    Statement,
+    Strata,
+    Stratum,
+    Table,
+    Text,
+    Value,
+)
 from oncoreg_methods.survival import standards
 from oncoreg_methods.survival.follow_up import FollowUp, as_patients
 from oncoreg_methods.survival.options import SurvivalOptions
@@ -80,11 +95,23 @@ def run(registry: Registry, options: SurvivalOptions) -> Result:
         follow_up.notes(),
         scope=" · ".join([strata.scope, *_qualifiers(options)]),
         method_note=_method_note(options, estimates.interval),
+        statements=[
+            Statement("survival", _at_the_end(options), where=_is_last(options), figure="survival", as_percent=True)
+        ],
     )
 
 
 def _heading(options: SurvivalOptions) -> str:
     return "Cause-specific survival" if options.cause == "cancer" else _ESTIMATORS[options.estimator][0]
+
+
+def _at_the_end(options: SurvivalOptions) -> str:
+    last = max(options.times)
+    return f"{_heading(options)} after {last:g} year{'s' * (last != 1)}"
+
+
+def _is_last(options: SurvivalOptions) -> pl.Expr:
+    return pl.col("time") == round(max(options.times), DIGITS)
 
 
 def _qualifiers(options: SurvivalOptions) -> list[str]:
@@ -222,11 +249,10 @@ def _tests(patients: dict[int, "Patients"], strata: Strata, compare: str) -> Tab
 
 
 def _figures(strata: Strata, options: SurvivalOptions) -> list[Figure]:
-    heading, last = _heading(options), max(options.times)
     figures: list[Figure] = [
         Curves(
             "curves",
-            f"{heading} by time since diagnosis",
+            f"{_heading(options)} by time since diagnosis",
             value="survival",
             x="time",
             at_risk="at_risk",
@@ -235,17 +261,9 @@ def _figures(strata: Strata, options: SurvivalOptions) -> list[Figure]:
     ]
     if "site" in strata.varying or "region" in strata.varying:
         parts = strata.chart_parts(4 * options.top)
-        at_last = pl.col("time") == round(last, DIGITS)
+        at_last = _is_last(options)
         parts["where"] = at_last if parts["where"] is None else at_last & parts["where"]
-        figures.insert(
-            0,
-            Forest(
-                "survival",
-                f"{heading} after {last:g} year{'s' * (last != 1)}",
-                value="survival",
-                **parts,
-            ),
-        )
+        figures.insert(0, Forest("survival", _at_the_end(options), value="survival", **parts))
     return figures
 
 

@@ -15,6 +15,7 @@ from oncoreg import (
     Method,
     Registry,
     Result,
+    Statement,
     Strata,
     StrataOptions,
     Stratum,
@@ -82,6 +83,7 @@ def run(registry: Registry, options: EapcOptions) -> Result:
         _figures(yearly, options),
         yearly.notes,
         scope=rates.scope,
+        statements=_statements(),
         method_note=(
             f"The estimated annual percent change (EAPC) is the average yearly change of the {rates.described}. "
             f"It comes from {_MODELS[options.model]}. Limits use "
@@ -89,6 +91,18 @@ def run(registry: Registry, options: EapcOptions) -> Result:
             "A trend is significant when its interval leaves out 0."
         ),
     )
+
+
+def _statements() -> list[Statement]:
+    rises, falls = pl.col("lower") > 0, pl.col("upper") < 0
+    sayings = {
+        "The rate rose from {first_year} to {last_year}, by {eapc}% a year ({eapc_interval}).": rises,
+        "The rate fell from {first_year} to {last_year}, changing by {eapc}% a year ({eapc_interval}).": falls,
+        "The rate shows no clear trend from {first_year} to {last_year}: {eapc}% a year ({eapc_interval}).": ~(
+            rises | falls
+        ),
+    }
+    return [Statement("eapc", text, where=where) for text, where in sayings.items()]
 
 
 def _estimates(series: pl.DataFrame, cells: pl.DataFrame, options: EapcOptions) -> pl.DataFrame:
