@@ -101,7 +101,7 @@ def figures(name: str, value: str, strata: Strata, options: IndexOptions, observ
 
 
 def alive_within(options: IndexOptions) -> str:
-    return f"Alive within {options.duration} years of diagnosis"
+    return f"Alive within {options.duration} year{'s' * (options.duration != 1)} of diagnosis"
 
 
 def on_days(options: IndexOptions) -> str:

@@ -64,7 +64,7 @@ def _sart(history: History, times: Floats, model: str, options: ModelOptions, ou
     outcome.details = _described(chosen) | {"selection": step if model == "auto" else "Given"}
     outcome.notes += [sart.NO_FIT] * (step == sart.NO_FIT)
     if failed := [candidate.model for candidate in allowed if candidate.failure]:
-        outcome.details["note"] = f"Chosen without {' and '.join(failed)}: the table candidates says why"
+        outcome.details["note"] = f"Chosen without {', '.join(failed)}: the table candidates says why"
     return sart.forecast(history, chosen, times, as_sart, options.rising, options.damping)
 
 

@@ -56,7 +56,8 @@ def run(registry: Registry, options: RimOptions) -> Result:
         tables,
         _figures({table.name: table for table in tables}, done, options),
         notes,
-        scope=f"{data.scope} · estimated for {str(done.years).replace('-', '–')} · standard {options.standard}",
+        scope=f"{data.scope} · estimated for {str(done.years).replace('-', '–')} · "
+        f"standard population '{options.standard}'",
         method_note=f"{_HOW[options.estimator]}{' Later deaths are projected by NORDPRED.' * projects} "
         f"Limits are percentiles of {options.replicates:,} draws of the count that would be registered.",
         statements=[

@@ -102,8 +102,8 @@ def _corrections(made: _Tables, options: LeadTimeOptions) -> list[Table]:
     values = [
         _TIME,
         *counts,
-        _survival("observed"),
-        _survival("corrected", has_limits=True),
+        _survival("observed", "Observed survival"),
+        _survival("corrected", "Corrected survival", has_limits=True),
         Value("mean_lead_time", unit="years"),
     ]
     sweep: list[Column] = [

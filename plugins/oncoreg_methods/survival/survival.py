@@ -205,7 +205,7 @@ def _life_table(intervals: Parts, strata: Strata, options: SurvivalOptions) -> T
         Text("end"),
         *map(Count, counts),
         chance,
-        Value("expected", decimals=4, shown=rows["expected"].count() > 0),
+        Value("expected", "Expected chance", decimals=4, shown=rows["expected"].count() > 0),
     ]
     return _table(
         "intervals", "Each interval", rows.with_columns(pl.col("start", "end").round(4)), columns, strata, options
