@@ -1,6 +1,7 @@
 """A reader's language. Methods write plain English, which is translated here, sentence by sentence.
 
-A translation file is a CSV with a column `en` and one for each other language. `{name}` stands for any text.
+A translation file is a CSV with a column `en` and one for each other language. `{name}` stands for any text,
+and `{n}`, `{n2}` and so on only for numbers, such as 2.5 or 1990-1992, 1995.
 """
 
 import csv
@@ -17,7 +18,8 @@ from oncoreg.vocabulary.toml_files import read_text
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _NUMBER = re.compile(r"[-−]?\d+(,\d{3})*(\.\d+)?")
-_SENTENCE_END = re.compile(r"(?<=\.) (?![a-z(])")
+_NUMBERS = re.compile(r"[-−]?\d(?:[-–+\d., ]*[+\d])?")
+_SENTENCE_END = re.compile(r"(?<=[.?]) (?![a-z(](?!\S*\.\w))")  # only a file's name starts one in lower case
 _LONGEST = 4  # pieces that full stops may cut one sentence into
 
 
@@ -52,7 +54,8 @@ class Language:
         if self.code == "en":
             return text
         if text not in self._known:
-            self._known[text] = " · ".join(" ".join(self._sentences(part)) for part in text.split(" · "))
+            parts = [text] if text.endswith(".") else text.split(" · ")  # a sentence may quote a scope
+            self._known[text] = " · ".join(" ".join(self._sentences(part)) for part in parts)
         return self._known[text]
 
     def digits(self, number: str) -> str:
@@ -83,7 +86,7 @@ class Language:
         patterns = []
         for english in sorted(filter(PLACEHOLDER.search, self._words), key=lambda own: -len(PLACEHOLDER.sub("", own))):
             pieces = enumerate(PLACEHOLDER.split(english))
-            text = "".join(f"(?P<{piece}>.+?)" if index % 2 else re.escape(piece) for index, piece in pieces)
+            text = "".join(_group(piece) if index % 2 else re.escape(piece) for index, piece in pieces)
             patterns.append((re.compile(text, re.DOTALL), self._words[english]))
         return patterns
 
@@ -104,31 +107,45 @@ class Language:
     def _word(self, text: str) -> str | None:
         if text in self._words:
             return self._words[text]
-        other = self._words.get(text[:1].swapcase() + text[1:])
-        return other and (other[0].upper() if text[0].isupper() else other[0].lower()) + other[1:]
+        other = self._words.get(_recased(text))
+        return other and _cased_as(text, other)
 
     def _phrase(self, text: str) -> str | None:
         if found := self._word(text):
             return found
         for pattern, translation in self._patterns:
-            if match := pattern.fullmatch(text):
+            if match := pattern.fullmatch(text) or pattern.fullmatch(_recased(text)):
                 fillings = {name: self._filling(own) for name, own in match.groupdict().items()}
-                return PLACEHOLDER.sub(lambda name: fillings[name[1]], translation)  # noqa: B023
+                filled = PLACEHOLDER.sub(lambda name: fillings[name[1]], translation)  # noqa: B023
+                return filled if match.string == text else _cased_as(text, filled)
         return None
 
     def _filling(self, text: str) -> str:
         """What stands for a placeholder: a number, a phrase, a list of such, or a name."""
-        if _NUMBER.fullmatch(text):
-            return self.digits(text)
-        if found := self._phrase(text):
+        if _NUMBERS.fullmatch(text):
+            return _NUMBER.sub(lambda number: self.digits(number[0]), text)
+        separator = next((own for own in (" · ", "; ", ", ") if own in text), None)
+        if found := self._phrase(text) if separator in (", ", None) else self._word(text):  # a phrase may have commas
             return found
-        separator = next((own for own in ("; ", ", ") if own in text), None)
         return separator.join(map(self._filling, text.split(separator))) if separator else self._kept(text)
 
     def _kept(self, text: str) -> str:
         if self.code != "en" and re.search(r"[A-Za-z][a-z]", text):
             self.untranslated.add(text)
         return text
+
+
+def _group(placeholder: str) -> str:
+    takes = _NUMBERS.pattern if re.fullmatch(r"n\d?", placeholder) else ".+?"
+    return f"(?P<{placeholder}>{takes})"
+
+
+def _recased(text: str) -> str:
+    return text[:1].swapcase() + text[1:]
+
+
+def _cased_as(english: str, text: str) -> str:
+    return (text[0].upper() if english[0].isupper() else text[0].lower()) + text[1:]
 
 
 def _rows(path: Path) -> Iterator[dict[str, str]]:
