@@ -51,21 +51,18 @@ WHERE named_tables.name = $name AND replaced_by IS NULL ORDER BY __row
 -- name: last_year
 SELECT max(year_to) FROM coverage WHERE kind = $kind AND replaced_by IS NULL
 
--- name: sources_at_a_glance
--- The years that have a population too, if there are any.
-WITH spans AS (
-    SELECT kind, min(year) AS first, max(year_to) AS last, count(DISTINCT region) AS regions,
-        bool_and(year = year_to) AS yearly
-    FROM coverage WHERE kind IN ('cases', 'deaths') AND replaced_by IS NULL GROUP BY kind
-), people AS (
-    SELECT min(year) AS first, max(year_to) AS last FROM coverage
-    WHERE kind = 'population' AND name = '' AND replaced_by IS NULL
-)
-SELECT kind, regions, yearly,
-    CASE WHEN people.first <= spans.last THEN greatest(spans.first, people.first) ELSE spans.first END AS first,
-    CASE WHEN people.last >= spans.first THEN least(spans.last, people.last) ELSE spans.last END AS last,
-    first_value(spans.last) OVER (ORDER BY kind) AS report_year
-FROM spans, people ORDER BY kind
+-- name: coverage_at_a_glance
+SELECT DISTINCT kind, region, year, year_to FROM coverage
+WHERE kind IN ('cases', 'deaths', 'population') AND name = '' AND replaced_by IS NULL
+
+-- name: contents_at_a_glance
+SELECT 'cases' AS kind, region, year, bool_or(age_to - age_from < 130) AS ages, bool_or(age_to < 15) AS children,
+    bool_or(stage <> 'unknown') AS stage, count(morphology) > 0 AS morphology,
+    bool_or(status = 'dead' AND (follow_up IS NOT NULL OR exit_date >= diagnosis_date)) AS "follow-up"
+FROM cases WHERE replaced_by IS NULL GROUP BY ALL
+UNION ALL BY NAME
+SELECT 'deaths' AS kind, region, year, bool_or(age_to - age_from < 130) AS ages, bool_or(age_to < 15) AS children
+FROM deaths WHERE replaced_by IS NULL GROUP BY ALL
 
 -- name: region_shapes
 SELECT region, geometry FROM regions WHERE replaced_by IS NULL AND geometry IS NOT NULL ORDER BY file_id

@@ -1,13 +1,14 @@
 """The commands that run methods."""
 
 import sys
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import click
 
 from oncoreg.cli.flags import flags_of, given
-from oncoreg.cli.terminal import activity, db_option, plugins_option, progress_bar, say
+from oncoreg.cli.terminal import db_option, plugins_option, progress_bar, say
 from oncoreg.contract.method import Method
 from oncoreg.contract.plugins import Plugins
 from oncoreg.output.export import FORMATS, aligned
@@ -81,22 +82,29 @@ def methods(context: click.Context, name: str | None, plugins: str | None) -> No
     metavar="YEAR",
     help="What Y stands for  [default: the last year with cases]",
 )
-@click.option("--out", metavar="FILE", help="The report's file  [default: the config's name, ending in .html]")
+@click.option("--out", multiple=True, metavar="FILE", help="A .html, .pdf or .xlsx file; may be repeated")
+@click.option("--language", metavar="en|es|ca", help="Another than the config's")
+@click.option("--region", metavar="NAME", help="The report of one region")
+@click.option("--each-region", is_flag=True, help="That of the whole area and one for each region, protected together")
+@click.option("--previous", metavar="FILE", help="The HTML file of an earlier edition, to compare with")
+@click.option("--date", type=click.DateTime(["%Y-%m-%d"]), metavar="YYYY-MM-DD", help="To state  [default: today]")
+@click.option("--send", is_flag=True, help="Deliver it as the config's [email] says")
 @click.option("--db", metavar="FILE", help="Another store than the config's")
 @plugins_option
-def report(config: str, **options: Any) -> None:
-    """Write the HTML report of a config."""
-    with activity() as step:
-        written = reports.report(config, progress=step, **options)
+def report(config: str, date: datetime | None, **options: Any) -> None:
+    """Write the report of a config, with small counts hidden."""
+    with progress_bar() as progress:
+        written = reports.report(config, date=date.date() if date else None, progress=progress, **options)
     _announce(written)
 
 
 @click.command()
 @click.argument("folder", default=".", metavar="[DIR]")
 @click.option("--db", metavar="FILE", help="The store  [default: registry.duckdb in DIR]")
-def init(folder: str, db: str | None) -> None:
-    """Write a first config, report.toml."""
-    path = starter.init(folder, db=db)
+@click.option("--language", default="en", show_default=True, metavar="en|es|ca", help="Of the report")
+def init(folder: str, db: str | None, language: str) -> None:
+    """Write the config of an annual report, annual.toml, to suit the store."""
+    path = starter.init(folder, db=db, language=language)
     click.echo(path)
     say(f"Edit it if you like, then run: oncoreg report {path}")
 
@@ -107,14 +115,14 @@ def init(folder: str, db: str | None) -> None:
 @click.option("--seed", type=click.IntRange(0), default=1, show_default=True, help="Another seed makes other people")
 def demo(folder: str, size: float, seed: int) -> None:
     """Make a synthetic registry and its report."""
-    with activity() as step:
-        written = demos.demo(folder, size=size, seed=seed, progress=step)
+    with progress_bar() as progress:
+        written = demos.demo(folder, size=size, seed=seed, progress=progress)
     say(f"The synthetic files, the store and the config are in {Path(folder).absolute()}.")
     _announce(written)
 
 
 def _announce(written: reports.Report) -> None:
-    click.echo(written.path)
-    say(*(f"Failed: {failure}" for failure in written.failures))
+    click.echo("\n".join(map(str, written.paths)))
+    say(*written.notes, *(f"Failed: {failure}" for failure in written.failures))
     if written.failures:
         sys.exit(1)

@@ -29,19 +29,6 @@ def show(rows: pl.DataFrame, format: str | None) -> None:
 
 
 @contextmanager
-def activity() -> Iterator[Callable[[str], object]]:
-    """A spinner that names the step under way, if somebody is watching."""
-    if not sys.stderr.isatty():
-        yield lambda step: None
-        return
-    from rich.console import Console
-    from rich.text import Text
-
-    with Console(stderr=True).status("") as status:
-        yield lambda step: status.update(Text(export.printable(step)))
-
-
-@contextmanager
 def progress_bar() -> Iterator[Callable[[str, float], object]]:
     """Takes the step under way and the part that is done."""
     if not sys.stderr.isatty():

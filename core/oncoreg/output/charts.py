@@ -11,11 +11,13 @@ from typing import Any
 import polars as pl
 from markupsafe import Markup, escape
 
-from oncoreg.contract.figures import Bars, Choropleth, Curves, Figure, Forest, Lines, Timelines, Waterfall
+from oncoreg.contract import figures
+from oncoreg.contract.figures import Choropleth, Figure, Lines, Waterfall
 from oncoreg.contract.result import Table
-from oncoreg.output import wording
+from oncoreg.disclosure.rules import HIDDEN, marked_rows
+from oncoreg.output.descriptions import described
 from oncoreg.output.export import printable
-from oncoreg.output.wording import Labels
+from oncoreg.output.wording import Wording
 
 _MOST_PANELS = 24
 
@@ -28,28 +30,34 @@ class Chart:
     panels: list[tuple[str, Markup]]
 
 
-def draw(figure: Figure, table: Table, labels: Labels, key: str, shapes: Mapping[str, str]) -> Chart:
+def draw(figure: Figure, table: Table, wording: Wording, key: str, shapes: Mapping[str, str]) -> Chart:
     """`key` keeps the ids inside the SVG apart from those of other figures on the page."""
     import matplotlib
 
-    from oncoreg.output.drawing import bars, lines, maps
+    from oncoreg.output.drawing import bars, lines, maps, shares
     from oncoreg.output.drawing.panel import GREY, GRID, INK, Panel
 
     drawers: dict[type[Figure], Callable[[Any, Panel], Any]] = {
-        Bars: bars.bars,
-        Forest: bars.forest,
-        Waterfall: bars.waterfall,
-        Lines: lines.lines,
-        Timelines: bars.timelines,
-        Curves: lines.curves,
-        Choropleth: partial(maps.choropleth, shapes=shapes),
+        figures.Bars: bars.bars,
+        figures.Forest: bars.forest,
+        figures.Waterfall: bars.waterfall,
+        figures.Timelines: bars.timelines,
+        figures.Lines: lines.lines,
+        figures.Curves: lines.curves,
+        figures.StackedBars: shares.stacked_bars,
+        figures.Pyramid: shares.pyramid,
+        figures.Choropleth: partial(maps.choropleth, shapes=shapes),
     }
-    rows, unmatched = table.rows if figure.where is None else table.rows.filter(figure.where), ""
+    language = wording.language
+    rows = marked_rows(table).filter(True if figure.where is None else figure.where)
+    captions = [language(figure.caption)]
+    if rows[HIDDEN].list.contains(figure.value).any():
+        captions.append(language.say("Hidden values are not drawn."))
     if isinstance(figure, Choropleth):
         rows = rows.filter(
             ~pl.col("region").is_in([name for name in table.totals.get("region", ()) if name not in shapes])
         )
-        unmatched = maps.unmatched(rows.drop_nulls(figure.value), shapes, labels)
+        captions += maps.unmatched(rows.drop_nulls(figure.value), shapes, wording)
         rows = rows if shapes else rows.clear()
     if not isinstance(figure, Lines):  # a line has a gap there
         rows = rows.drop_nulls(figure.value)
@@ -77,8 +85,8 @@ def draw(figure: Figure, table: Table, labels: Labels, key: str, shapes: Mapping
     is_small = isinstance(figure, Lines | Waterfall) and len(filled) > 2
     panels = []
     for index, (values, group) in enumerate(filled[:_MOST_PANELS]):
-        title = wording.title(figure.panels, values, labels)
-        panel = Panel(group, rows, table, table.column(figure.value), lambda c, v: printable(labels(c, v)), is_small)
+        title = wording.title(figure.panels, values)
+        panel = Panel(group, rows, table, table.column(figure.value), wording, is_small)
         with matplotlib.rc_context(), warnings.catch_warnings():
             matplotlib.rcdefaults()  # a user's own style must not change a report
             matplotlib.rcParams.update(style | {"svg.hashsalt": f"{key}-{index}"})
@@ -86,9 +94,13 @@ def draw(figure: Figure, table: Table, labels: Labels, key: str, shapes: Mapping
             canvas = drawers[type(figure)](figure, panel)
             svg = io.StringIO()
             canvas.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-        panels.append((title, _inline(svg.getvalue(), f"{figure.title}: {title}" if title else figure.title)))
-    more = f" Only the first {_MOST_PANELS} of {len(filled)} charts are drawn." * (len(filled) > _MOST_PANELS)
-    return Chart(figure.title, (figure.caption + unmatched + more).strip(), is_small, panels)
+        name = ": ".join(filter(None, [language(figure.title), title]))
+        panels.append((title, _inline(svg.getvalue(), f"{name}. {described(figure, table, group, wording)}")))
+    if len(filled) > _MOST_PANELS:
+        captions.append(
+            language.say("Only the first {some} of {all} charts are drawn.", some=_MOST_PANELS, all=len(filled))
+        )
+    return Chart(language(figure.title), " ".join(filter(None, captions)), is_small, panels)
 
 
 def _inline(svg: str, description: str) -> Markup:
@@ -99,4 +111,4 @@ def _inline(svg: str, description: str) -> Markup:
     body = re.sub(r"(<text style=\"[^\"]*?) ?font-family: [^;\"]*;?", r"\1", body)
     body = re.sub(r"<(?:path|use)\b[^>]*>", lambda tag: re.sub(r"(\.\d\d)\d+", r"\1", tag[0]), body)
     body = re.sub(r"\s*\n\s*", " ", body)
-    return Markup(f'<svg viewBox="{box}" role="img" aria-label="{escape(description)}">{body}')
+    return Markup(f'<svg viewBox="{box}" role="img" aria-label="{escape(printable(description))}">{body}')

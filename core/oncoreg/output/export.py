@@ -75,21 +75,23 @@ def aligned(lines: Sequence[Sequence[str]], to_the_right: Sequence[bool]) -> str
 
 
 def as_text(layout: Layout) -> str:
-    lines = [[*(h.text for h in layout.headings), ""]]
-    if any(heading.unit for heading in layout.headings):
-        lines.append([*(h.unit for h in layout.headings), ""])
-    lines += [[*row.cells, row.mark and f"({row.mark})"] for part in layout.parts for row in part.rows]
-    body = aligned(lines, [*(h.is_number for h in layout.headings), False])
+    (part,) = layout.parts
+    lines = [[*(h.text for h in part.headings), ""]]
+    if any(heading.unit for heading in part.headings):
+        lines.append([*(h.unit for h in part.headings), ""])
+    lines += [[*(cell.text for cell in row.cells), row.mark and f"({row.mark})"] for row in part.rows]
+    body = aligned(lines, [*(h.is_number for h in part.headings), False])
     notes = [printable(f"({mark}) {text}." if mark else f"{text}.") for text, mark in layout.footnotes.items()]
     return "\n".join([body, *([""] if notes else []), *notes]) + "\n"
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, content: str | bytes) -> None:
     """The file appears complete or not at all, and never in the place of a store."""
     passing = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    data = content.encode() if isinstance(content, str) else content
     try:
         if path.exists() and not path.is_file():
-            path.write_text(text, encoding="utf-8")  # a pipe or a device is written to, not replaced
+            path.write_bytes(data)  # a pipe or a device is written to, not replaced
             return
         if path.exists():
             with path.open("rb") as file:
@@ -97,7 +99,7 @@ def write_whole(path: Path, text: str) -> None:
                     raise OncoregError(f"{path} is a database, and will not be overwritten. Name another file.")
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            passing.write_text(text, encoding="utf-8", newline="")
+            passing.write_bytes(data)
             passing.replace(path.resolve())
         finally:
             passing.unlink(missing_ok=True)

@@ -1,17 +1,20 @@
 """A table as a reader gets it: rounded, in parts, with its notes as footnotes. Pages and terminals share it."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import count, product
 from string import ascii_lowercase
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
 from oncoreg.contract.columns import Column, Count, Stratum, Value
 from oncoreg.contract.result import Table
-from oncoreg.output import wording
-from oncoreg.output.wording import Labels
+from oncoreg.disclosure.rules import UNRELIABLE, marked_rows
+from oncoreg.output.wording import DOUBTFUL, SYMBOLS, Wording
 from oncoreg.vocabulary.icd import parse_codes, takes_in
+
+_MOST_ACROSS = 20  # columns that fit on paper
 
 
 @dataclass(frozen=True)
@@ -22,9 +25,14 @@ class Heading:
     is_interval: bool = False
 
 
+class Cell(NamedTuple):
+    text: str
+    is_unreliable: bool = False
+
+
 @dataclass(frozen=True)
 class Row:
-    cells: list[str]
+    cells: list[Cell]
     mark: str
     is_total: bool
     codes: str  # of a site that is shown by its label
@@ -34,92 +42,109 @@ class Row:
 @dataclass(frozen=True)
 class Part:
     title: str
+    headings: list[Heading]
     rows: list[Row]
 
 
-@dataclass
+@dataclass(frozen=True)
 class Layout:
     title: str
-    headings: list[Heading] = field(default_factory=list)
-    stubs: int = 0  # how many columns name the row
-    parts: list[Part] = field(default_factory=list)
-    footnotes: dict[str, str] = field(default_factory=dict)  # text: mark
-    symbols: dict[str, str] = field(default_factory=dict)  # those in use, and their meanings
+    stubs: int  # how many columns name the row
+    parts: list[Part]
+    footnotes: dict[str, str]  # text: mark
+    symbols: dict[str, str]  # those in use, and their meanings
 
 
-def lay_out(table: Table, labels: Labels, for_page: bool) -> Layout:
-    rows = table.rows if "note" in table.rows.columns else table.rows.with_columns(note=None)
+def lay_out(table: Table, wording: Wording, for_page: bool) -> Layout:
+    rows, language = marked_rows(table), wording.language
     shown = [column for column in table.columns if column.shown]
-    across = table.across if for_page else None
-    strata = [column for column in shown if isinstance(column, Stratum) and column.name != across]
     others = [column for column in shown if not isinstance(column, Stratum)]
+    value = next((column for column in others if isinstance(column, Value)), None)
+    across = table.across if for_page and value else None
+    strata = [column for column in shown if isinstance(column, Stratum) and column.name != across]
     # On a page, a stratum with one value goes into the title, and each sex has a part of its own.
     varying = [column for column in strata if rows[column.name].n_unique() > 1]
     outer = [c for c in strata if c not in varying or (c.name == "sex" and len(varying) > 1)] if for_page else []
     stubs = [column for column in strata if column not in outer]
-    layout = Layout(table.title, [Heading(column.heading) for column in stubs], len(stubs))
 
     notes = rows["note"].drop_nulls().unique(maintain_order=True).to_list()
-    marks = ("".join(letters) for size in count(1) for letters in product(ascii_lowercase, repeat=size))
+    letters = ("".join(letters) for size in count(1) for letters in product(ascii_lowercase, repeat=size))
     on_every_row = len(notes) == 1 and not rows["note"].has_nulls()
-    layout.footnotes = {note: "" if on_every_row else next(marks) for note in notes}
+    marks = {note: "" if on_every_row else next(letters) for note in notes}
+    sites = set(rows["site"].drop_nulls()) - set(table.totals.get("site", ())) if "site" in table.strata else set()
+    about_sites = {site: _about_site(site, sites, wording) for site in rows["site"].unique()} if sites else {}
 
-    spread = _in_order(rows[across]) if across else []
-    if across:
-        value = next(column for column in others if isinstance(column, Value))
-        layout.title += f" ({value.unit})" if value.unit else ""
-        layout.headings += [Heading(wording.name(across, level, labels), is_number=True) for level in spread]
-    else:
-        layout.headings += [heading for column in others for heading in _headings(column, table.confidence)]
-
-    sites = set(rows["site"]) - set(table.totals.get("site", ())) if "site" in table.strata else set()
-
-    def cells(group: list[dict[str, Any]]) -> list[str]:
+    def headings(levels: Sequence[object]) -> list[Heading]:
         if across:
-            by_level = {row[across]: wording.cell(value, row, labels) for row in group}
-            return [by_level.get(level, "") for level in spread]
-        return [text for column in others for text in _cells(column, group[0], labels)]
+            return [Heading(wording.name(across, level), is_number=True) for level in levels]
+        return [heading for column in others for heading in _headings(column, table.confidence, wording)]
 
+    def cells(group: list[dict[str, Any]], levels: Sequence[object]) -> list[Cell]:
+        if across and value:
+            by_level = {row[across]: row for row in group}
+            return [_cells(value, by_level[own], wording)[0] if own in by_level else Cell("") for own in levels]
+        return [cell for column in others for cell in _cells(column, group[0], wording)]
+
+    def row(group: list[dict[str, Any]], levels: Sequence[object]) -> Row:
+        site = group[0]["site"] if stubs and stubs[-1].name == "site" else None
+        return Row(
+            [*(Cell(wording.cell(column, group[0])) for column in stubs), *cells(group, levels)],
+            ",".join(dict.fromkeys(filter(None, (marks.get(own["note"]) for own in group)))),
+            any(group[0][column.name] in table.totals.get(column.name, ()) for column in stubs),
+            *about_sites.get(site, ("", False)),
+        )
+
+    parts = []
     for key, part in rows.group_by([column.name for column in outer] or pl.lit(""), maintain_order=True):
         groups: dict[object, list[dict[str, Any]]] = {}
-        for index, row in enumerate(part.iter_rows(named=True)):
-            groups.setdefault(tuple(row[column.name] for column in stubs) if across else index, []).append(row)
-        laid = [
-            Row(
-                [*(wording.cell(column, group[0], labels) for column in stubs), *cells(group)],
-                ",".join(dict.fromkeys(filter(None, (layout.footnotes.get(row["note"]) for row in group)))),
-                any(group[0][column.name] in table.totals.get(column.name, ()) for column in stubs),
-                *_about_site(group[0]["site"] if stubs and stubs[-1].name == "site" else "", sites, labels),
+        for index, own in enumerate(part.iter_rows(named=True)):
+            groups.setdefault(tuple(own[column.name] for column in stubs) if across else index, []).append(own)
+        parts += [
+            Part(
+                wording.title([column.name for column in outer], key),
+                [*(Heading(wording.heading(column)) for column in stubs), *headings(levels)],
+                [row(group, levels) for group in groups.values()],
             )
-            for group in groups.values()
+            for levels in (_in_pieces(in_order(rows[across])) if across else [[]])
         ]
-        layout.parts.append(Part(wording.title([column.name for column in outer], key, labels), laid))
-    used = {text for part in layout.parts for row in part.rows for text in row.cells}
-    layout.symbols = {symbol: meaning for symbol, meaning in wording.SYMBOLS.items() if symbol in used}
-    return layout
+    every = {cell for part in parts for own in part.rows for cell in own.cells}
+    used = {cell.text for cell in every} | {DOUBTFUL for cell in every if cell.is_unreliable}
+    unit = wording.unit(value) if across and value else ""
+    return Layout(
+        language(table.title) + f" ({unit})" * bool(unit),
+        len(stubs),
+        parts or [Part("", [*(Heading(wording.heading(column)) for column in stubs), *headings([])], [])],
+        {language(note): mark for note, mark in marks.items()},
+        {symbol: language.say(meaning) for symbol, meaning in SYMBOLS.items() if symbol in used},
+    )
 
 
-def _about_site(site: str, sites: set[str], labels: Labels) -> tuple[str, bool]:
-    is_part = site in sites and any(takes_in(other, site) and not takes_in(site, other) for other in sites)
-    return site if parse_codes(site) and labels("site", site) != site else "", is_part
-
-
-def _in_order(levels: pl.Series) -> list[object]:
+def in_order(levels: pl.Series) -> list[object]:
     distinct = levels.unique(maintain_order=True).to_frame("level")
     start = pl.col("level").cast(pl.String).str.extract(r"^(\d+)").cast(pl.Int64)
     return distinct.sort(start, nulls_last=True, maintain_order=True)["level"].to_list()
+
+
+def _in_pieces(levels: list[object]) -> list[list[object]]:
+    pieces = -(-len(levels) // _MOST_ACROSS)
+    size = -(-len(levels) // pieces)
+    return [levels[start : start + size] for start in range(0, len(levels), size)]
+
+
+def _about_site(site: str, sites: set[str], wording: Wording) -> tuple[str, bool]:
+    is_part = site in sites and any(takes_in(other, site) and not takes_in(site, other) for other in sites)
+    return site if site and parse_codes(site) and wording.label("site", site) != site else "", is_part
 
 
 def _has_interval(column: Column) -> bool:
     return isinstance(column, Value) and column.limits is not None and column.limits_shown
 
 
-def _headings(column: Column, confidence: float | None) -> list[Heading]:
-    unit = column.unit if isinstance(column, Value) else ""
-    own = Heading(column.heading, unit, isinstance(column, Count | Value))
+def _headings(column: Column, confidence: float | None, wording: Wording) -> list[Heading]:
+    own = Heading(wording.heading(column), wording.unit(column), isinstance(column, Count | Value))
     return [own, Heading(wording.level(column, confidence), is_interval=True)] if _has_interval(column) else [own]
 
 
-def _cells(column: Column, row: dict[str, Any], labels: Labels) -> list[str]:
-    own = wording.cell(column, row, labels)
-    return [own, wording.interval(column, row)] if _has_interval(column) else [own]
+def _cells(column: Column, row: dict[str, Any], wording: Wording) -> list[Cell]:
+    own = Cell(wording.cell(column, row), column.name in row[UNRELIABLE])
+    return [own, Cell(wording.interval(column, row))] if _has_interval(column) else [own]

@@ -1,8 +1,10 @@
 """The Jinja2 environment. Everything that goes into a page is escaped."""
 
 from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+from oncoreg.output.language import Language
 from oncoreg.resources import TEMPLATES
 
 if TYPE_CHECKING:
@@ -10,18 +12,26 @@ if TYPE_CHECKING:
 
 
 @cache
-def _environment() -> "Environment":
-    from jinja2 import Environment, FileSystemLoader, StrictUndefined, select_autoescape
+def _built_in() -> "Environment":
+    return environment(Language())
 
-    return Environment(
-        loader=FileSystemLoader(TEMPLATES),
+
+def environment(language: Language, folder: Path | None = None) -> "Environment":
+    """A template in the `folder` takes the place of the built-in one, which it can reach as `oncoreg/NAME`."""
+    from jinja2 import ChoiceLoader, Environment, FileSystemLoader, PrefixLoader, StrictUndefined, select_autoescape
+
+    own = FileSystemLoader(folder or [], encoding="utf-8-sig")
+    made = Environment(
+        loader=ChoiceLoader([own, FileSystemLoader(TEMPLATES), PrefixLoader({"oncoreg": FileSystemLoader(TEMPLATES)})]),
         autoescape=select_autoescape(["html"]),
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
+    made.globals |= {"language": language, "say": language.say}
+    return made
 
 
 def render(template: str, /, **values: object) -> str:
-    return _environment().get_template(template).render(values)
+    return _built_in().get_template(template).render(values)

@@ -4,8 +4,9 @@ from dataclasses import replace
 from functools import cached_property
 
 from oncoreg.errors import OncoregError, suggestion
+from oncoreg.registry.sites import ALL_SITES
 from oncoreg.store import Store
-from oncoreg.vocabulary.icd import parse_codes
+from oncoreg.vocabulary.icd import MALIGNANT, OTHER_SKIN, parse_codes
 from oncoreg.vocabulary.schemes import BUILT_IN_SCHEMES, SchemeSite, built_in_scheme
 from oncoreg.vocabulary.spans import Ages
 from oncoreg.vocabulary.standards import BUILT_IN_STANDARDS, Standard
@@ -56,6 +57,7 @@ class Definitions:
             for site in (*self.loaded_sites, *built_in_scheme("ci5")):
                 if site.codes == codes and not codes.partial:
                     return site.label or site.site
+            return {MALIGNANT: "All sites with C44", MALIGNANT - OTHER_SKIN: ALL_SITES}.get(codes, value)
         return value
 
     @cached_property

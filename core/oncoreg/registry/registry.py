@@ -10,6 +10,7 @@ from oncoreg.errors import OncoregError, listed, suggestion
 from oncoreg.registry.cube import Cube, build_cube
 from oncoreg.registry.cutting import cut
 from oncoreg.registry.definitions import Definitions
+from oncoreg.registry.extents import Extents, extents_of
 from oncoreg.registry.named_tables import named_table
 from oncoreg.registry.population import Population
 from oncoreg.registry.records import Records, by_stratum, read_records
@@ -52,7 +53,8 @@ class Registry:
         self._definitions = definitions
         self._sources: dict[str, Source] = {}
         self._populations: dict[tuple[str | None, bool], Population] = {}
-        self._cubes: dict[str, Cube] = {}
+        self._cubes: dict[tuple[str, str], Cube] = {}
+        self._handed: dict[str, tuple[Strata, CountOptions, Scope]] = {}
 
     def strata(self, options: StrataOptions, split: Sequence[Literal["year", "sex"]] = ()) -> Strata:
         """Counts and person-years. `split` divides each stratum's cells further: by `year` (to `year_to`), or `sex`."""
@@ -94,6 +96,7 @@ class Registry:
             cells=strata.cells.clear(),
             scope=self._in_words(options, cube.scope, cube.units),
         )
+        self._handed[f"records {options!r}"] = strata, options, cube.scope
         return Records(strata, cases, cells, members)
 
     def life_table(self, name: str | None, regions: Sequence[str]) -> pl.DataFrame:
@@ -150,7 +153,7 @@ class Registry:
         same_cube = StrataOptions.model_fields.keys() - {"ages", "age_groups", "standard", "confidence", "seed"}
         ageless = options.changed(by=[name for name in options.by if name != "age"])
         chosen = [getattr(ageless, name) for name in sorted(same_cube)]
-        key = repr((chosen, sorted(lower_bounds), sorted(split), population.is_ignored))
+        key = options.source, repr((chosen, sorted(lower_bounds), sorted(split), population.is_ignored))
         if key not in self._cubes:
             scope = self._scope(options, list(options.totals), lower_bounds, population.sexes)
             self._cubes[key] = build_cube(scope, options, population, lower_bounds, split)
@@ -161,7 +164,7 @@ class Registry:
     ) -> Strata:
         cube = self._cube(options, standard, population, split)
         rows, cells, of_ages = cut(cube, options, standard, population, self._source(options.source).ages)
-        return Strata(
+        strata = Strata(
             by=options.strata,
             rows=rows,
             cells=cells,
@@ -173,6 +176,18 @@ class Registry:
             scope=self._in_words(options, cube.scope, cube.units),
             notes=[*of_ages, *left_out_note(cube.scope, options, cube.units), *cube.notes],
         )
+        self._handed[repr((options, split))] = strata, options, cube.scope
+        return strata
+
+    def _forget(self, source: str) -> None:
+        self._sources.pop(source, None)
+        self._cubes = {key: cube for key, cube in self._cubes.items() if key[0] != source}
+
+    def _take_extents(self) -> Callable[[], list[Extents]]:
+        """Those of all that was handed out since the last call. They are worked out only if they are needed."""
+        handed = [(*own, self._source(own[1].source)) for own in self._handed.values()]
+        parents, self._handed = self._definitions.parents, {}
+        return lambda: [extents for own in handed for extents in extents_of(*own, parents)]
 
     def person_years(
         self, strata: Strata, options: CountOptions, years: Years | None, regions: Sequence[str] = ()

@@ -55,12 +55,16 @@ class Strata:
     def ranked_sites(self) -> list[str]:
         return [site.name for site in ranked(self.sites) if site.name not in self.totals.get("site", ())]
 
-    def leading_sites(self, number: int) -> list[str]:
-        """The ranked sites with the most events, ties included, and the totals."""
+    def ranking(self, number: int) -> list[str]:
+        """The ranked sites with the most events, from the first on, ties included."""
         sums = self.rows.filter(pl.col("site").is_in(self.ranked_sites)).group_by("site").agg(_COUNT.sum())
-        leading = sums.filter(_COUNT.rank("min", descending=True) <= number)["site"]
+        leading = sums.filter(_COUNT.rank("min", descending=True) <= number, _COUNT > 0)
+        return leading.sort(-_COUNT, "site")["site"].to_list()
+
+    def leading_sites(self, number: int) -> list[str]:
+        """Those of the ranking, and the totals. If there are no more sites than that, all."""
         names = [site.name for site in self.sites]
-        return names if len(names) <= number else [*leading, *self.totals["site"]]
+        return names if len(names) <= number else [*self.ranking(number), *self.totals["site"]]
 
     @property
     def varying(self) -> list[str]:

@@ -1,116 +1,90 @@
-"""Reads a report's config, and checks all of it before any work is done."""
+"""The keys of a report's config."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
-from oncoreg.contract.method import Method
-from oncoreg.contract.plugins import Plugins
-from oncoreg.errors import OncoregError, suggestion
-from oncoreg.registry.definitions import Definitions
-from oncoreg.registry.selection import Selection, StrataOptions
-from oncoreg.reporting.runner import earlier_analysis
+from oncoreg.disclosure.rules import Rules
+from oncoreg.errors import OncoregError
+from oncoreg.reporting.holdings import Need
+from oncoreg.reporting.mail import Email
 from oncoreg.store import DEFAULT_PATH
-from oncoreg.vocabulary.options import ListOf, Options, checked
+from oncoreg.vocabulary.options import ListOf, Names, Options, checked
 from oncoreg.vocabulary.toml_files import read_toml
 
 
-class Config(Options):
-    title: str = Field("Cancer registry report", description="Of the report")
+def _colour(text: object) -> str:
+    digits = str(text).removeprefix("#")
+    if not str(text).startswith("#") or len(digits) not in (3, 6) or digits.strip("0123456789abcdefABCDEF"):
+        raise ValueError(f"'{text}' is not a colour. Write it as \"#12344d\"")
+    return "#" + "".join(digit * (6 // len(digits)) for digit in digits)
+
+
+Colour = Annotated[str, BeforeValidator(_colour)]
+
+
+class Prose(Options):
+    text: str = Field("", description="Your own words, in Markdown")
+    text_file: str | None = Field(None, description="A Markdown file, which comes after the text")
+
+
+class Block(Prose):
+    """An analysis, less its method's options."""
+
+    method: str | None = Field(None, description="Which method to run")
+    show: str | None = Field(None, description="In place of a method: the name of an earlier analysis to show more of")
+    title: str = Field("", description="Of the section")
+    name: str | None = Field(None, description="By which later analyses, fact sheets and later editions know it")
+    table: ListOf[str] = Field([], description="The tables to show, or none (default: all)")
+    columns: ListOf[str] = Field([], description="Their columns to show (default: the usual ones)")
+    figures: list[int] | None = Field(None, description="The figures to draw, counting from 1 (default: all)")
+    summary: bool | None = Field(None, description="Whether the summary uses it (default: the first of its kind)")
+    needs: ListOf[Need] = Field([], description="What the store must hold. If it does not, the report says so")
+
+
+class Chapter(Prose):
+    title: str = Field(description="Of the chapter")
+    analysis: list[dict[str, Any]] = Field([], description="One [[chapter.analysis]] for each section")
+    facts_from: ListOf[str] = Field([], description="Names of earlier analyses, to make a fact sheet for each site")
+    sites: int | Names = Field(8, description="For the fact sheets: how many of the leading sites, or which")
+
+
+class Config(Prose):
+    title: str = Field("Cancer registry report", description="Of the report. {year} and {region} are filled in")
     subtitle: str = Field("", description="A line under the title, such as the registry's name")
+    language: str = Field("en", description="en, es, ca, or one that your translations have")
+    translations: Names = Field([], description="CSV files of your own, with a column en and one for each language")
+    logo: str | None = Field(None, description="A picture for the cover")
+    colour: Colour = Field("#12344d", description="Of the cover")
+    accent: Colour = Field("#2f8fbf", description="Of the rules under headings and over key figures")
+    templates: str | None = Field(None, description="A folder of templates that replace the built-in ones")
     database: str = Field(DEFAULT_PATH, description="The store")
     plugins: str | None = Field(None, description="A folder of plugin files")
-    out: str | None = Field(None, description="The report's file (default: the config's name, ending in .html)")
+    out: Names = Field([], description="Files ending in .html, .pdf or .xlsx (default: the config's name, in HTML)")
+    previous: str | None = Field(None, description="The HTML file of the last edition, to compare with")
+    disclosure: Rules = Field(default_factory=Rules, description="What is hidden or marked")
+    email: Email | None = Field(None, description="Where --send delivers the report")
     defaults: dict[str, Any] = Field({}, description="Options for every analysis whose method has them")
-    analysis: list[dict[str, Any]] = Field([], description="One [[analysis]] for each section")
-
-
-class _Block(Options):
-    method: str = Field(description="Which method to run")
-    title: str = Field("", description="Of the section")
-    name: str | None = Field(None, description="By which a later analysis takes this one's estimates")
-    table: ListOf[str] = Field([], description="The tables to show (default: all)")
-
-
-@dataclass(frozen=True)
-class Planned:
-    method: Method
-    options: Options
-    title: str
-    name: str | None
-    tables: list[str]
+    chapter: list[dict[str, Any]] = Field([], description="One [[chapter]] for each")
+    analysis: list[dict[str, Any]] = Field([], description="Each [[analysis]] is a chapter, after the others")
 
 
 def read_config(path: Path) -> tuple[Config, list[str]]:
-    """The config, and the mistakes in its top-level keys."""
-    values = read_toml(path, "'oncoreg init' writes a config.")
-
-    def place(key: str) -> str:
-        return f"{path}, {key}"
-
+    """The config, and the mistakes outside its chapters and analyses."""
+    values, mistakes = read_toml(path, "'oncoreg init' writes a config."), []
+    for name, model in (("disclosure", Rules), ("email", Email)):
+        if isinstance(values.get(name), dict):
+            try:
+                values[name] = checked(model, values[name], lambda key: f"{path}, {name}, {key}")  # noqa: B023
+            except OncoregError as mistake:
+                mistakes.append(str(mistake))
+                del values[name]
     try:
-        return checked(Config, values, place), []
-    except OncoregError as mistakes:
-        try:  # an unknown key need not hide the mistakes further down
-            return checked(Config, {k: v for k, v in values.items() if k in Config.model_fields}), [str(mistakes)]
-        except OncoregError:
-            raise mistakes from None
-
-
-def plan(
-    path: Path, config: Config, plugins: Plugins, definitions: Definitions | None, report_year: Callable[[], int]
-) -> tuple[list[Planned], list[str]]:
-    """The analyses, and every mistake in them."""
-    planned: list[Planned] = []
-    mistakes: list[str] = []
-    if not config.analysis:
-        mistakes.append(f'{path} has no analysis. Add a block that starts [[analysis]], with method = "NAME".')
-    known = {key for method in plugins.methods.values() for key in method.options.model_fields}
-    for key in sorted(config.defaults.keys() - known):
-        mistakes.append(f"{path}, defaults, {key}: no method has this option. {suggestion(key, sorted(known))}")
-    for index, block in enumerate(config.analysis):
-        place = f"{path}, analysis {index + 1}" + (f" ('{block['title']}')" if "title" in block else "")
-        earlier = [str(other["name"]) for other in config.analysis[:index] if "name" in other]
-        try:
-            planned.append(_planned(place, block, config, plugins, report_year))
-            _check_names(place, planned[-1], earlier, definitions)
-        except OncoregError as mistake:
-            mistakes.append(str(mistake))
-    return planned, mistakes
-
-
-def _planned(
-    place: str, block: dict[str, Any], config: Config, plugins: Plugins, report_year: Callable[[], int]
-) -> Planned:
-    own = {key: value for key, value in block.items() if key in _Block.model_fields}
-    head = checked(_Block, own if "method" in block else block, lambda key: f"{place}, {key}")
-    try:
-        method = plugins.method(head.method)
+        return checked(Config, values, lambda key: f"{path}, {key}"), mistakes
     except OncoregError as mistake:
-        raise OncoregError(f"{place}: {mistake}") from None
-    given = {key: value for key, value in block.items() if key not in own}
-    defaults = {key: value for key, value in config.defaults.items() if key in method.options.model_fields}
-    if not issubclass(method.options, StrataOptions):  # a standard population is for rates, not for patients
-        defaults.pop("standard", None)
-    if "periods" in given:
-        defaults.pop("years", None)
-    options = checked(method.options, defaults | given, lambda key: f"{place}, {key}", report_year, _Block.model_fields)
-    return Planned(method, options, head.title or method.summary or method.name, head.name, head.table)
-
-
-def _check_names(place: str, planned: Planned, earlier: list[str], definitions: Definitions | None) -> None:
-    options = planned.options
-    try:
-        if planned.name in earlier:
-            raise OncoregError(f"An earlier analysis is named '{planned.name}' too. Rename one of them.")
-        if (source := earlier_analysis(options)) is not None and source not in earlier:
-            raise OncoregError(f"No earlier analysis is named '{source}'. {suggestion(source, earlier)}")
-        if definitions and isinstance(options, Selection):
-            definitions.scheme(options.site_scheme)
-        if definitions and isinstance(options, StrataOptions):
-            definitions.standard(options.standard)
-    except OncoregError as mistake:
-        raise OncoregError(f"{place}: {mistake}") from None
+        mistakes.append(str(mistake))
+    try:  # an unknown key need not hide the mistakes further down
+        return checked(Config, {key: value for key, value in values.items() if key in Config.model_fields}), mistakes
+    except OncoregError:
+        raise OncoregError("\n".join(mistakes)) from None

@@ -1,113 +1,193 @@
-"""From a config to one HTML file."""
+"""From a config to the files of a report."""
 
-import platform
-from collections.abc import Callable
+import datetime
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from datetime import date
-from importlib.metadata import version
+from functools import cache
 from pathlib import Path
 
-import polars as pl
-
 from oncoreg.contract.plugins import Plugins
-from oncoreg.errors import OncoregError
-from oncoreg.output.analysis import Analysis, Body
+from oncoreg.errors import OncoregError, listed
+from oncoreg.output import pdf
+from oncoreg.output.analysis import Analysis
+from oncoreg.output.downloads import workbook
 from oncoreg.output.export import write_whole
-from oncoreg.output.pages import render
-from oncoreg.reporting.config import Planned, plan, read_config
-from oncoreg.reporting.runner import Runner
+from oncoreg.output.prose import data_address
+from oncoreg.registry.regions import Regions
+from oncoreg.reporting import mail
+from oncoreg.reporting.changes import Printed, read_edition
+from oncoreg.reporting.config import Config, read_config
+from oncoreg.reporting.contents import Contents
+from oncoreg.reporting.edition import Edition
+from oncoreg.reporting.holdings import Holdings
+from oncoreg.reporting.house_style import HouseStyle
+from oncoreg.reporting.naming import Naming, slugs
+from oncoreg.reporting.plan import Planner
+from oncoreg.reporting.protection import protected_tables
+from oncoreg.reporting.provenance import provenance
+from oncoreg.reporting.runner import Progress, Runner
 from oncoreg.store import reading
-from oncoreg.version import __version__
-
-_LIBRARIES = ("duckdb", "polars", "numpy", "scipy", "statsmodels", "lifelines", "matplotlib")
+from oncoreg.vocabulary.options import as_list
 
 
 @dataclass(frozen=True)
 class Report:
-    path: Path
-    analyses: list[Analysis] = field(repr=False)  # those that ran
+    paths: list[Path]
+    analyses: list[Analysis] = field(repr=False)  # those of the first edition that ran, with nothing hidden
     failures: list[str]
+    notes: list[str]
 
-
-@dataclass(frozen=True)
-class _Section:
-    title: str
-    method: str
-    origin: str
-    options: str
-    body: Body | None
-    failure: str | None
+    @property
+    def path(self) -> Path:
+        return self.paths[0]
 
 
 def report(
     config: str | Path,
     *,
     year: int | None = None,
-    out: str | Path | None = None,
+    out: str | Path | Sequence[str | Path] | None = None,
     db: str | Path | None = None,
     plugins: str | Path | None = None,
-    progress: Callable[[str], object] = lambda title: None,
+    language: str | None = None,
+    region: str | None = None,
+    each_region: bool = False,
+    previous: str | Path | None = None,
+    date: datetime.date | None = None,
+    send: bool = False,
+    progress: Progress = lambda step, done: None,
 ) -> Report:
     """Writes the report. An analysis that fails is shown as failed, and is named in `failures`."""
-    path = Path(config)
+    path, today = Path(config), date or datetime.date.today()
     settings, mistakes = read_config(path)
-    found = Plugins(plugins or (path.parent / settings.plugins if settings.plugins else None))
-    target = Path(out or (path.parent / settings.out if settings.out else path.with_suffix(".html")))
-    if target.suffix.lower() not in (".html", ".htm"):
-        mistakes.append(f"A report is an HTML file, which {target} is not. End its name in .html.")
+    folder, notes = path.parent, list[str]()
+    found = Plugins(plugins or (folder / settings.plugins if settings.plugins else None))
+    targets = [*map(Path, as_list(out or [folder / name for name in settings.out] or path.with_suffix(".html")))]
+    planner = Planner(path, settings, found, None, lambda: year or today.year, mistakes)
+    with planner.noting():
+        _check_delivery(settings, targets, send)
+    with planner.noting(str(path)):
+        style = HouseStyle(settings, folder, language, found.translations)
     with ExitStack() as stack:
-        try:
-            runner = Runner(stack.enter_context(reading(db or path.parent / settings.database)), found)
-        except OncoregError as fault:
-            mistakes += plan(path, settings, found, None, lambda: year or date.today().year)[1]
-            raise OncoregError("\n".join([*mistakes, str(fault)])) from None
-        planned, in_analyses = plan(path, settings, found, runner.definitions, lambda: year or runner.last_year())
-        if mistakes or in_analyses:
-            raise OncoregError("\n".join([*mistakes, *in_analyses]))
-        sections, analyses = [], []
-        for number, item in enumerate(planned, 1):
-            progress(item.title)
-            body = failure = None
-            try:
-                analysis = runner.run(item.method, item.options, item.name)
-                body = analysis._body(str(number), item.tables)
-                analyses.append(analysis)
-            except Exception as error:
-                failure = _reason(error, runner.store.path)
-            sections.append(
-                _Section(item.title, item.method.name, found.origins[item.method.name], _options(item), body, failure)
+        with planner.noting():
+            store = stack.enter_context(reading(db or folder / settings.database))
+            runner = Runner(store, found)
+            holdings = Holdings(store, runner.definitions)
+            regions = _regions(holdings, runner, region, each_region)
+            planner.definitions, planner.year = runner.definitions, cache(lambda: year or runner.last_year())
+        plan, foreword = planner.chapters(), planner.prose(settings, str(path), 3)
+        if mistakes:
+            raise OncoregError("\n".join(dict.fromkeys(mistakes)))
+
+        by_region = slugs([*holdings.regions, *(own for own in regions if own and own not in holdings.regions)])
+        namings = [
+            Naming(
+                style.language,
+                planner.year,
+                *((runner.definitions.label("region", own), by_region[own]) if own else ()),
             )
-        ledger = runner.store.frame("ledger").filter(pl.col("undone_at").is_null())
-    page = render(
-        "report.html",
-        config=settings,
-        today=date.today(),
-        sections=sections,
-        files=ledger.to_dicts(),
-        synthetic=ledger["synthetic"].any(),
-        versions={"oncoreg": __version__, "Python": platform.python_version()} | {n: version(n) for n in _LIBRARIES},
-    )
-    write_whole(target, page)
-    return Report(target, analyses, [f"{s.title}: {s.failure}" for s in sections if s.failure is not None])
+            for own in regions
+        ]
+        earlier = [_previous(previous, settings, folder, naming, notes) for naming in namings]
+        steps = _Steps(
+            progress, 2 * len(regions) * sum(len(own.sections) + 4 * bool(own.keys.facts_from) for own in plan)
+        )
+        done: dict[str, Analysis] = {}
+        editions = [Edition(plan, own, runner, holdings, done, steps.take) for own in regions]
+        steps.take("Hiding small counts")
+        protected = protected_tables(editions, settings.disclosure)
+
+        files, messages = {}, []
+        for edition, naming, before in zip(editions, namings, earlier, strict=True):
+            contents = Contents(edition, protected, style.language, naming.text, steps.take, store.path)
+            title = naming.title(settings.title)
+            comparisons = None if before is None else list(contents.comparisons(before, settings.disclosure))
+            book = workbook(title, contents.sheets, style.language, today)
+            page = style.render(
+                title=title,
+                subtitle=naming.text(settings.subtitle),
+                foreword=foreword,
+                today=today,
+                contents=contents,
+                comparisons=comparisons,
+                rules=settings.disclosure,
+                workbook=data_address(book, mail.MEDIA_TYPES[".xlsx"]),
+                name=naming.file(targets[0]).stem,
+                naming=naming,
+                **provenance(store, edition, found, settings.disclosure.hide_below),
+            )
+            steps.take("Writing")
+            own = {naming.file(target): _as(target.suffix.lower(), page, book, today) for target in targets}
+            files |= own
+            if send and (email := settings.email) and (to := [*email.to, *email.regions.get(edition.region or "", ())]):
+                subject = naming.title(email.subject) if email.subject else title
+                text = f"{title}\n\n{style.language.say('The report is attached.')}\n"
+                messages.append(mail.message(email, to, subject, text, {file.name: data for file, data in own.items()}))
+    for file, content in files.items():
+        write_whole(file, content)
+    failures = [
+        f"{naming.title(section.title)}: {section.failure}"
+        for edition, naming in zip(editions, namings, strict=True)
+        for section in edition.sections
+        if section.failure
+    ]
+    notes += [
+        f"Left out: {listed(map(namings[0].text, titles), 30)}. {why}" for why, titles in editions[0].left_out.items()
+    ]
+    if send and settings.email:
+        if not failures:
+            mail.send(settings.email, folder, messages)
+        notes.append("Nothing was sent, since an analysis failed." if failures else f"E-mails sent: {len(messages)}.")
+    analyses = [own.pieces[0].analysis for own in editions[0].sections if own.planned and own.pieces]
+    return Report(list(files), analyses, failures, notes)
 
 
-def _reason(error: Exception, store_path: Path) -> str:
-    if isinstance(error, OncoregError):
-        return str(error).replace(str(store_path), store_path.name)
-    # Libraries print the offending data after the first line, or in brackets.
-    said = str(error).partition("\n")[0].partition("[")[0][:200]
-    return f"The method has a fault ({type(error).__name__}: {said}). 'oncoreg run' shows where."
+@dataclass
+class _Steps:
+    progress: Progress
+    expected: int
+    taken: int = 0
+
+    def take(self, step: str) -> None:
+        self.progress(step, min(self.taken / (self.expected + 2), 0.99))
+        self.taken += 1
 
 
-def _options(item: Planned) -> str:
-    values = item.options.model_dump(mode="json")
-    return "; ".join(
-        f"{key} = {_written(value)}" for key, value in values.items() if value not in (None, [], {}) or key == "by"
-    )
+def _check_delivery(settings: Config, targets: Sequence[Path], send: bool) -> None:
+    for target in targets:
+        if target.suffix.lower() not in mail.MEDIA_TYPES:
+            raise OncoregError(f"A report cannot be written as {target}. End its name in .html, .pdf or .xlsx.")
+        if target.suffix.lower() == ".pdf":
+            pdf.browser()
+    if send:
+        if settings.email is None or not (settings.email.to or settings.email.regions):
+            raise OncoregError("--send: the config names nobody to send to. Add [email], with host, sender and to.")
+        settings.email.require_password()
 
 
-def _written(value: object) -> str:
-    if isinstance(value, dict):
-        return ", ".join(f"{key}={item}" for key, item in value.items())
-    return ", ".join(map(str, value)) or "none" if isinstance(value, list) else str(value)
+def _regions(holdings: Holdings, runner: Runner, region: str | None, each_region: bool) -> list[str | None]:
+    """None stands for the whole area."""
+    if region and each_region:
+        raise OncoregError("--region and --each-region exclude each other. Give one of them.")
+    if each_region and len(holdings.regions) < 2:
+        raise OncoregError("--each-region: the store has only one region. Drop it.")
+    if region:
+        return [*Regions(holdings.regions, runner.definitions.parents).named([region])]
+    return [None, *holdings.regions] if each_region else [None]
+
+
+def _previous(
+    given: str | Path | None, settings: Config, folder: Path, naming: Naming, notes: list[str]
+) -> dict[str, Printed] | None:
+    if not given and not settings.previous:
+        return None
+    file = naming.file(Path(given) if given else folder / str(settings.previous))
+    if not given and not file.exists():  # as in a config's first year
+        notes.append(f"There is no comparison, since the previous edition {file} is not there.")
+        return None
+    return read_edition(file)
+
+
+def _as(ending: str, page: str, book: bytes, today: datetime.date) -> bytes:
+    return book if ending == ".xlsx" else pdf.as_pdf(page, today) if ending == ".pdf" else page.encode()

@@ -34,8 +34,8 @@ class Runner:
         self._earlier: dict[str, Result] = {}
         self._estimates: dict[str, Estimates] = {}
         for name, analysis in (earlier or {}).items():
-            self._keep(name, analysis.options, analysis._result)
-        self._registry = Registry(
+            self.keep(name, analysis)
+        self.registry = Registry(
             store, self.definitions, self._estimates, plugins.extensions, progress or (lambda step, done: None)
         )
 
@@ -46,10 +46,9 @@ class Runner:
                 return int(year)
         raise OncoregError(f"{self.store.path} holds no cases or deaths. Load some with 'oncoreg load'.")
 
-    def run(self, method: Method, options: Options, name: str | None = None) -> Analysis:
-        result = method.run(self._registry, options)
-        if name:
-            self._keep(name, options, result)
+    def run(self, method: Method, options: Options) -> Analysis:
+        self.registry._take_extents()
+        result = method.run(self.registry, options)
         if (earlier := earlier_analysis(options)) in self._earlier:
             note = (
                 f"The counts are estimates from the analysis '{earlier}' ({self._earlier[earlier].scope}). "
@@ -66,11 +65,13 @@ class Runner:
             labels |= {(column.name, value): label for value, label in column.labels.items()}
         shapes = self.definitions.shapes if any(isinstance(own, Choropleth) for own in result.figures) else {}
         labels |= {("region", region): self.definitions.label("region", region) for region in shapes}
-        return Analysis(method, options, result, labels, shapes)
+        return Analysis(method, options, result, labels, shapes, self.registry._take_extents())
 
-    def _keep(self, name: str, options: Options, result: Result) -> None:
-        if result.estimates is not None:
-            self._earlier[name], self._estimates[name] = result, Estimates(result.estimates, options)
+    def keep(self, name: str, analysis: Analysis) -> None:
+        """Makes its estimates a source, in the place of any earlier ones of that name."""
+        if (counts := analysis._result.estimates) is not None:
+            self._earlier[name], self._estimates[name] = analysis._result, Estimates(counts, analysis.options)
+            self.registry._forget(f"analysis:{name}")
 
 
 def earlier_analysis(options: Options) -> str | None:

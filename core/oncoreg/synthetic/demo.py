@@ -1,6 +1,5 @@
 """Writes Synthetica's files, loads them as a user would, and makes their report."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 import polars as pl
@@ -9,8 +8,9 @@ from oncoreg.errors import OncoregError
 from oncoreg.loading.ledger import loads
 from oncoreg.loading.loader import load
 from oncoreg.output.export import write_whole
-from oncoreg.output.pages import render
 from oncoreg.reporting.report import Report, report
+from oncoreg.reporting.runner import Progress
+from oncoreg.reporting.starter import annual_config
 from oncoreg.store import DEFAULT_PATH
 
 _ABOUT = "The files in this folder are synthetic. 'oncoreg demo' made them up, and overwrites them.\n"
@@ -21,7 +21,7 @@ def demo(
     *,
     size: float = 1.0,
     seed: int = 1,
-    progress: Callable[[str], object] = lambda step: None,
+    progress: Progress = lambda step, done: None,
 ) -> Report:
     """`size` scales the population, which at 1 is about two million."""
     from oncoreg.synthetic import country, truth, tumours  # NumPy is slow to import
@@ -29,7 +29,7 @@ def demo(
     folder = Path(folder)
     data, store, config = folder / "synthetic", folder / DEFAULT_PATH, folder / "report.toml"
     _refuse_to_overwrite(data, store, config)
-    progress("Making up a country")
+    progress("Making up a country", 0)
     people = country.people(size)
     drawn = tumours.draw(people, seed)
     population = country.population(people)
@@ -47,11 +47,11 @@ def demo(
     write_whole(data / "README.txt", _ABOUT)
     store.unlink(missing_ok=True)
     for kind, name, text, mapping in files:
-        progress(f"Loading {name}")
+        progress(f"Loading {name}", 0.1)
         write_whole(data / name, text)
         load(kind, data / name, db=store, synthetic=True, **mapping)  # type: ignore[arg-type]
-    write_whole(config, render("demo.toml"))
-    return report(config, progress=progress)
+    write_whole(config, annual_config(store, folder, "demo.toml"))
+    return report(config, progress=lambda step, done: progress(step, 0.2 + 0.8 * done))
 
 
 def _refuse_to_overwrite(data: Path, store: Path, config: Path) -> None:

@@ -67,7 +67,7 @@ def run(registry: Registry, options: PopulationOptions) -> Result:
             Table("ages", "Population by age", ages, [*map(Stratum, by), *by_age], totals=strata.totals),
         ],
         [pyramid] if ages["age"].n_unique() > 1 else [],
-        scope=f"{strata.scope.partition(' · ')[2]} · {strata.standard}",
+        scope=" · ".join([*strata.scope.split(" · ")[2:], strata.standard]),
         method_note="The population is the mean over the years, in the regions that the registry covers.",
         statements=[Statement("population", "Population covered", figure="population")],
     )

@@ -10,12 +10,11 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from oncoreg.contract.figures import Bars, Forest, Timelines, Waterfall
-from oncoreg.output import wording
-from oncoreg.output.drawing.panel import COLOURS, GREY, GRID, INK, SEX_COLOURS, Panel, colour_of, tick_text
+from oncoreg.output.drawing.panel import COLOURS, GREY, GRID, INK, SEX_COLOURS, Panel, colour_of
 
 
-def _by_row(panel: Panel, rows: pl.DataFrame, columns: Sequence[str]) -> tuple[Canvas, Axes]:
-    names = [textwrap.fill(name, 26, max_lines=2, placeholder="…") for name in panel.names(rows, columns)]
+def by_row(panel: Panel, rows: pl.DataFrame, columns: Sequence[str]) -> tuple[Canvas, Axes]:
+    names = [textwrap.fill(name, 28, max_lines=2, placeholder="…") for name in panel.names(rows, columns)]
     pitch = 0.3 if any("\n" in name for name in names) else 0.23
     canvas = Canvas((4.4, 0.62 + pitch * len(names)), layout="constrained")
     axes = canvas.subplots()
@@ -23,21 +22,21 @@ def _by_row(panel: Panel, rows: pl.DataFrame, columns: Sequence[str]) -> tuple[C
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.set_xlabel(textwrap.fill(panel.unit, 44))
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    axes.xaxis.set_major_formatter(FuncFormatter(tick_text))
+    axes.xaxis.set_major_formatter(FuncFormatter(panel.tick))
     axes.grid(axis="x")
     return canvas, axes
 
 
 def bars(figure: Bars, panel: Panel) -> Canvas:
     rows = panel.rows.sort(figure.value, descending=True, maintain_order=True)
-    canvas, axes = _by_row(panel, rows, figure.labels)
+    canvas, axes = by_row(panel, rows, figure.labels)
     places = range(rows.height)
     lower, upper = panel.ends(rows)
     axes.barh(places, rows[figure.value], height=0.68, color=colour_of(rows))
     if panel.limits:
         axes.hlines(places, lower, upper, color=INK, linewidth=0.9)
     for place, value, end in zip(places, rows[figure.value], upper, strict=True):
-        text = wording.amount(panel.column, value)
+        text = panel.wording.amount(panel.column, value)
         axes.annotate(text, (end, place), (4, 0), textcoords="offset points", va="center", fontsize=8.5)
     axes.set_xlim(0, 1.22 * float(panel.ends(panel.whole)[1].to_numpy().max()) or 1)
     return canvas
@@ -47,14 +46,14 @@ def forest(figure: Forest, panel: Panel) -> Canvas:
     rows = panel.rows
     if list(figure.labels) in (["site"], ["region"]):
         rows = rows.sort(figure.value, descending=True, maintain_order=True)
-    canvas, axes = _by_row(panel, rows, figure.labels)
+    canvas, axes = by_row(panel, rows, figure.labels)
     left, right = _forest_span(figure, panel)
     if figure.logarithmic:
         axes.set_xscale("log")
         axes.xaxis.set_minor_locator(NullLocator())
         wide = LogLocator(subs=(1, 2, 5) if right / left < 50 else (1,))
         axes.xaxis.set_major_locator(wide if right / left > 6 else MaxNLocator(5, steps=[1, 2, 5, 10]))
-        axes.xaxis.set_major_formatter(FuncFormatter(tick_text))
+        axes.xaxis.set_major_formatter(FuncFormatter(panel.tick))
     axes.set_xlim(left, right)
     if figure.no_effect is not None:
         axes.axvline(figure.no_effect, color=GREY, linewidth=1)
@@ -102,14 +101,14 @@ def waterfall(figure: Waterfall, panel: Panel) -> Canvas:
     axes.bar(places, heights, 0.66, bottoms, color=colours)
     axes.hlines(levels, places[:-1] + 0.33, places[1:] - 0.33, color=GREY, linewidth=0.7)
     for place, column, height, bottom in zip(places, columns, heights, bottoms, strict=True):
-        text = "+" * int(column.name in figure.steps and height > 0) + wording.number(
+        text = "+" * int(column.name in figure.steps and height > 0) + panel.wording.number(
             height, 0 if levels[0] > 50 else 1
         )
         top = max(bottom, bottom + height)
         axes.annotate(text, (place, top), (0, 3), textcoords="offset points", ha="center", fontsize=8.5)
     axes.set_xticks(
         places,
-        [textwrap.fill(column.heading.replace("–", "– "), 8, break_long_words=False) for column in columns],
+        [textwrap.fill(panel.heading(column.name).replace("–", "– "), 8, break_long_words=False) for column in columns],
         color=INK,
     )
     axes.tick_params(axis="x", length=0)
@@ -126,11 +125,11 @@ def timelines(figure: Timelines, panel: Panel) -> Canvas:
     axes.vlines(figure.rules, -1, rows.height, color=GRID, linewidth=0.9, zorder=0)
     for name, colour in zip([*figure.stages, figure.value], COLOURS, strict=False):
         after = rows[name].to_numpy()
-        axes.hlines(places, before, after, color=colour, linewidth=2, label=panel.table.column(name).heading)
+        axes.hlines(places, before, after, color=colour, linewidth=2, label=panel.heading(name))
         before = after
     if figure.marks:
-        marked, label = rows[figure.marks].to_numpy(), panel.table.column(figure.marks).heading
+        marked, label = rows[figure.marks].to_numpy(), panel.heading(figure.marks)
         axes.plot(before[marked], places[marked], "x", color=INK, markersize=3.5, label=label)
-    axes.set(yticks=[], ylim=(rows.height, -1), xlabel=panel.table.column(figure.start).heading)
+    axes.set(yticks=[], ylim=(rows.height, -1), xlabel=panel.heading(figure.start))
     canvas.legend(loc="outside lower center", ncols=2, frameon=False, borderpad=0)
     return canvas

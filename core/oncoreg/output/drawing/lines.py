@@ -8,10 +8,9 @@ import polars as pl
 from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from oncoreg.contract.columns import Value
 from oncoreg.contract.figures import Curves, Lines
-from oncoreg.output import wording
-from oncoreg.output.drawing.panel import COLOURS, DASHES, INK, Panel, colour_of, tick_text
+from oncoreg.output.drawing.panel import COLOURS, DASHES, INK, Panel, colour_of
+from oncoreg.output.wording import WITHHELD
 
 
 def lines(figure: Lines, panel: Panel) -> Canvas:
@@ -44,24 +43,26 @@ def lines(figure: Lines, panel: Panel) -> Canvas:
         if figure.marks:
             marked = series[figure.marks].fill_null(False).to_numpy()
             axes.plot(x[marked], y[marked], "D", color=colour, markerfacecolor="white", markersize=5, zorder=3)
-        marker = "o" if len(x) < 8 and not figure.fitted else ""
-        handles += axes.plot(x, y, linestyle=dash, marker=marker, markersize=3, color=colour, linewidth=1.6)
+        is_known = np.pad(np.isfinite(y), 1)
+        dots = ~is_known[:-2] & ~is_known[2:] | (len(x) < 8 and not figure.fitted)  # a lone value makes no line
+        style = {"marker": "o" if dots.any() else "", "markevery": list(dots), "markersize": 3, "linewidth": 1.6}
+        handles += axes.plot(x, y, linestyle=dash, color=colour, **style)  # type: ignore[arg-type]
         names.append(textwrap.shorten(name, 26, placeholder="…"))
     if figure.series:
         canvas.legend(handles, names, loc="outside lower center", ncols=2, frameon=False, borderpad=0)
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=figure.x == "year", min_n_ticks=1))
     if figure.x != "year":
-        axes.xaxis.set_major_formatter(FuncFormatter(tick_text))
+        axes.xaxis.set_major_formatter(FuncFormatter(panel.tick))
     if is_text:
         ticks = rows.unique("__x", keep="first").sort("__x")
         ticks = ticks.gather_every(-(-ticks.height // (6 if figure.x == "age" else 3)) or 1)
         axes.set_xticks(ticks["__x"], panel.names(ticks, [figure.x]))
-    axes.set_xlabel(panel.table.column(figure.x).heading if figure.x != "year" else "")
-    axes.set_ylabel(panel.column.unit if isinstance(panel.column, Value) and panel.column.unit else panel.unit)
+    axes.set_xlabel(panel.heading(figure.x) if figure.x != "year" else "")
+    axes.set_ylabel(panel.wording.unit(panel.column) or textwrap.fill(panel.unit, 28))
     if axes.dataLim.ymin >= 0:
         axes.set_ylim(0, 1.08 * axes.dataLim.ymax or 1)
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_formatter(FuncFormatter(tick_text))
+    axes.yaxis.set_major_formatter(FuncFormatter(panel.tick))
     axes.grid(axis="y")
     return canvas
 
@@ -94,24 +95,25 @@ def curves(figure: Curves, panel: Panel) -> Canvas:
     times = panel.rows[figure.x].cast(pl.Float64).to_numpy()
     ticks = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(times.min(), times.max())
     ticks = [tick for tick in ticks if np.isclose(times, tick).any()] or [times.min(), times.max()]
-    axes.set_xticks(ticks, [tick_text(tick, None) for tick in ticks])
-    axes.set_xlabel("Years since diagnosis")
+    axes.set_xticks(ticks, [panel.tick(tick, None) for tick in ticks])
+    axes.set_xlabel(panel.wording.language.say("Years since diagnosis"))
     lowest = panel.whole[figure.value].drop_nulls().to_numpy().min(initial=axes.dataLim.ymin)
     bottom = min(np.floor(10 * lowest) / 10, 0.9) if lowest > 0.6 else 0  # high curves would lie on each other
     axes.set_ylim(bottom, max(1 + 0.02 * (1 - bottom), min(1.005 * axes.dataLim.ymax, 1.3)))
-    axes.yaxis.set_major_formatter(FuncFormatter(tick_text))
+    axes.yaxis.set_major_formatter(FuncFormatter(panel.tick))
     axes.grid(axis="y")
     if figure.at_risk:
         counts = canvas.add_subplot(
             grid[1], xlim=axes.get_xlim(), ylim=(len(groups) - 0.5, -1.4), frame_on=False, xticks=[]
         )
-        counts.set_yticks(range(-1, len(groups)), ["At risk", *names], fontsize=8)
+        counts.set_yticks(range(-1, len(groups)), [panel.wording.language.say("At risk"), *names], fontsize=8)
         counts.tick_params(axis="y", pad=12)
         for place, (group, (colour, _)) in enumerate(zip(groups, styles, strict=True)):
             counts.get_yticklabels()[place + 1].set_color(colour)
             for tick in ticks:
                 for number in group.filter((pl.col(figure.x) - tick).abs() < 1e-6)[figure.at_risk]:
-                    counts.text(tick, place, wording.number(number, 0), ha="center", va="center", fontsize=7.5)
+                    text = WITHHELD if number is None else panel.wording.number(number, 0)
+                    counts.text(tick, place, text, ha="center", va="center", fontsize=7.5)
     elif figure.series:
         canvas.legend(handles, names, loc="outside lower center", ncols=2, frameon=False, borderpad=0)
     return canvas

@@ -13,23 +13,23 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
 from oncoreg.contract.figures import Choropleth
-from oncoreg.errors import listed
-from oncoreg.output import wording
 from oncoreg.output.drawing.panel import GREY, GRID, Panel
-from oncoreg.output.wording import Labels
+from oncoreg.output.wording import Wording
 
 _CLASSES = 5
+_MOST_NAMES = 30
 _PIXELS = 500  # across a map. Finer detail would only make the page heavy
 
 
-def unmatched(rows: pl.DataFrame, shapes: Mapping[str, str], labels: Labels) -> str:
+def unmatched(rows: pl.DataFrame, shapes: Mapping[str, str], wording: Wording) -> list[str]:
     regions = set(rows["region"])
-    groups = {"Not on the map": regions - set(shapes), "Without a value": set(shapes) - regions}
-    return "".join(
-        f" {what}: {listed(sorted(labels('region', name) for name in names), 30)}."
-        for what, names in groups.items()
+    groups = {"Not on the map: {regions}.": regions - set(shapes), "Without a value: {regions}.": set(shapes) - regions}
+    labelled = {text: sorted(wording.label("region", name) for name in names) for text, names in groups.items()}
+    return [
+        wording.language.say(text, regions=", ".join(names[:_MOST_NAMES]) + "…" * (len(names) > _MOST_NAMES))
+        for text, names in labelled.items()
         if names
-    )
+    ]
 
 
 def choropleth(figure: Choropleth, panel: Panel, shapes: Mapping[str, str]) -> Canvas:
@@ -50,18 +50,22 @@ def choropleth(figure: Choropleth, panel: Panel, shapes: Mapping[str, str]) -> C
         axes.add_artist(PathPatch(path, facecolor=colour, edgecolor=GREY, linewidth=0.25))
     axes.set(xlim=(-2, width + 2), ylim=(-2, height + 2), aspect="equal")
     axes.axis("off")
-    texts = [wording.amount(panel.column, float(own)) for own in breaks]
-    names = [f"Up to {texts[0]}", *map(" to ".join, pairwise(texts)), f"From {texts[-1]}"] if texts else ["All alike"]
-    names[1:] = [f"Over {texts[0]}"] if len(texts) == 1 else names[1:]
+    texts = [panel.wording.amount(panel.column, float(own)) for own in breaks]
+    say = panel.wording.language.say
+    names = [say("All alike")]
+    if texts:
+        between = [say("{lower} to {upper}", lower=lower, upper=upper) for lower, upper in pairwise(texts)]
+        last = say("From {limit}" if between else "Over {limit}", limit=texts[-1])
+        names = [say("Up to {limit}", limit=texts[0]), *between, last]
     counts = np.bincount([own for region, own in by_region.items() if region in paths], minlength=len(names))
     handles = [
         Patch(color=colour, label=f"{name} ({count})")
         for colour, name, count in zip(colours, names, counts, strict=True)
     ]
-    handles += [Patch(color=GRID, label="No value")] * bool(paths.keys() - by_region.keys())
+    handles += [Patch(color=GRID, label=say("No value"))] * bool(paths.keys() - by_region.keys())
     canvas.legend(
         handles=handles,
-        title=f"{panel.unit} (regions)",
+        title=say("{measure} (regions)", measure=panel.unit),
         loc="outside lower center",
         ncols=2,
         frameon=False,

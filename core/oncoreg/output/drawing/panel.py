@@ -7,8 +7,8 @@ import polars as pl
 
 from oncoreg.contract.columns import Column, Value
 from oncoreg.contract.result import Table
-from oncoreg.output import wording
-from oncoreg.output.wording import Labels
+from oncoreg.output.export import printable
+from oncoreg.output.wording import Wording
 
 INK, GREY, GRID = "#1f2933", "#5f6b76", "#e3e7eb"
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -23,7 +23,7 @@ class Panel:
     whole: pl.DataFrame  # the rows of all the figure's panels
     table: Table
     column: Column
-    labels: Labels
+    wording: Wording
     is_small: bool
 
     @property
@@ -32,11 +32,16 @@ class Panel:
 
     @property
     def unit(self) -> str:
-        unit = self.column.unit if isinstance(self.column, Value) else ""
-        return f"{self.column.heading}, {unit}" if unit else self.column.heading
+        return ", ".join(filter(None, [self.heading(self.column.name), self.wording.unit(self.column)]))
+
+    def heading(self, column: str) -> str:
+        return self.wording.heading(self.table.column(column))
 
     def names(self, rows: pl.DataFrame, columns: Sequence[str]) -> list[str]:
-        return [wording.title(columns, [row[c] for c in columns], self.labels) for row in rows.iter_rows(named=True)]
+        return [printable(self.wording.title(columns, [row[c] for c in columns])) for row in rows.iter_rows(named=True)]
+
+    def tick(self, value: float, _: object) -> str:
+        return self.wording.language.digits(f"{value:,.10g}".replace("-", "−"))
 
     def ends(self, rows: pl.DataFrame) -> tuple[pl.Series, pl.Series]:
         value = rows[self.column.name]
@@ -47,7 +52,3 @@ class Panel:
 def colour_of(rows: pl.DataFrame) -> str:
     sexes = rows["sex"].unique().to_list() if "sex" in rows.columns else []
     return SEX_COLOURS.get(sexes[0] if len(sexes) == 1 else "", SEX_COLOURS["both"])
-
-
-def tick_text(value: float, _: object) -> str:
-    return f"{value:,.10g}".replace("-", "−")

@@ -1,0 +1,95 @@
+"""Chooses the further cells to hide.
+
+A hidden count is safe if other data would print the same report, and have that count different by one or more.
+Linear programming finds such an alternative, changing as little as it can. Every cell that it changes is hidden too.
+Zeros are printed, so in an alternative they stay zero, and hidden counts stay above it.
+"""
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.optimize import linprog
+
+from oncoreg.disclosure.cells import Universe
+from oncoreg.disclosure.sums import changes, dimensions_of, with_remainders
+
+Flags, Floats = NDArray[np.bool_], NDArray[np.float64]
+_ROUNDING = 1e-6
+_NEARLY_FREE = 1e-3  # keeps an alternative from changing more hidden cells than it must
+
+
+class Alternatives:
+    def __init__(self, universe: Universe) -> None:
+        cells = with_remainders(universe)
+        links = cells.select("__entries").with_row_index("cell").explode("__entries").drop_nulls()
+        self._cells, self._entries = links["cell"].to_numpy(), links["__entries"].to_numpy()
+        values, printings = cells["__value"].to_numpy(), cells["__entries"].list.len().to_numpy()
+        self._is_printed = printings > 0
+        self._worth = np.sqrt(values) * printings
+        self._most_up = np.where(values > 0, np.inf, 0)
+        self._most_down = (values - self._is_printed).clip(0)
+        self._is_safe = ~self._is_printed | (values == 0)
+        names = dimensions_of(cells)
+        lines = [
+            pl.struct(pl.lit(0), *(own for own in names if own != name)).rank("dense").alias(name) for name in names
+        ]
+        self._lines = cells.with_columns(lines).select(names).to_numpy()
+        self._ways = changes(universe, cells)
+        self._random = np.random.default_rng(0)
+
+    def hide_more(self, hidden: Flags) -> None:
+        """`hidden` has a flag for each entry of the report, and more are set."""
+        is_hidden = np.zeros_like(self._is_safe)
+        is_hidden[self._cells[hidden[self._entries]]] = True
+        while (is_hidden & ~self._is_safe).any():
+            while self._find_safe(is_hidden):
+                pass
+            if (chosen := self._apart(is_hidden & ~self._is_safe)).any():
+                is_hidden |= self._is_printed & (abs(self._raise(chosen, is_hidden)) > _ROUNDING)
+                self._is_safe |= chosen
+        hidden[self._entries[is_hidden[self._cells]]] = True
+
+    def _find_safe(self, is_hidden: Flags) -> bool:
+        """Pushes the doubtful cells up or down at random, with no other printed cell moving. Says if any gave way."""
+        doubtful = is_hidden & ~self._is_safe
+        if not doubtful.any():
+            return False
+        push = self._random.uniform(1, 2, doubtful.size) * doubtful
+        push *= np.where(self._most_down < 1, 1, self._random.choice([-1, 1], doubtful.size))
+        most = np.where(doubtful, 1, np.where(is_hidden | ~self._is_printed, np.inf, 0))
+        self._solve(-push, push, np.minimum(self._most_up, most), np.minimum(self._most_down, most))
+        return bool((doubtful & self._is_safe).any())
+
+    def _raise(self, chosen: Flags, is_hidden: Flags) -> Floats:
+        """The cheapest alternative in which these cells have one more."""
+        cost = np.where(is_hidden, _NEARLY_FREE, self._worth)
+        reward = 100 * cost.max() + 1
+        most_up, most_down = np.where(chosen, 1, self._most_up), np.where(chosen, 0, self._most_down)
+        return self._solve(np.where(chosen, -reward, cost), cost, most_up, most_down)
+
+    def _apart(self, doubtful: Flags) -> Flags:
+        """No two in one row or column, where one of them may well make room for the other."""
+        chosen, taken = np.zeros_like(doubtful), set[tuple[int, int]]()
+        for cell in np.flatnonzero(doubtful):
+            if taken.isdisjoint(lines := set(enumerate(self._lines[cell]))):
+                chosen[cell] = True
+                taken |= lines
+        return chosen
+
+    def _solve(self, cost_up: Floats, cost_down: Floats, most_up: Floats, most_down: Floats) -> Floats:
+        size, ways = self._ways.shape
+        one = sparse.eye_array(size)
+        found = linprog(
+            np.concatenate([np.zeros(ways), cost_up, cost_down]),
+            A_eq=sparse.hstack([self._ways, -one, one]),
+            b_eq=np.zeros(size),
+            bounds=np.column_stack(
+                [np.repeat([-np.inf, 0], [ways, 2 * size]), np.concatenate([np.full(ways, np.inf), most_up, most_down])]
+            ),
+        )
+        if found.x is None:
+            raise RuntimeError(f"Disclosure control found no solution: {found.message}")
+        change: Floats = self._ways @ found.x[:ways]
+        self._is_safe |= abs(change) > 1 - _ROUNDING
+        return change

@@ -1,0 +1,102 @@
+"""The counts of a report, numbered, and placed in their universes.
+
+A column whose values are those that the registry gave its method counts cases or deaths, whatever it is called.
+Any other counts something of the method's own, such as patients at risk.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from oncoreg.contract.result import Table
+from oncoreg.disclosure.cells import EVERYTHING, Universe
+from oncoreg.registry.extents import Extents, Members
+
+_VALUE, _KNOWN = pl.col("__value"), pl.col("__known")
+_PLACES = ("region", "sex", "site")
+
+
+@dataclass(frozen=True, eq=False)
+class Entries:
+    """One column of counts. `rows` has the strata as text, `__value`, `__entry` and `__is_printed`."""
+
+    table: Table
+    name: str
+    rows: pl.DataFrame
+
+    @classmethod
+    def of(cls, table: Table, name: str, first: int, is_printed: pl.Series) -> "Entries":
+        rows = table.rows.select(
+            pl.col(table.strata).cast(pl.String).fill_null(""),
+            __value=pl.col(name).cast(pl.Float64).round(6),
+            __entry=pl.int_range(first, first + pl.len()),
+            __is_printed=is_printed & pl.col(name).is_not_null(),
+        )
+        return cls(table, name, rows)
+
+    @property
+    def numbers(self) -> pl.Series:
+        return self.rows["__entry"]
+
+
+@dataclass(frozen=True, eq=False)
+class Match:
+    extents: Extents
+    rows: pl.DataFrame  # of the entries that agree with them
+    shared: list[str]
+    splits: list[str]  # the table's further strata, if it is their sums that agree
+
+    @property
+    def strength(self) -> int:
+        return self.rows.filter(_VALUE > 0).height
+
+
+def best_matches(entries: Entries, extents: Sequence[Extents]) -> list[Match]:
+    """Several, if the values cannot tell them apart."""
+    matches = [max(_matches(entries, own), key=lambda match: match.strength) for own in extents]
+    needed = max([entries.rows.filter(_VALUE > 0).height / 2, *(match.strength for match in matches)])
+    return [match for match in matches if match.strength >= needed > 0]
+
+
+def _matches(entries: Entries, extents: Extents) -> Iterator[Match]:
+    shared = [name for name in extents.labelled if name in entries.table.strata]
+    pooled = [pl.col(name).is_in(extents.parts(name)) for name in extents.labelled if name not in shared]
+    key = pl.struct(pl.lit(0), *shared).alias("__key")
+    known = extents.rows.filter(True, *pooled).with_columns(key).group_by("__key").agg(__known=pl.col("count").sum())
+    rows = entries.rows.with_columns(key).join(known, on="__key", maintain_order="left")
+    yield Match(extents, rows.filter(_KNOWN.round(6) == _VALUE), shared, [])
+    if splits := [name for name in entries.table.strata if name not in shared]:
+        yield Match(extents, rows.filter(_KNOWN.round(6) == _VALUE.sum().over("__key").round(6)), shared, splits)
+
+
+def add_matched(universe: Universe, entries: Entries, match: Match) -> None:
+    extents, rows = match.extents, match.rows.filter("__is_printed")
+    labelled = {name: extents.labelled[name] for name in match.shared}
+    rest = {name: universe.dimensions[name].bits(members) for name, members in extents.selected.items()}
+    for name in (name for name in extents.labelled if name not in labelled):
+        rest[name] = universe.dimensions[name].union(extents.parts(name).values())
+    if match.splits:
+        wholes = rows.unique("__key", keep="first", maintain_order=True)
+        universe.add(wholes.with_columns(__entry=pl.lit(None, pl.Int64), __value=_KNOWN), labelled, rest)
+        name = f"split {entries.numbers[0]}"
+        rows = rows.with_columns(pl.concat_str(match.splits, separator="\x1f").alias(name))
+        labelled[name] = {label: frozenset([label]) for label in rows[name].unique().sort()}
+    universe.add(rows, labelled, rest)
+
+
+def add_own(universe: Universe, entries: Entries, extents: Sequence[Extents]) -> None:
+    rows, totals = entries.rows.filter("__is_printed"), entries.table.totals
+
+    def members(name: str, label: str) -> Members:
+        for own in extents if name in _PLACES else ():
+            if label in own.labelled.get(name, ()):
+                return own.labelled[name][label]
+        return None if label in totals.get(name, ()) else frozenset([label])
+
+    strata = entries.table.strata
+    labelled = {name: {label: members(name, label) for label in rows[name].unique().sort()} for name in strata}
+    rest = {
+        name: universe.dimensions[name].bits(extents[0].selected[name]) if extents else EVERYTHING for name in _PLACES
+    }
+    universe.add(rows, labelled, rest)

@@ -1,0 +1,73 @@
+"""Key figures and plain sentences. They are read from protected tables, and say nothing of a hidden value."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from oncoreg.contract.result import Statement, Table
+from oncoreg.disclosure.rules import UNRELIABLE, marked_rows
+from oncoreg.output.language import PLACEHOLDER
+from oncoreg.output.wording import DOUBTFUL, Wording
+
+_MOST_ROWS = 6  # more would be a table
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    caption: str
+    unit: str
+    numbers: list[tuple[str, str]]  # each with its stratum
+
+
+def columns_of(statement: Statement) -> list[str]:
+    named = [name.removesuffix("_interval") for name in PLACEHOLDER.findall(statement.text)]
+    return [statement.figure] if statement.figure else named
+
+
+def rows_to_state(statement: Statement, table: Table, site: str | None) -> pl.Expr:
+    where = pl.lit(True) if statement.where is None else statement.where
+    if "site" not in table.strata or statement.compares_sites:
+        return where & (site is None)
+    sites = table.rows["site"].unique().to_list()
+    whole = sites if len(sites) == 1 else list(table.totals.get("site", ()))[-1:]
+    return where & pl.col("site").is_in([site] if site else whole)
+
+
+def key_figure(statement: Statement, table: Table, wording: Wording) -> KeyFigure | None:
+    rows = _rows(statement, table)
+    if not statement.figure or rows.is_empty():
+        return None
+    column = table.column(statement.figure)
+    strata = [name for name in table.strata if name == "sex" or rows[name].n_unique() > 1]
+    numbers = [
+        (
+            wording.title(strata, [row[name] for name in strata]),
+            (f"{wording.number(100 * row[column.name], 1)}%" if statement.as_percent else wording.cell(column, row))
+            + DOUBTFUL * (column.name in row[UNRELIABLE]),
+        )
+        for row in rows.iter_rows(named=True)
+    ]
+    return KeyFigure(wording.language(statement.text), wording.unit(column), numbers)
+
+
+def sentences(statement: Statement, table: Table, wording: Wording) -> list[tuple[str, str]]:
+    """Each with its stratum."""
+    strata = [name for name in table.strata if name == "sex" or (name != "site" and table.rows[name].n_unique() > 1)]
+    found = []
+    for row in () if statement.figure else _rows(statement, table).iter_rows(named=True):
+        values = {}
+        for column in map(table.column, columns_of(statement)):
+            values[column.name] = wording.cell(column, row)
+            interval = f"{wording.level(column, table.confidence)}: {wording.interval(column, row)}"
+            values[f"{column.name}_interval"] = interval
+        text = wording.language.say(statement.text, **values)
+        doubt = DOUBTFUL * any(name in row[UNRELIABLE] for name in values)
+        found.append((wording.title(strata, [row[name] for name in strata]), text + doubt))
+    return found
+
+
+def _rows(statement: Statement, table: Table) -> pl.DataFrame:
+    rows = marked_rows(table).filter(True if statement.where is None else statement.where)
+    if "sex" in table.strata:
+        rows = rows.filter(~pl.col("sex").is_in(["other", "unknown"]))
+    return rows.drop_nulls(columns_of(statement)) if rows.height <= _MOST_ROWS else rows.clear()
