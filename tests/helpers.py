@@ -9,6 +9,7 @@ import polars as pl
 import pytest
 
 import oncoreg
+from published import Published
 
 COMMAND = Path(sys.executable).with_name("oncoreg")
 FIVE_YEAR_GROUPS = range(0, 90, 5)
@@ -51,6 +52,12 @@ class Workspace:
         """The only row, by default of everything pooled."""
         (row,) = self.run(method, **{"by": "none"} | options).to_dicts()
         return row
+
+    def publish(self, config, **options):
+        """Writes the config, and its report."""
+        written = oncoreg.report(self.file(config, "report.toml"), **options)
+        assert written.failures == []
+        return Published(written.path)
 
     def stored(self, columns, table="cases"):
         with duckdb.connect(self.db, read_only=True) as connection:

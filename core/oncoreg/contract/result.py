@@ -1,5 +1,6 @@
 """What a method returns."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
@@ -71,6 +72,10 @@ class Statement:
     as_percent: bool = False
     compares_sites: bool = False
 
+    @property
+    def columns(self) -> list[str]:
+        return [self.figure] if self.figure else re.findall(r"\{(\w+?)(?:_interval)?\}", self.text)
+
 
 @dataclass(frozen=True, eq=False)
 class Result:
@@ -96,5 +101,7 @@ class Result:
         for figure in self.figures:
             if figure.table not in tables or figure.value not in (c.name for c in tables[figure.table].columns):
                 raise ValueError(f"The figure '{figure.title}' names a table or column that is not in the result")
-        for statement in (own for own in self.statements if own.table not in tables):
-            raise ValueError(f"The statement '{statement.text}' names a table that is not in the result")
+        for statement in self.statements:
+            table = tables.get(statement.table)
+            if table is None or not set(statement.columns) <= {column.name for column in table.columns}:
+                raise ValueError(f"The statement '{statement.text}' names a table or column that is not in the result")

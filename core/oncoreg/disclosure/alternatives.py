@@ -9,12 +9,13 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.optimize import linprog
+from scipy.optimize import Bounds, LinearConstraint, milp
 
 from oncoreg.disclosure.cells import Universe
 from oncoreg.disclosure.sums import changes, dimensions_of, with_remainders
 
-Flags, Floats = NDArray[np.bool_], NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Floats = NDArray[np.float64]
 _ROUNDING = 1e-6
 _NEARLY_FREE = 1e-3  # keeps an alternative from changing more hidden cells than it must
 
@@ -22,11 +23,19 @@ _NEARLY_FREE = 1e-3  # keeps an alternative from changing more hidden cells than
 class Alternatives:
     def __init__(self, universe: Universe) -> None:
         cells = with_remainders(universe)
-        links = cells.select("__entries").with_row_index("cell").explode("__entries").drop_nulls()
+        links = (
+            cells.select("__entries")
+            .with_row_index("cell")
+            .explode("__entries")
+            .drop_nulls()
+            .unique(maintain_order=True)
+        )
         self._cells, self._entries = links["cell"].to_numpy(), links["__entries"].to_numpy()
-        values, printings = cells["__value"].to_numpy(), cells["__entries"].list.len().to_numpy()
-        self._is_printed = printings > 0
-        self._worth = np.sqrt(values) * printings
+        values = cells["__value"].to_numpy()
+        self._is_printed = cells["__entries"].list.len().to_numpy() > 0
+        # To hide a count costs its value. One that stands for several cells costs no more for that.
+        self._worth = np.zeros_like(values)
+        np.maximum.at(self._worth, self._cells, values[self._cells] / np.bincount(self._entries)[self._entries])
         self._most_up = np.where(values > 0, np.inf, 0)
         self._most_down = (values - self._is_printed).clip(0)
         self._is_safe = ~self._is_printed | (values == 0)
@@ -79,13 +88,13 @@ class Alternatives:
 
     def _solve(self, cost_up: Floats, cost_down: Floats, most_up: Floats, most_down: Floats) -> Floats:
         size, ways = self._ways.shape
-        one = sparse.eye_array(size)
-        found = linprog(
-            np.concatenate([np.zeros(ways), cost_up, cost_down]),
-            A_eq=sparse.hstack([self._ways, -one, one]),
-            b_eq=np.zeros(size),
-            bounds=np.column_stack(
-                [np.repeat([-np.inf, 0], [ways, 2 * size]), np.concatenate([np.full(ways, np.inf), most_up, most_down])]
+        one, most = sparse.eye_array(size), np.concatenate([most_up, most_down])
+        steps = sparse.hstack([-one, one], "csc")[:, most > 0]
+        found = milp(
+            np.append(np.zeros(ways), np.append(cost_up, cost_down)[most > 0]),
+            constraints=LinearConstraint(sparse.csc_array(sparse.hstack([self._ways, steps])), 0, 0),
+            bounds=Bounds(
+                np.repeat([-np.inf, 0], [ways, steps.shape[1]]), np.append(np.full(ways, np.inf), most[most > 0])
             ),
         )
         if found.x is None:

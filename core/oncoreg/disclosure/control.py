@@ -100,7 +100,7 @@ def _placed(publications: Sequence[Publication], columns: list[list[Entries]]) -
             for match in matches:
                 add_matched(universes[match.extents.source], entries, match)
                 matched[id(match.extents)] = match.extents
-            if not matches or matches[0].strength < (entries.rows["__value"] > 0).sum():
+            if not matches or matches[0].fixed or matches[0].strength < (entries.rows["__value"] > 0).sum():
                 add_own(universes.setdefault((publication.kind, entries.name), Universe()), entries, extents)
                 own_columns.append(entries)
         for own in matched.values():

@@ -6,6 +6,7 @@ Any other counts something of the method's own, such as patients at risk.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import polars as pl
 
@@ -46,17 +47,38 @@ class Match:
     rows: pl.DataFrame  # of the entries that agree with them
     shared: list[str]
     splits: list[str]  # the table's further strata, if it is their sums that agree
+    fixed: tuple[str, str] | None = None  # a dimension and its one label, if all the entries are of that
 
-    @property
+    @cached_property
     def strength(self) -> int:
         return self.rows.filter(_VALUE > 0).height
+
+    @property
+    def detours(self) -> int:
+        """How many dimensions had to be summed over, on either side."""
+        return len(self.extents.labelled) - len(self.shared) + len(self.splits)
 
 
 def best_matches(entries: Entries, extents: Sequence[Extents]) -> list[Match]:
     """Several, if the values cannot tell them apart."""
     matches = [max(_matches(entries, own), key=lambda match: match.strength) for own in extents]
-    needed = max([entries.rows.filter(_VALUE > 0).height / 2, *(match.strength for match in matches)])
-    return [match for match in matches if match.strength >= needed > 0]
+    half = entries.rows.filter(_VALUE > 0).height / 2
+    if half > 1 and all(match.strength < half for match in matches):
+        matches = [match for own in extents for match in _matches_at_one_label(entries, own)]
+    needed = max([half, *(match.strength for match in matches)])
+    best = [match for match in matches if match.strength >= needed > 0]
+    return [match for match in best if match.detours == min(own.detours for own in best)]
+
+
+def _matches_at_one_label(entries: Entries, extents: Extents) -> Iterator[Match]:
+    """As with a column for the cases of unknown age, or for the sex that the other is compared with."""
+    for name in extents.labelled:
+        shared = [other for other in extents.labelled if other != name]
+        if set(shared) <= set(entries.table.strata):
+            known = extents.rows.select(*shared, __label=name, __value=pl.col("count").round(6))
+            rows = entries.rows.join(known, on=[*shared, "__value"], maintain_order="left")
+            for label in rows.filter(_VALUE > 0)["__label"].mode().sort().head(1):
+                yield Match(extents, rows.filter(__label=label), shared, [], (name, label))
 
 
 def _matches(entries: Entries, extents: Extents) -> Iterator[Match]:
@@ -76,6 +98,9 @@ def add_matched(universe: Universe, entries: Entries, match: Match) -> None:
     rest = {name: universe.dimensions[name].bits(members) for name, members in extents.selected.items()}
     for name in (name for name in extents.labelled if name not in labelled):
         rest[name] = universe.dimensions[name].union(extents.parts(name).values())
+    if match.fixed:
+        name, label = match.fixed
+        rest[name] = universe.dimensions[name].bits(extents.labelled[name][label])
     if match.splits:
         wholes = rows.unique("__key", keep="first", maintain_order=True)
         universe.add(wholes.with_columns(__entry=pl.lit(None, pl.Int64), __value=_KNOWN), labelled, rest)

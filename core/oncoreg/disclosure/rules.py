@@ -1,7 +1,7 @@
 """What is to be hidden or marked, and a table after that."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 from pydantic import Field
@@ -64,7 +64,7 @@ def protected(
     }
     marks = table.rows.with_columns(_names(is_hidden).alias(HIDDEN), _names(is_unreliable).alias(UNRELIABLE))
     rows = table.rows.with_columns(pl.when(~hides[column.name]).then(pl.col(column.names)) for column, _ in behind)
-    return ProtectedTable(**vars(table) | {"rows": rows}, marks=marks.select(HIDDEN, UNRELIABLE))
+    return ProtectedTable(**vars(replace(table, rows=rows)), marks=marks.select(HIDDEN, UNRELIABLE))
 
 
 def _is_estimate(column: Column) -> bool:

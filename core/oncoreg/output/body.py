@@ -22,6 +22,7 @@ class PageTable:
 @dataclass(frozen=True)
 class Body:
     scope: str
+    subject: str  # the site of its key figures and sentences
     key_figures: list[statements.KeyFigure]
     sentences: list[tuple[str, str]]
     charts: list[charts.Chart]
@@ -29,6 +30,10 @@ class Body:
     notes: list[str]
     method_note: str
     reference: str
+
+    @property
+    def stated_scope(self) -> str:
+        return " · ".join(filter(None, [self.subject, self.scope]))
 
     @property
     def has_unreliable(self) -> bool:
@@ -49,11 +54,9 @@ def body_of(
     """Without `protected`, nothing is hidden. `key` must be another for each body on a page."""
     language = wording.language
 
-    def table(name: str) -> Table:
-        return showing.every[name] if protected is None else protected[showing.every[name]]
-
+    safe = showing.every if protected is None else {own.table.name: protected[own.table] for own in showing.uses}
     drawn = [
-        charts.draw(figure, table(figure.table), wording, f"{key}-{index}", shapes)
+        charts.draw(figure, safe[figure.table], wording, f"{key}-{index}", shapes)
         for index, figure in enumerate(showing.figures)
     ]
     notes = [*map(language, result.notes)]
@@ -63,12 +66,12 @@ def body_of(
     ]
     if not shapes and any(isinstance(figure, Choropleth) for figure in showing.figures):
         notes.append(language.say("There are no maps, since none is loaded."))
-    stated = [(own, table(own.table), wording) for own in showing.statements]
-    tables = [table(own.name) for own in showing.tables]
+    tables = [safe[own.name] for own in showing.tables]
     return Body(
         language(result.scope),
-        [figure for own in stated if (figure := statements.key_figure(*own))],
-        [sentence for own in stated for sentence in statements.sentences(*own)],
+        statements.subject(showing.statements, safe, wording),
+        [figure for own in showing.statements if (figure := statements.key_figure(own, safe[own.table], wording))],
+        statements.sentences(showing.statements, safe, wording),
         [chart for chart in drawn if chart.panels],
         [PageTable(own, wording, lay_out(own, wording, for_page=True)) for own in tables],
         notes,

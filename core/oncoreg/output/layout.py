@@ -1,7 +1,7 @@
 """A table as a reader gets it: rounded, in parts, with its notes as footnotes. Pages and terminals share it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count, product
 from string import ascii_lowercase
 from typing import Any, NamedTuple
@@ -15,6 +15,7 @@ from oncoreg.output.wording import DOUBTFUL, SYMBOLS, Wording
 from oncoreg.vocabulary.icd import parse_codes, takes_in
 
 _MOST_ACROSS = 20  # columns that fit on paper
+_MOST_WITH_INTERVALS = 3
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,7 @@ def lay_out(table: Table, wording: Wording, for_page: bool) -> Layout:
     value = next((column for column in others if isinstance(column, Value)), None)
     across = table.across if for_page and value else None
     strata = [column for column in shown if isinstance(column, Stratum) and column.name != across]
+    is_roomy = bool(across and value and _has_interval(value) and rows[across].n_unique() <= _MOST_WITH_INTERVALS)
     # On a page, a stratum with one value goes into the title, and each sex has a part of its own.
     varying = [column for column in strata if rows[column.name].n_unique() > 1]
     outer = [c for c in strata if c not in varying or (c.name == "sex" and len(varying) > 1)] if for_page else []
@@ -75,6 +77,11 @@ def lay_out(table: Table, wording: Wording, for_page: bool) -> Layout:
     about_sites = {site: _about_site(site, sites, wording) for site in rows["site"].unique()} if sites else {}
 
     def headings(levels: Sequence[object]) -> list[Heading]:
+        if across and value and is_roomy:
+            own, *interval = _headings(value, table.confidence, wording)
+            stratum = wording.heading(table.column(across))
+            units = [f"{stratum}: {wording.name(across, level)}" for level in levels]
+            return [heading for unit in units for heading in (replace(own, unit=unit), *interval)]
         if across:
             return [Heading(wording.name(across, level), is_number=True) for level in levels]
         return [heading for column in others for heading in _headings(column, table.confidence, wording)]
@@ -82,7 +89,8 @@ def lay_out(table: Table, wording: Wording, for_page: bool) -> Layout:
     def cells(group: list[dict[str, Any]], levels: Sequence[object]) -> list[Cell]:
         if across and value:
             by_level = {row[across]: row for row in group}
-            return [_cells(value, by_level[own], wording)[0] if own in by_level else Cell("") for own in levels]
+            each = [_cells(value, by_level[own], wording) if own in by_level else [Cell("")] * 2 for own in levels]
+            return [cell for own in each for cell in own[: 1 + is_roomy]]
         return [cell for column in others for cell in _cells(column, group[0], wording)]
 
     def row(group: list[dict[str, Any]], levels: Sequence[object]) -> Row:

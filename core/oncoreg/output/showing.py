@@ -6,12 +6,12 @@ from typing import Self
 
 import polars as pl
 
-from oncoreg.contract.columns import Stratum
+from oncoreg.contract.columns import Count, Stratum, Value
 from oncoreg.contract.figures import Figure
 from oncoreg.contract.result import Result, Statement, Table
 from oncoreg.disclosure.rules import Use
 from oncoreg.errors import OncoregError, suggestion
-from oncoreg.output.statements import columns_of, rows_to_state
+from oncoreg.output.statements import rows_to_state
 
 MOST_ROWS = 3000  # of a table that was not asked for
 
@@ -33,6 +33,7 @@ class Showing:
         tables: Sequence[str] = (),
         figures: Sequence[int] | None = None,
         columns: Sequence[str] = (),
+        across: str | None = None,
     ) -> Self:
         """By default all that the method shows. `figures` count from 1."""
         every = {table.name: table for table in result.tables}
@@ -40,9 +41,9 @@ class Showing:
             raise OncoregError(f"The method made no table '{name}'. {suggestion(name, every)}")
         names = [name for name in tables if name in every] if tables else [t.name for t in result.tables if t.shown]
         known = [column.name for name in names for column in every[name].columns]
-        for name in set(columns) - set(known):
+        for name in {*columns, *filter(None, [across])} - set(known):
             raise OncoregError(f"The tables have no column '{name}'. {suggestion(name, known)}")
-        every |= {name: _with_columns(every[name], columns) for name in names}
+        every |= {name: _arranged(every[name], columns, across) for name in names}
         too_long = [every[name] for name in names[1:] if not tables and every[name].rows.height > MOST_ROWS]
         drawn = [own for number, own in enumerate(result.figures, 1) if figures is None or number in figures]
         return cls(
@@ -53,10 +54,11 @@ class Showing:
         )
 
     def stating(self, statements: Sequence[Statement], site: str | None = None) -> Self:
-        """Only these, of one site or else of all together."""
+        """Only these, of one site or else of all together. They keep to the columns that are shown."""
         chosen = [
             replace(own, where=pl.lit(flags(self.every[own.table], rows_to_state(own, self.every[own.table], site))))
             for own in statements
+            if not _has_unshown_numbers(self.every[own.table], own.columns)
         ]
         return type(self)(self.every, statements=chosen)
 
@@ -88,7 +90,7 @@ class Showing:
     def uses(self) -> list[Use]:
         shown = [(own.name, [column.name for column in own.columns if column.shown], None) for own in self.tables]
         drawn = [(own.table, own.columns, own.where) for own in self.figures]
-        stated = [(own.table, columns_of(own), own.where) for own in self.statements]
+        stated = [(own.table, own.columns, own.where) for own in self.statements]
         return [
             Use(self.every[name], columns, flags(self.every[name], where))
             for name, columns, where in (*shown, *drawn, *stated)
@@ -100,7 +102,12 @@ def flags(table: Table, where: pl.Expr | None) -> pl.Series:
     return table.rows.with_columns(chosen.fill_null(False).alias("__chosen"))["__chosen"]
 
 
-def _with_columns(table: Table, names: Sequence[str]) -> Table:
+def _has_unshown_numbers(table: Table, names: Sequence[str]) -> bool:
+    return any(isinstance(column, Count | Value) and not column.shown for column in map(table.column, names))
+
+
+def _arranged(table: Table, names: Sequence[str], across: str | None) -> Table:
+    table = replace(table, across=across) if across in table.strata else table
     if not any(column.name in names for column in table.columns):
         return table
     columns = [own if isinstance(own, Stratum) else replace(own, shown=own.name in names) for own in table.columns]

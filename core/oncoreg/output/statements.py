@@ -1,12 +1,12 @@
 """Key figures and plain sentences. They are read from protected tables, and say nothing of a hidden value."""
 
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import polars as pl
 
 from oncoreg.contract.result import Statement, Table
 from oncoreg.disclosure.rules import UNRELIABLE, marked_rows
-from oncoreg.output.language import PLACEHOLDER
 from oncoreg.output.wording import DOUBTFUL, Wording
 
 _MOST_ROWS = 6  # more would be a table
@@ -17,11 +17,6 @@ class KeyFigure:
     caption: str
     unit: str
     numbers: list[tuple[str, str]]  # each with its stratum
-
-
-def columns_of(statement: Statement) -> list[str]:
-    named = [name.removesuffix("_interval") for name in PLACEHOLDER.findall(statement.text)]
-    return [statement.figure] if statement.figure else named
 
 
 def rows_to_state(statement: Statement, table: Table, site: str | None) -> pl.Expr:
@@ -50,24 +45,35 @@ def key_figure(statement: Statement, table: Table, wording: Wording) -> KeyFigur
     return KeyFigure(wording.language(statement.text), wording.unit(column), numbers)
 
 
-def sentences(statement: Statement, table: Table, wording: Wording) -> list[tuple[str, str]]:
-    """Each with its stratum."""
+def sentences(statements: Sequence[Statement], tables: Mapping[str, Table], wording: Wording) -> list[tuple[str, str]]:
+    """Each with its stratum, in the order of the rows."""
+    found = [own for statement in statements for own in _sentences(statement, tables[statement.table], wording)]
+    return [(stratum, text) for _, stratum, text in sorted(found, key=lambda own: own[0])]
+
+
+def subject(statements: Sequence[Statement], tables: Mapping[str, Table], wording: Wording) -> str:
+    """The site that they speak of."""
+    of_sites = [own for own in statements if "site" in tables[own.table].strata and not own.compares_sites]
+    return ", ".join(
+        {wording.name("site", site): 0 for own in of_sites for site in _rows(own, tables[own.table])["site"]}
+    )
+
+
+def _sentences(statement: Statement, table: Table, wording: Wording) -> Iterator[tuple[int, str, str]]:
     strata = [name for name in table.strata if name == "sex" or (name != "site" and table.rows[name].n_unique() > 1)]
-    found = []
     for row in () if statement.figure else _rows(statement, table).iter_rows(named=True):
         values = {}
-        for column in map(table.column, columns_of(statement)):
+        for column in map(table.column, statement.columns):
             values[column.name] = wording.cell(column, row)
             interval = f"{wording.level(column, table.confidence)}: {wording.interval(column, row)}"
             values[f"{column.name}_interval"] = interval
         text = wording.language.say(statement.text, **values)
         doubt = DOUBTFUL * any(name in row[UNRELIABLE] for name in values)
-        found.append((wording.title(strata, [row[name] for name in strata]), text + doubt))
-    return found
+        yield row["__row"], wording.title(strata, [row[name] for name in strata]), text + doubt
 
 
 def _rows(statement: Statement, table: Table) -> pl.DataFrame:
-    rows = marked_rows(table).filter(True if statement.where is None else statement.where)
+    rows = marked_rows(table).with_row_index("__row").filter(True if statement.where is None else statement.where)
     if "sex" in table.strata:
         rows = rows.filter(~pl.col("sex").is_in(["other", "unknown"]))
-    return rows.drop_nulls(columns_of(statement)) if rows.height <= _MOST_ROWS else rows.clear()
+    return rows.drop_nulls(statement.columns) if rows.height <= _MOST_ROWS else rows.clear()

@@ -38,6 +38,7 @@ class Block(Prose):
     name: str | None = Field(None, description="By which later analyses, fact sheets and later editions know it")
     table: ListOf[str] = Field([], description="The tables to show, or none (default: all)")
     columns: ListOf[str] = Field([], description="Their columns to show (default: the usual ones)")
+    across: str | None = Field(None, description="A stratum to spread over the columns, such as time")
     figures: list[int] | None = Field(None, description="The figures to draw, counting from 1 (default: all)")
     summary: bool | None = Field(None, description="Whether the summary uses it (default: the first of its kind)")
     needs: ListOf[Need] = Field([], description="What the store must hold. If it does not, the report says so")

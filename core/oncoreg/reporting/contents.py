@@ -74,12 +74,8 @@ class Contents:
 
     @property
     def key_figures(self) -> list[tuple[KeyFigure, str]]:
-        """The first under each caption, with its scope."""
-        first: dict[str, tuple[KeyFigure, str]] = {}
-        for _, body in self.summary:
-            for figure in body.key_figures:
-                first.setdefault(figure.caption, (figure, body.scope))
-        return list(first.values())
+        """Each with its scope."""
+        return [(figure, body.stated_scope) for _, body in self.summary for figure in body.key_figures]
 
     def comparisons(self, previous: Mapping[str, Printed], rules: Rules) -> Iterator[Comparison]:
         for key, (title, own, download) in self._tables.items():
@@ -104,7 +100,9 @@ class Contents:
             bodies, section.failure = [], reason_of(error, self._store_path)
         prose, is_repeat = (planned.prose, bool(planned.block.show)) if planned else (Markup(), False)
         made = PageSection(title, prose, section.failure, not planned, is_repeat, bodies)
-        for _, body in bodies if planned else ():
+        if planned is None:
+            return made
+        for _, body in bodies:
             for own in body.tables:
                 key = f"{planned.block.name or planned.block.show or planned.title}/{own.table.name}"
                 while key in self._tables:

@@ -58,7 +58,7 @@ class Edition:
         self._runner, self._holdings, self._done, self._announce = runner, holdings, done, announce
         self._named: dict[str, Piece] = {}
         self._lacks: dict[str | None, str] = {}
-        self._kinds: set[tuple[str, object]] = set()
+        self._stated: dict[tuple[str, object], set[str]] = {}
         self._wanted_for_fact_sheets = {name for chapter in plan for name in chapter.keys.facts_from}
         self.chapters = [chapter for own in plan if (chapter := self._chapter(own))]
 
@@ -89,7 +89,7 @@ class Edition:
         region = self.region if is_own and "regions" in type(options).model_fields else None
         if region is not None:
             options = options.changed(regions=[region])
-            needs += [kind for kind in ("cases", "deaths") if kind == getattr(options, "source", "")]  # type: ignore[misc]
+            needs += [kind for kind in ("cases", "deaths") if kind == getattr(options, "source", "")]
         earlier = block.show or earlier_analysis(options)
         if lack := (earlier and self._lacks.get(earlier)) or self._holdings.lack(needs, options, region):
             self._lacks[block.name] = lack
@@ -98,11 +98,8 @@ class Edition:
         try:
             analysis = self._run(planned, options)
             result = analysis._result
-            showing = Showing.of(result, block.table, block.figures, block.columns)
-            kind = planned.method.name, getattr(options, "source", None)
-            if block.summary or (block.summary is None and kind not in self._kinds):
-                self.summary.append(Piece(planned.title, analysis, showing.stating(result.statements)))
-                self._kinds.add(kind)
+            showing = Showing.of(result, block.table, block.figures, block.columns, block.across)
+            self._summarise(planned, analysis, showing)
             if block.name:
                 self._named[block.name] = Piece(planned.title, analysis, showing)
             if block.name in self._wanted_for_fact_sheets:
@@ -110,6 +107,15 @@ class Edition:
         except Exception as error:
             return Section(planned.title, planned, failure=reason_of(error, self._runner.store.path))
         return Section(planned.title, planned, [Piece(planned.title, analysis, showing)])
+
+    def _summarise(self, planned: PlannedSection, analysis: Analysis, showing: Showing) -> None:
+        """By default with the first analysis of each method and source. Key figures come once; sentences may repeat."""
+        kind = planned.method.name, getattr(analysis.options, "source", None)
+        if planned.block.summary or (planned.block.summary is None and kind not in self._stated):
+            stated = self._stated.setdefault(kind, set())
+            fresh = [own for own in analysis._result.statements if own.text not in stated]
+            self.summary.append(Piece(planned.title, analysis, showing.stating(fresh)))
+            stated |= {own.text for own in fresh if own.figure}
 
     def _run(self, planned: PlannedSection, options: Options) -> Analysis:
         for name in {planned.block.show, earlier_analysis(options)} - {None, *self._named}:

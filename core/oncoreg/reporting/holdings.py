@@ -79,8 +79,8 @@ class Holdings:
                 years = events.filter("is_single").join(people.filter("is_single"), on="year", how="semi")
                 return years["year"].n_unique() >= int(need.partition("-")[0])
             case "target-population":
-                years = getattr(options, "target_years", None)
-                return people.filter(_within(years) if years else (events["year"].max() or 0) < _YEAR).height > 0
+                target = getattr(options, "target_years", None)
+                return people.filter(_within(target) if target else (events["year"].max() or 0) < _YEAR).height > 0
             case "life-table":
                 return bool(self._store.column("names_in", table="lifetable"))
             case "regions":

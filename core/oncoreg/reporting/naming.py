@@ -17,7 +17,10 @@ class Naming:
     slug: str = ""
 
     def text(self, text: str) -> str:
-        return self._filled(self.language.word(text), self.region or self.language.say("Whole area"))
+        shifted = re.search(r"\{year[-+]\d+\}", text)
+        year = shifted[0] if shifted and "{year}" not in text else "{year}"  # one translation serves for any shift
+        translated = self.language.word(text.replace(year, "{year}")).replace("{year}", year)
+        return self._filled(translated, self.region or self.language.say("Whole area"))
 
     def title(self, text: str) -> str:
         return self.text(text) + f": {self.region}" * (bool(self.region) and "{region}" not in text)

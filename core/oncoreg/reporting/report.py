@@ -3,29 +3,27 @@
 import datetime
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import count
 from pathlib import Path
 
 from oncoreg.contract.plugins import Plugins
 from oncoreg.errors import OncoregError, listed
 from oncoreg.output import pdf
 from oncoreg.output.analysis import Analysis
-from oncoreg.output.downloads import workbook
 from oncoreg.output.export import write_whole
-from oncoreg.output.prose import data_address
 from oncoreg.registry.regions import Regions
 from oncoreg.reporting import mail
 from oncoreg.reporting.changes import Printed, read_edition
 from oncoreg.reporting.config import Config, read_config
-from oncoreg.reporting.contents import Contents
 from oncoreg.reporting.edition import Edition
 from oncoreg.reporting.holdings import Holdings
 from oncoreg.reporting.house_style import HouseStyle
 from oncoreg.reporting.naming import Naming, slugs
-from oncoreg.reporting.plan import Planner
+from oncoreg.reporting.plan import PlannedChapter, Planner
+from oncoreg.reporting.press import Press
 from oncoreg.reporting.protection import protected_tables
-from oncoreg.reporting.provenance import provenance
 from oncoreg.reporting.runner import Progress, Runner
 from oncoreg.store import reading
 from oncoreg.vocabulary.options import as_list
@@ -80,50 +78,22 @@ def report(
         if mistakes:
             raise OncoregError("\n".join(dict.fromkeys(mistakes)))
 
-        by_region = slugs([*holdings.regions, *(own for own in regions if own and own not in holdings.regions)])
+        slug = slugs(sorted({*holdings.regions, *filter(None, regions)}))
+        whole = Naming(style.language, planner.year)
         namings = [
-            Naming(
-                style.language,
-                planner.year,
-                *((runner.definitions.label("region", own), by_region[own]) if own else ()),
-            )
+            replace(whole, region=runner.definitions.label("region", own), slug=slug[own]) if own else whole
             for own in regions
         ]
         earlier = [_previous(previous, settings, folder, naming, notes) for naming in namings]
-        steps = _Steps(
-            progress, 2 * len(regions) * sum(len(own.sections) + 4 * bool(own.keys.facts_from) for own in plan)
-        )
-        done: dict[str, Analysis] = {}
+        steps, done = _Steps(progress, plan, len(regions)), dict[str, Analysis]()
         editions = [Edition(plan, own, runner, holdings, done, steps.take) for own in regions]
         steps.take("Hiding small counts")
         protected = protected_tables(editions, settings.disclosure)
-
-        files, messages = {}, []
+        press = Press(settings, style, foreword, today, targets, store, found, protected, steps.take)
+        files, messages = dict[Path, bytes](), []
         for edition, naming, before in zip(editions, namings, earlier, strict=True):
-            contents = Contents(edition, protected, style.language, naming.text, steps.take, store.path)
-            title = naming.title(settings.title)
-            comparisons = None if before is None else list(contents.comparisons(before, settings.disclosure))
-            book = workbook(title, contents.sheets, style.language, today)
-            page = style.render(
-                title=title,
-                subtitle=naming.text(settings.subtitle),
-                foreword=foreword,
-                today=today,
-                contents=contents,
-                comparisons=comparisons,
-                rules=settings.disclosure,
-                workbook=data_address(book, mail.MEDIA_TYPES[".xlsx"]),
-                name=naming.file(targets[0]).stem,
-                naming=naming,
-                **provenance(store, edition, found, settings.disclosure.hide_below),
-            )
-            steps.take("Writing")
-            own = {naming.file(target): _as(target.suffix.lower(), page, book, today) for target in targets}
-            files |= own
-            if send and (email := settings.email) and (to := [*email.to, *email.regions.get(edition.region or "", ())]):
-                subject = naming.title(email.subject) if email.subject else title
-                text = f"{title}\n\n{style.language.say('The report is attached.')}\n"
-                messages.append(mail.message(email, to, subject, text, {file.name: data for file, data in own.items()}))
+            files |= (own_files := press.files(edition, naming, before))
+            messages += press.messages(edition, naming, own_files) if send else []
     for file, content in files.items():
         write_whole(file, content)
     failures = [
@@ -143,15 +113,15 @@ def report(
     return Report(list(files), analyses, failures, notes)
 
 
-@dataclass
 class _Steps:
-    progress: Progress
-    expected: int
-    taken: int = 0
+    """Each section is computed and then drawn. Fact sheets are taken to be eight, which are only drawn."""
+
+    def __init__(self, progress: Progress, plan: Sequence[PlannedChapter], editions: int) -> None:
+        sections = sum(len(chapter.sections) + 4 * bool(chapter.keys.facts_from) for chapter in plan)
+        self._progress, self._expected, self._taken = progress, editions * (2 * sections + 1) + 1, count()
 
     def take(self, step: str) -> None:
-        self.progress(step, min(self.taken / (self.expected + 2), 0.99))
-        self.taken += 1
+        self._progress(step, min(next(self._taken) / self._expected, 0.99))
 
 
 def _check_delivery(settings: Config, targets: Sequence[Path], send: bool) -> None:
@@ -187,7 +157,3 @@ def _previous(
         notes.append(f"There is no comparison, since the previous edition {file} is not there.")
         return None
     return read_edition(file)
-
-
-def _as(ending: str, page: str, book: bytes, today: datetime.date) -> bytes:
-    return book if ending == ".xlsx" else pdf.as_pdf(page, today) if ending == ".pdf" else page.encode()

@@ -28,6 +28,7 @@ class _Source:
     newest: int = 0
     oldest: int = 100
     is_yearly: bool = True
+    has_sites: bool = True  # more than one
     adds_up: bool = True  # whether its sites have a total
     has_skin: bool = False  # and a total with it
     leading: str = '"Colon", "Lung", "Breast", "Prostate"'  # as TOML
@@ -84,6 +85,7 @@ def _facts(store: Store) -> dict[str, object]:
             year - max(usable),
             year - min(usable) if min(covered) < min(usable) else _Source.oldest,
             holdings.coverage.filter(pl.col("kind").is_in([kind, "population"]))["is_single"].all(),
+            bool(apart and len(apart.sites) > 1),
             bool(whole),
             has_skin and bool(whole) and bool(_counts(runner, kind, by=["site"], sites=["C00-C97"])),
             json.dumps(leading, ensure_ascii=False)[1:-1],
@@ -93,6 +95,6 @@ def _facts(store: Store) -> dict[str, object]:
 
 def _counts(runner: Runner, source: str, **options: list[str]) -> Strata | None:
     try:
-        return runner.registry.counts(CountOptions(source=source, **options))  # type: ignore[arg-type]
+        return runner.registry.counts(CountOptions(source=source, **options))
     except OncoregError:
         return None

@@ -122,7 +122,8 @@ def _is_sart(options: ProjectionOptions) -> bool:
 
 
 def _predicted(name: str, label: str = "", unit: str = "") -> Value:
-    return Value(name, label, unit=unit, limits=limit_names(name), is_prediction=True, derived_from=("base_count",))
+    value = Value(name, label, unit=unit, limits=limit_names(name), is_prediction=True, derived_from=("base_count",))
+    return replace(value, decimals=1 if unit else 0)
 
 
 def _measures(rows: pl.DataFrame, options: ProjectionOptions) -> list[Column]:

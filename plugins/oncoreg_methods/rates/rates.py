@@ -85,7 +85,7 @@ def _statements(strata: Strata, options: RateOptions) -> list[Statement]:
     return [
         Statement("rates", events, figure="count"),
         Statement("rates", rate, figure="asr"),
-        Statement("rates", leading, where=is_first, compares_sites=True),
+        *[Statement("rates", leading, where=is_first, compares_sites=True)] * ("site" in strata.by),
         Statement("rates", risk, where=up_to_75),
     ]
 

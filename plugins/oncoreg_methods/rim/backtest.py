@@ -127,7 +127,7 @@ def _tables(done: "Backtest", options: BacktestOptions) -> list[Table]:
             "Each estimate against the count",
             rows,
             [*by, "year", "estimator"],
-            [*_FORECAST, Value("deaths", shown=False)],
+            [*_FORECAST, Count("deaths", shown=False)],
         ),
         make(
             "overall",

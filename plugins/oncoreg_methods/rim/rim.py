@@ -83,7 +83,8 @@ _QUADRATIC = "The quadratic scenario did by far the worst in every back-test. Ta
 
 def _estimate(name: str, label: str = "", limits_shown: bool = True) -> Value:
     unit = "" if name == "predicted" else "per 100,000"
-    return Value(name, label, unit=unit, limits=limit_names(name), limits_shown=limits_shown, is_prediction=True)
+    estimate = Value(name, label, unit=unit, limits=limit_names(name), limits_shown=limits_shown, is_prediction=True)
+    return replace(estimate, decimals=1 if unit else 0, derived_from=())
 
 
 def _tables(done: "Estimation", options: RimOptions) -> list[Table]:
@@ -98,7 +99,7 @@ def _tables(done: "Estimation", options: RimOptions) -> list[Table]:
         _estimate("predicted"),
         _estimate("crude", "Crude rate", limits_shown=False),
         _estimate("asr", "ASR"),
-        Value("deaths", shown=options.estimator not in ("auto", "baseline")),
+        Count("deaths", shown=options.estimator not in ("auto", "baseline")),
         Value("person_years", "Person-years", decimals=0, derived_from=(), shown=False),
         Text("estimator", shown=bool(options.override)),
         Text("reason", shown=False),
