@@ -9,7 +9,7 @@ import oncoreg
 from common import COMMAND, machine, medians, peak_memory, quietly
 from oncoreg.synthetic import country, truth, tumours
 
-RECORDS_AT_SIZE_ONE = 117_000
+RECORDS_AT_SIZE_ONE = 114_000
 
 
 def annual_config(folder: Path, records: int) -> Path:

@@ -21,21 +21,21 @@ def stacked_bars(figure: StackedBars, panel: Panel) -> Canvas:
     known = [level for level in levels if level != "unknown"]
     colours = dict(zip(known, colormaps["viridis_r"](np.linspace(0.1, 0.95, len(known))), strict=True))
     canvas, axes = by_row(panel, bars, figure.labels)
-    start = np.zeros(bars.height)
+    start, drawn = np.zeros(bars.height), []
     for level in levels:
         own = bars.select("__bar").join(
             rows.filter(pl.col(figure.parts) == level), on="__bar", how="left", maintain_order="left"
         )
         width = own[figure.value].fill_null(0).to_numpy()
         colour = colours.get(level, _UNKNOWN)
-        axes.barh(range(bars.height), width, 0.72, start, color=colour, edgecolor="white", linewidth=0.6)
+        drawn.append(axes.barh(range(bars.height), width, 0.72, start, color=colour, edgecolor="white", linewidth=0.6))
         start = start + width
     names = [panel.wording.name(figure.parts, level) for level in levels]
     columns = 5 if sum(map(len, names[:5])) < 24 else 2
     canvas.set_figheight(canvas.get_figheight() + 0.2 + 0.19 * -(-len(names) // columns))
     title = panel.wording.heading(panel.table.column(figure.parts))
     canvas.legend(
-        axes.containers,
+        [own.patches[0] for own in drawn],
         names,
         title=title,
         loc="outside lower center",
