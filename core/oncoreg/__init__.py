@@ -24,6 +24,7 @@ from oncoreg.contract.result import Result, Statement, Table
 from oncoreg.errors import OncoregError, suggestion
 from oncoreg.loading.ledger import loads, rejected, undo
 from oncoreg.loading.loader import Load, load
+from oncoreg.loading.preview import preview
 from oncoreg.loading.purge import purge
 from oncoreg.output.analysis import Analysis
 from oncoreg.registry.records import Records
@@ -31,6 +32,7 @@ from oncoreg.registry.registry import Registry
 from oncoreg.registry.selection import CountOptions, Selection, StrataOptions
 from oncoreg.registry.strata import Strata, join_notes, join_strata
 from oncoreg.reporting.check import check
+from oncoreg.reporting.overview import Overview, overview
 from oncoreg.reporting.report import Report, report
 from oncoreg.reporting.runner import run
 from oncoreg.reporting.starter import init
@@ -63,6 +65,7 @@ __all__ = [
     "Names",
     "OncoregError",
     "Options",
+    "Overview",
     "Pairs",
     "Pyramid",
     "Reader",
@@ -96,7 +99,9 @@ __all__ = [
     "loads",
     "methods",
     "normal_quantile",
+    "overview",
     "poisson_limits",
+    "preview",
     "purge",
     "rejected",
     "report",

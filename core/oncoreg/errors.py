@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
 
 
 class OncoregError(Exception):
@@ -25,3 +26,12 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
 
 def plural(number: float, noun: str) -> str:
     return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+
+
+def reason_of(error: Exception, store: Path | None = None) -> str:
+    """In words that have no patient's data, and not the folder of the `store`."""
+    if isinstance(error, OncoregError):
+        return str(error).replace(str(store), store.name) if store else str(error)
+    # Libraries print the offending data after the first line, or in brackets.
+    said = str(error).partition("\n")[0].partition("[")[0][:200]
+    return f"There is a fault in the program ({type(error).__name__}: {said}). 'oncoreg run' shows where."

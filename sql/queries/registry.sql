@@ -51,9 +51,11 @@ WHERE named_tables.name = $name AND replaced_by IS NULL ORDER BY __row
 -- name: last_year
 SELECT max(year_to) FROM coverage WHERE kind = $kind AND replaced_by IS NULL
 
--- name: coverage_at_a_glance
-SELECT DISTINCT kind, region, year, year_to FROM coverage
-WHERE kind IN ('cases', 'deaths', 'population') AND name = '' AND replaced_by IS NULL
+-- name: all_coverage
+SELECT DISTINCT kind, name, region, year, year_to FROM coverage WHERE replaced_by IS NULL AND year IS NOT NULL
+
+-- name: recorded_fields
+SELECT count(COLUMNS('^({fields})$')) FROM cases WHERE replaced_by IS NULL
 
 -- name: contents_at_a_glance
 SELECT 'cases' AS kind, region, year, bool_or(age_to - age_from < 130) AS ages, bool_or(age_to < 15) AS children,

@@ -23,6 +23,7 @@ from oncoreg.version import __version__
         analyses.methods,
         analyses.run,
         analyses.report,
+        analyses.serve,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )

@@ -121,6 +121,26 @@ def demo(folder: str, size: float, seed: int) -> None:
     _announce(written)
 
 
+@click.command()
+@click.option("--port", type=click.IntRange(0, 65535), default=0, help="To listen on  [default: any that is free]")
+@click.option("--language", default="en", show_default=True, metavar="en|es|ca", help="To start in")
+@click.option(
+    "--upload-limit", type=click.IntRange(1), default=1000, show_default=True, metavar="MB", help="Of one upload"
+)
+@click.option("--browser/--no-browser", default=True, help="Open the pages in the browser")
+@db_option
+@plugins_option
+def serve(**options: Any) -> None:
+    """Load files, run methods and build reports in the browser, on this computer alone."""
+    from oncoreg.web import server
+
+    def announce(address: str) -> None:
+        click.echo(address)
+        say("Open this address in a browser on this computer. Ctrl+C ends oncoreg.")
+
+    server.serve(announce=announce, **options)
+
+
 def _announce(written: reports.Report) -> None:
     click.echo("\n".join(map(str, written.paths)))
     say(*written.notes, *(f"Failed: {failure}" for failure in written.failures))

@@ -83,7 +83,7 @@ def lay_out(table: Table, wording: Wording, for_page: bool) -> Layout:
             units = [f"{stratum}: {wording.name(across, level)}" for level in levels]
             return [heading for unit in units for heading in (replace(own, unit=unit), *interval)]
         if across:
-            return [Heading(wording.name(across, level), is_number=True) for level in levels]
+            return [Heading(wording.level_heading(table.column(across), level), is_number=True) for level in levels]
         return [heading for column in others for heading in _headings(column, table.confidence, wording)]
 
     def cells(group: list[dict[str, Any]], levels: Sequence[object]) -> list[Cell]:

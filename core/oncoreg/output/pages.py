@@ -1,6 +1,6 @@
 """The Jinja2 environment. Everything that goes into a page is escaped."""
 
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,9 +11,9 @@ if TYPE_CHECKING:
     from jinja2 import Environment
 
 
-@cache
-def _built_in() -> "Environment":
-    return environment(Language())
+@lru_cache(maxsize=8)
+def _built_in(language: Language | None) -> "Environment":
+    return environment(language or Language())
 
 
 def environment(language: Language, folder: Path | None = None) -> "Environment":
@@ -33,5 +33,5 @@ def environment(language: Language, folder: Path | None = None) -> "Environment"
     return made
 
 
-def render(template: str, /, **values: object) -> str:
-    return _built_in().get_template(template).render(values)
+def render(template: str, language: Language | None = None, /, **values: object) -> str:
+    return _built_in(language).get_template(template).render(values)

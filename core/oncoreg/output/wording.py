@@ -83,6 +83,10 @@ class Wording:
             for column, value in zip(columns, values, strict=False)
         )
 
+    def level_heading(self, column: Column, value: object) -> str:
+        """Over a table's column. A stratum with a label of its own is named by the table's title."""
+        return self.name(column.name, value) if column.label else self.title([column.name], [value])
+
     def cell(self, column: Column, row: Mapping[str, Any]) -> str:
         value = row[column.name]
         if column.name in row[HIDDEN]:

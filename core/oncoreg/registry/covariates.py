@@ -54,6 +54,12 @@ class Covariates:
         return tests
 
     @property
+    def recorded(self) -> list[str]:
+        """Those that some case has a value of."""
+        counts = self._store.frame("recorded_fields", fields="|".join(_FIELDS)).row(0, named=True)
+        return [*(name for name in _FIELDS if counts[name]), *self._of_files]
+
+    @property
     def _built_in(self) -> tuple[str, ...]:
         return (*_FIELDS, *_DERIVED) if self._source == "cases" else ()
 

@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from oncoreg.contract.result import Table
 from oncoreg.disclosure.rules import Rules
+from oncoreg.errors import reason_of
 from oncoreg.output.body import Body, PageTable
 from oncoreg.output.downloads import Sheet, table_csv
 from oncoreg.output.language import Language
@@ -16,7 +17,7 @@ from oncoreg.output.layout import Layout, lay_out
 from oncoreg.output.prose import data_address
 from oncoreg.output.statements import KeyFigure
 from oncoreg.reporting.changes import Changes, Printed, compare
-from oncoreg.reporting.edition import Edition, Piece, Section, reason_of
+from oncoreg.reporting.edition import Edition, Piece, Section
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from markupsafe import Markup
 
-from oncoreg.errors import OncoregError
+from oncoreg.errors import OncoregError, reason_of
 from oncoreg.output.analysis import Analysis
 from oncoreg.output.showing import Showing
 from oncoreg.registry.selection import CountOptions
@@ -144,11 +143,3 @@ class Edition:
         if not isinstance(wanted, int):
             return [site.name for site in strata.sites]
         return strata.ranking(wanted) if len(strata.sites) > 1 else []
-
-
-def reason_of(error: Exception, store_path: Path) -> str:
-    if isinstance(error, OncoregError):
-        return str(error).replace(str(store_path), store_path.name)
-    # Libraries print the offending data after the first line, or in brackets.
-    said = str(error).partition("\n")[0].partition("[")[0][:200]
-    return f"The method has a fault ({type(error).__name__}: {said}). 'oncoreg run' shows where."

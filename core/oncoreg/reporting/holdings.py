@@ -51,7 +51,7 @@ class Holdings:
     @cached_property
     def coverage(self) -> pl.DataFrame:
         """`kind`, `region`, `year` and `is_single`, for cases, deaths and the population."""
-        rows = each_year(self._store.frame("coverage_at_a_glance"))
+        rows = each_year(self._store.frame("all_coverage").filter(pl.col("kind") != "lifetable", name=""))
         return rows.select("kind", "region", "year", is_single=pl.col("period_from") == pl.col("period_to"))
 
     @property

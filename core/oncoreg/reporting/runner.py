@@ -30,6 +30,7 @@ class Runner:
         progress: Progress | None = None,
     ) -> None:
         self.store = store
+        self._translations = tuple(plugins.translations)
         self.definitions = Definitions(store)
         self._earlier: dict[str, Result] = {}
         self._estimates: dict[str, Estimates] = {}
@@ -65,7 +66,7 @@ class Runner:
             labels |= {(column.name, value): label for value, label in column.labels.items()}
         shapes = self.definitions.shapes if any(isinstance(own, Choropleth) for own in result.figures) else {}
         labels |= {("region", region): self.definitions.label("region", region) for region in shapes}
-        return Analysis(method, options, result, labels, shapes, self.registry._take_extents())
+        return Analysis(method, options, result, labels, shapes, self.registry._take_extents(), self._translations)
 
     def keep(self, name: str, analysis: Analysis) -> None:
         """Makes its estimates a source, in the place of any earlier ones of that name."""

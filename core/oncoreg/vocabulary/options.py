@@ -1,7 +1,9 @@
 """Checked options, as they come from flags, a config or Python, and the types that they are made of."""
 
+import inspect
 from collections.abc import Callable, Iterable, Mapping
-from typing import Annotated, Any, Self, TypeVar
+from types import UnionType
+from typing import Annotated, Any, Self, TypeVar, Union, get_args, get_origin
 
 from pydantic import (
     BaseModel,
@@ -33,6 +35,19 @@ Model = TypeVar("Model", bound=BaseModel)
 
 def flag(key: str) -> str:
     return "--" + key.replace("_", "-")
+
+
+def bare(annotation: Any) -> Any:
+    """Without `| None` and annotations."""
+    if get_origin(annotation) in (Union, UnionType, Annotated):
+        return bare(get_args(annotation)[0])
+    return annotation
+
+
+def own_first(model: type[Options]) -> list[str]:
+    """The model's own options come before those that it inherits."""
+    nearest = [name for each in model.mro() for name in inspect.get_annotations(each)]
+    return sorted(model.model_fields, key=lambda name: nearest.index(name) if name in nearest else 0)
 
 
 def checked(
