@@ -31,8 +31,11 @@ class Text(Column):
     """Says something of a row that reveals no count, such as its model or its years."""
 
 
+@dataclass(frozen=True, kw_only=True)
 class Count(Column):
     """A number of people, tumours or deaths."""
+
+    decimals: int = 1  # if some are not whole
 
 
 @dataclass(frozen=True, kw_only=True)

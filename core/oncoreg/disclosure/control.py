@@ -10,7 +10,7 @@ import polars as pl
 from oncoreg.contract.result import Table
 from oncoreg.disclosure.alternatives import Alternatives, Flags
 from oncoreg.disclosure.cells import Universe
-from oncoreg.disclosure.entries import Entries, add_matched, add_own, best_matches
+from oncoreg.disclosure.entries import Entries, Lookalikes, add_matched, add_own, best_matches, coincidences
 from oncoreg.disclosure.rules import ProtectedTable, Rules, Use, protected
 from oncoreg.registry.extents import Extents
 
@@ -91,10 +91,10 @@ def _placed(publications: Sequence[Publication], columns: list[list[Entries]]) -
     universes: dict[Hashable, Universe] = {
         source: Universe(own for own in every if own.source == source) for source in ("cases", "deaths")
     }
-    own_columns = []
+    own_columns: dict[Entries, list[str]] = {}  # and the strata that they have from the registry
+    matched: dict[int, Extents] = {}
     for publication, group in zip(publications, columns, strict=True):
-        extents = [own for own in publication.extents if own.source in universes]
-        matched: dict[int, Extents] = {}
+        extents = [own for own in publication.extents if own.source in ("cases", "deaths")]
         for entries in (own for own in group if own.rows["__is_printed"].any()):
             matches = best_matches(entries, extents)
             for match in matches:
@@ -102,10 +102,14 @@ def _placed(publications: Sequence[Publication], columns: list[list[Entries]]) -
                 matched[id(match.extents)] = match.extents
             if not matches or matches[0].fixed or matches[0].strength < (entries.rows["__value"] > 0).sum():
                 add_own(universes.setdefault((publication.kind, entries.name), Universe()), entries, extents)
-                own_columns.append(entries)
-        for own in matched.values():
-            universes[own.source].add_absent(own)
-    return list(universes.values()), own_columns
+                own_columns[entries] = [n for n in entries.table.strata if any(n in own.labelled for own in extents)]
+    lookalikes = Lookalikes(list(matched.values()))
+    for entries, by in own_columns.items():
+        for match in coincidences(entries, by, lookalikes):
+            add_matched(universes[match.extents.source], entries, match)
+    for own in matched.values():
+        universes[own.source].add_absent(own)
+    return list(universes.values()), list(own_columns)
 
 
 def _twins(group: Sequence[Entries], own_columns: Sequence[Entries]) -> Iterator[np.ndarray]:

@@ -83,13 +83,45 @@ def _matches_at_one_label(entries: Entries, extents: Extents) -> Iterator[Match]
 
 def _matches(entries: Entries, extents: Extents) -> Iterator[Match]:
     shared = [name for name in extents.labelled if name in entries.table.strata]
-    pooled = [pl.col(name).is_in(extents.parts(name)) for name in extents.labelled if name not in shared]
     key = pl.struct(pl.lit(0), *shared).alias("__key")
-    known = extents.rows.filter(True, *pooled).with_columns(key).group_by("__key").agg(__known=pl.col("count").sum())
+    known = _pooled(extents, shared).with_columns(key).select("__key", _KNOWN)
     rows = entries.rows.with_columns(key).join(known, on="__key", maintain_order="left")
     yield Match(extents, rows.filter(_KNOWN.round(6) == _VALUE), shared, [])
     if splits := [name for name in entries.table.strata if name not in shared]:
         yield Match(extents, rows.filter(_KNOWN.round(6) == _VALUE.sum().over("__key").round(6)), shared, splits)
+
+
+def _pooled(extents: Extents, by: Sequence[str]) -> pl.DataFrame:
+    parts = [pl.col(name).is_in(extents.parts(name)) for name in extents.labelled if name not in by]
+    return extents.rows.filter(True, *parts).group_by(pl.lit(0).alias("__all"), *by).agg(__known=pl.col("count").sum())
+
+
+def coincidences(entries: Entries, by: Sequence[str], known: "Lookalikes") -> Iterator[Match]:
+    """The entries that equal some other analysis's count of that stratum, as the patients at risk may at the start."""
+    rows = entries.rows.filter("__is_printed", _VALUE > 0).join(
+        known.by(by), on=[*by, "__value"], maintain_order="left"
+    )
+    for (place,), own in rows.sort("__place", maintain_order=True).group_by("__place", maintain_order=True):
+        yield Match(known.extents[place], own, list(by), [])
+
+
+class Lookalikes:
+    """The registry's counts behind a report, pooled to any of their dimensions."""
+
+    def __init__(self, extents: Sequence[Extents]) -> None:
+        self.extents = extents
+        self._pooled: dict[tuple[str, ...], pl.DataFrame] = {}
+
+    def by(self, names: Sequence[str]) -> pl.DataFrame:
+        if (key := tuple(names)) not in self._pooled:
+            schema = dict.fromkeys(names, pl.String) | {"__value": pl.Float64, "__place": pl.Int32}
+            parts = [
+                _pooled(own, names).select(*names, __value=_KNOWN.round(6), __place=pl.lit(place, pl.Int32))
+                for place, own in enumerate(self.extents)
+                if set(names) <= set(own.labelled)
+            ]
+            self._pooled[key] = pl.concat([pl.DataFrame(schema=schema), *parts])
+        return self._pooled[key]
 
 
 def add_matched(universe: Universe, entries: Entries, match: Match) -> None:

@@ -1,5 +1,6 @@
 """An analysis in words, tables and charts, ready for a template."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ from oncoreg.contract.result import Result, Table
 from oncoreg.output import charts, statements
 from oncoreg.output.layout import Layout, lay_out
 from oncoreg.output.showing import Showing
-from oncoreg.output.wording import DOUBTFUL, Wording
+from oncoreg.output.wording import SYMBOLS, Wording
 
 
 @dataclass(frozen=True)
@@ -36,10 +37,10 @@ class Body:
         return " · ".join(filter(None, [self.subject, self.scope]))
 
     @property
-    def has_unreliable(self) -> bool:
-        """Among its key figures and sentences."""
+    def symbols(self) -> dict[str, str]:
+        """Those among its key figures and sentences, and their meanings."""
         stated = [*self.sentences, *(number for figure in self.key_figures for number in figure.numbers)]
-        return any(text.endswith(DOUBTFUL) for _, text in stated)
+        return {own: meaning for own, meaning in SYMBOLS.items() if any(text.endswith(own) for _, text in stated)}
 
 
 def body_of(
@@ -59,7 +60,7 @@ def body_of(
         charts.draw(figure, safe[figure.table], wording, f"{key}-{index}", shapes)
         for index, figure in enumerate(showing.figures)
     ]
-    notes = [*map(language, result.notes)]
+    notes = [language(note if protected is None else _for_the_public(note)) for note in result.notes]
     notes += [
         language.say("The table '{title}' is too long for this page.", title=language(own.title))
         for own in showing.too_long
@@ -78,3 +79,9 @@ def body_of(
         language(result.method_note or method.summary),
         language(method.reference),
     )
+
+
+def _for_the_public(note: str) -> str:
+    """Without the advice on flags and commands that may follow its first sentence."""
+    first, *rest = re.split(r"(?<=\.) ", note)
+    return " ".join([first, *(own for own in rest if not re.search(r"--\w|'oncoreg |\.duckdb", own))])

@@ -50,15 +50,18 @@ def draw(figure: Figure, table: Table, wording: Wording, key: str, shapes: Mappi
     }
     language = wording.language
     rows = marked_rows(table).filter(True if figure.where is None else figure.where)
-    captions = [language(figure.caption)]
-    if rows[HIDDEN].list.contains(figure.value).any():
-        captions.append(language.say("Hidden values are not drawn."))
+    is_hidden, is_drawn = pl.col(HIDDEN).list.contains(figure.value), pl.col(figure.value) != 0
+    hiding = language.say("Hidden values are not drawn.") if rows.filter(is_hidden).height else ""
+    captions = [language(figure.caption), hiding]
     if isinstance(figure, Choropleth):
         rows = rows.filter(
             ~pl.col("region").is_in([name for name in table.totals.get("region", ()) if name not in shapes])
         )
         captions += maps.unmatched(rows.drop_nulls(figure.value), shapes, wording)
         rows = rows if shapes else rows.clear()
+    # Where zeros are all that is left, a chart would say that there is nothing.
+    by_panel = figure.panels or pl.lit(0)
+    rows = rows.filter(is_drawn.any().over(by_panel) | ~is_hidden.any().over(by_panel))
     if not isinstance(figure, Lines):  # a line has a gap there
         rows = rows.drop_nulls(figure.value)
     if isinstance(figure, Waterfall):
@@ -95,7 +98,9 @@ def draw(figure: Figure, table: Table, wording: Wording, key: str, shapes: Mappi
             svg = io.StringIO()
             canvas.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
         name = ": ".join(filter(None, [language(figure.title), title]))
-        panels.append((title, _inline(svg.getvalue(), f"{name}. {described(figure, table, group, wording)}")))
+        panels.append(
+            (title, _inline(svg.getvalue(), f"{name}. {described(figure, table, group, wording)} {hiding}".strip()))
+        )
     if len(filled) > _MOST_PANELS:
         captions.append(
             language.say("Only the first {some} of {all} charts are drawn.", some=_MOST_PANELS, all=len(filled))

@@ -96,4 +96,4 @@ def _published(table: Table) -> list[Column]:
 
 
 def _decimals(column: Column) -> int:
-    return column.decimals if isinstance(column, Value) else 1
+    return column.decimals if isinstance(column, Count | Value) else 0

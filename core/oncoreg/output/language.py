@@ -150,9 +150,10 @@ def _cased_as(english: str, text: str) -> str:
 
 def _rows(path: Path) -> Iterator[dict[str, str]]:
     text = read_text(path, "Correct the path of the translations.")
+    text = re.sub(r"\A(sep=.)?\s*", "", text.replace("\xa0", " "))  # a spreadsheet may add these
     delimiter = max(",;\t", key=text.partition("\n")[0].count)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    codes = [code.strip() for code in next(reader, [])]
+    codes = [code.strip().lower() for code in next(reader, [])]
     if "en" not in codes:
         raise OncoregError(f"{path} has no column 'en'. Its first line must name the languages, as in en,es,ca.")
     for cells in reader:

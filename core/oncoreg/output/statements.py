@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from oncoreg.contract.result import Statement, Table
-from oncoreg.disclosure.rules import UNRELIABLE, marked_rows
+from oncoreg.disclosure.rules import HIDDEN, UNRELIABLE, marked_rows
 from oncoreg.output.wording import DOUBTFUL, Wording
 
 _MOST_ROWS = 6  # more would be a table
@@ -29,15 +29,24 @@ def rows_to_state(statement: Statement, table: Table, site: str | None) -> pl.Ex
 
 
 def key_figure(statement: Statement, table: Table, wording: Wording) -> KeyFigure | None:
-    rows = _rows(statement, table)
-    if not statement.figure or rows.is_empty():
+    if not statement.figure:
+        return None
+    # A hidden figure keeps its place, or the others would pass for the whole.
+    rows = _rows(statement, table).filter(
+        pl.col(statement.figure).is_not_null() | pl.col(HIDDEN).list.contains(statement.figure)
+    )
+    if rows.is_empty():
         return None
     column = table.column(statement.figure)
     strata = [name for name in table.strata if name == "sex" or rows[name].n_unique() > 1]
     numbers = [
         (
             wording.title(strata, [row[name] for name in strata]),
-            (f"{wording.number(100 * row[column.name], 1)}%" if statement.as_percent else wording.cell(column, row))
+            (
+                f"{wording.number(100 * row[column.name], 1)}%"
+                if statement.as_percent and row[column.name] is not None
+                else wording.cell(column, row)
+            )
             + DOUBTFUL * (column.name in row[UNRELIABLE]),
         )
         for row in rows.iter_rows(named=True)
@@ -61,7 +70,11 @@ def subject(statements: Sequence[Statement], tables: Mapping[str, Table], wordin
 
 def _sentences(statement: Statement, table: Table, wording: Wording) -> Iterator[tuple[int, str, str]]:
     strata = [name for name in table.strata if name == "sex" or (name != "site" and table.rows[name].n_unique() > 1)]
-    for row in () if statement.figure else _rows(statement, table).iter_rows(named=True):
+    rows = _rows(statement, table).drop_nulls(statement.columns)
+    if not statement.columns:  # it is said once, after the rest
+        yield from [(table.rows.height, "", wording.language.say(statement.text))] * min(rows.height, 1)
+        return
+    for row in () if statement.figure else rows.iter_rows(named=True):
         values = {}
         for column in map(table.column, statement.columns):
             values[column.name] = wording.cell(column, row)
@@ -76,4 +89,4 @@ def _rows(statement: Statement, table: Table) -> pl.DataFrame:
     rows = marked_rows(table).with_row_index("__row").filter(True if statement.where is None else statement.where)
     if "sex" in table.strata:
         rows = rows.filter(~pl.col("sex").is_in(["other", "unknown"]))
-    return rows.drop_nulls(statement.columns) if rows.height <= _MOST_ROWS else rows.clear()
+    return rows if rows.height <= _MOST_ROWS else rows.clear()

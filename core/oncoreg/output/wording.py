@@ -35,7 +35,7 @@ class Wording:
 
     def amount(self, column: Column, value: float | None) -> str:
         """A small rate is never written as a zero."""
-        decimals = column.decimals if isinstance(column, Value) else 0 if isinstance(value, int) else 1
+        decimals = 0 if isinstance(column, Count) and isinstance(value, int) else getattr(column, "decimals", 0)
         smallest = 10.0**-decimals
         if value is not None and isinstance(column, Value) and not column.is_signed:
             too_small = value < smallest if column.is_p_value else 0 < value < smallest / 2
@@ -70,6 +70,8 @@ class Wording:
             return MISSING
         if isinstance(value, bool):
             return self.language.say("Yes" if value else "No")
+        if isinstance(value, float):
+            return self.language.digits(f"{round(value, 4):g}")
         if column == "sex":
             return self.language.word(_SEXES.get(str(value), str(value)))
         if column in ("year", "period", "age"):

@@ -2,6 +2,7 @@
 
 import base64
 import io
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from html.parser import HTMLParser
 from pathlib import Path
@@ -10,7 +11,7 @@ import polars as pl
 
 from oncoreg.contract.columns import Column, Count, Stratum, Value
 from oncoreg.contract.result import Table
-from oncoreg.disclosure.rules import Rules
+from oncoreg.disclosure.rules import HIDDEN, Rules, marked_rows
 from oncoreg.errors import OncoregError
 from oncoreg.output.wording import Wording
 from oncoreg.vocabulary.toml_files import read_text
@@ -22,7 +23,7 @@ _MOST_ROWS = 25  # on the page
 class Printed:
     """One table of an edition."""
 
-    scope: str
+    scope: str  # in English
     csv: str
 
 
@@ -55,9 +56,11 @@ def read_edition(path: Path) -> dict[str, Printed]:
     return downloads.tables
 
 
-def compare(table: Table, now: str, before: str, wording: Wording, rules: Rules) -> Changes | None:
-    """Of the figures that both editions print. `now` and `before` are the table as CSV."""
-    new, old = (pl.read_csv(io.StringIO(text), infer_schema=False) for text in (now, before))
+def compare(
+    table: Table, now: Printed, before: Printed, wording: Wording, rules: Rules, every: Sequence[Table]
+) -> Changes | None:
+    """Of the figures that both editions print. `every` are all the tables of this one."""
+    new, old = (pl.read_csv(io.StringIO(own.csv), infer_schema=False) for own in (now, before))
     numbers = [own for own in table.columns if isinstance(own, Count | Value) and own.shown and own.name in old]
     if not numbers or not set(table.strata) <= set(old.columns):
         return None
@@ -70,7 +73,11 @@ def compare(table: Table, now: str, before: str, wording: Wording, rules: Rules)
     )
     rows = pl.DataFrame([*table.rows.select(table.strata), *new.with_columns(key, values).select("__key", *names)])
     rows = rows.join(old.select("__key", *names), on="__key", suffix="_before", maintain_order="left")
-    rows = rows.with_columns(pl.when(pl.col(n).is_not_null()).then(f"{n}_before") for n in names)
+    is_telling = _is_telling(table, rows, rules, every) if now.scope != before.scope else pl.lit(False)
+    rows = rows.with_columns(
+        pl.when(pl.col(own.name).is_not_null() & (~is_telling | _is_weighted(own))).then(f"{own.name}_before")
+        for own in numbers
+    )
     rows = rows.with_columns((pl.col(n) - pl.col(f"{n}_before")).round(9).alias(f"{n}_change") for n in names)
     steps = rows.select(f"{name}_change" for name in names)
     compared, moved = (
@@ -83,10 +90,27 @@ def compare(table: Table, now: str, before: str, wording: Wording, rules: Rules)
         columns = [*strata, *(column for own in chosen for column in _three(own, wording))]
         return Table(table.name, table.title, own_rows, columns, totals=table.totals)
 
-    size = pl.col(f"{names[0]}_change").abs().rank("ordinal", descending=True)
-    with_limits = [own for own in numbers[1:] if isinstance(own, Value) and own.limits and own.limits_shown]
-    main = [numbers[0], *(with_limits or numbers[1:])[:1]]
+    size = pl.col(f"{names[0]}_change").abs().fill_null(0).rank("ordinal", descending=True)
+    main = [numbers[0], *([*filter(_is_weighted, numbers[1:])] or numbers[1:])[:1]]
     return Changes(compared, moved, of(numbers, rows), of(main, rows.filter(size <= _MOST_ROWS))) if compared else None
+
+
+def _is_weighted(column: Column) -> bool:
+    """A table's main estimate, such as a standardised rate, is the one whose limits it shows."""
+    return isinstance(column, Value) and column.limits is not None and column.limits_shown
+
+
+def _is_telling(table: Table, rows: pl.DataFrame, rules: Rules, every: Sequence[Table]) -> pl.Expr:
+    """Counts of two periods differ by those of some years, which may be small, or hidden in a table by year."""
+    if "year" in table.strata:
+        return pl.lit(False)
+    steps = [(pl.col(name) - pl.col(f"{name}_before")).abs() for name in table.counts if name in rows.columns]
+    tests = [step.is_between(0, rules.hide_below, "none").fill_null(False) for step in steps]
+    for other in (own for own in every if "year" in own.strata):
+        labels = pl.struct(pl.lit(0), *(pl.col(name).cast(pl.String) for name in table.strata if name in other.strata))
+        hidden = marked_rows(other).filter(pl.col(HIDDEN).list.len() > 0).with_columns(__labels=labels)["__labels"]
+        tests.append(labels.is_in(hidden.implode()))
+    return pl.any_horizontal(False, *tests)
 
 
 def _three(column: Count | Value, wording: Wording) -> list[Column]:

@@ -85,7 +85,6 @@ def read_config(path: Path) -> tuple[Config, list[str]]:
         return checked(Config, values, lambda key: f"{path}, {key}"), mistakes
     except OncoregError as mistake:
         mistakes.append(str(mistake))
-    try:  # an unknown key need not hide the mistakes further down
-        return checked(Config, {key: value for key, value in values.items() if key in Config.model_fields}), mistakes
-    except OncoregError:
-        raise OncoregError("\n".join(mistakes)) from None
+    # The keys that are right serve to find the mistakes further down.
+    right = {key: value for key, value in values.items() if f"{path}, {key}:" not in mistakes[-1]}
+    return checked(Config, right), mistakes

@@ -79,14 +79,17 @@ class Contents:
         return [(figure, body.stated_scope) for _, body in self.summary for figure in body.key_figures]
 
     def comparisons(self, previous: Mapping[str, Printed], rules: Rules) -> Iterator[Comparison]:
+        every, language = [own.table for _, own, _ in self._tables.values()], self._language
         for key, (title, own, download) in self._tables.items():
-            before = previous.get(key)
-            if before and (changes := compare(own.table, download.csv, before.csv, own.wording, rules)):
+            before, now = previous.get(key), Printed(download.scope, download.csv)
+            if before and (changes := compare(own.table, now, before, own.wording, rules, every)):
                 layout = lay_out(changes.largest, own.wording, for_page=True)
-                heading = self._language.say("Changes: {title}", title=title)
-                moved = PageTable(changes.every, own.wording, layout)
-                file = self._download(heading, "", download.scope, moved) if changes.moved else None
-                yield Comparison(title, (before.scope, download.scope), changes, layout, file)
+                heading, moved = (
+                    language.say("Changes: {title}", title=title),
+                    PageTable(changes.every, own.wording, layout),
+                )
+                file = self._download(heading, "", now.scope, moved) if changes.moved else None
+                yield Comparison(title, (language(before.scope), language(now.scope)), changes, layout, file)
 
     def _body(self, piece: Piece) -> tuple[str, Body]:
         body = piece.analysis._body(piece.showing, str(next(self._keys)), self._language, self._protected)
@@ -103,16 +106,16 @@ class Contents:
         made = PageSection(title, prose, section.failure, not planned, is_repeat, bodies)
         if planned is None:
             return made
-        for _, body in bodies:
+        for piece, (_, body) in zip(section.pieces, bodies, strict=False):
             for own in body.tables:
                 key = f"{planned.block.name or planned.block.show or planned.title}/{own.table.name}"
                 while key in self._tables:
                     key += "+"
                 heading = f"{title}: {self._language(own.table.title)}"
-                made.downloads.append(self._download(heading, key, body.scope, own))
+                made.downloads.append(self._download(heading, key, piece.analysis._result.scope, own))
                 self._tables[key] = heading, own, made.downloads[-1]
         return made
 
     def _download(self, heading: str, key: str, scope: str, own: PageTable) -> Download:
-        self.sheets.append((heading, scope, own.table, own.wording))
+        self.sheets.append((heading, self._language(scope), own.table, own.wording))
         return Download(len(self.sheets), key, scope, table_csv(own.table, self._language))

@@ -8,6 +8,8 @@ from functools import cache
 from itertools import count
 from pathlib import Path
 
+import polars as pl
+
 from oncoreg.contract.plugins import Plugins
 from oncoreg.errors import OncoregError, listed
 from oncoreg.output import pdf
@@ -27,6 +29,7 @@ from oncoreg.reporting.protection import protected_tables
 from oncoreg.reporting.runner import Progress, Runner
 from oncoreg.store import reading
 from oncoreg.vocabulary.options import as_list
+from oncoreg.vocabulary.spans import runs
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,7 @@ def report(
             holdings = Holdings(store, runner.definitions)
             regions = _regions(holdings, runner, region, each_region)
             planner.definitions, planner.year = runner.definitions, cache(lambda: year or runner.last_year())
+            _check_year(year, holdings)
         plan, foreword = planner.chapters(), planner.prose(settings, str(path), 3)
         if mistakes:
             raise OncoregError("\n".join(dict.fromkeys(mistakes)))
@@ -134,6 +138,12 @@ def _check_delivery(settings: Config, targets: Sequence[Path], send: bool) -> No
         if settings.email is None or not (settings.email.to or settings.email.regions):
             raise OncoregError("--send: the config names nobody to send to. Add [email], with host, sender and to.")
         settings.email.require_password()
+
+
+def _check_year(year: int | None, holdings: Holdings) -> None:
+    covered = holdings.coverage.filter(pl.col("kind") != "population")["year"]
+    if year and covered.len() and year not in covered:
+        raise OncoregError(f"--year: the cases and deaths cover {runs(covered)}, and not {year}. Choose one of those.")
 
 
 def _regions(holdings: Holdings, runner: Runner, region: str | None, each_region: bool) -> list[str | None]:

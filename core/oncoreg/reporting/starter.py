@@ -28,6 +28,7 @@ class _Source:
     newest: int = 0
     oldest: int = 100
     is_yearly: bool = True
+    has_sexes: bool = True  # more than one
     has_sites: bool = True  # more than one
     adds_up: bool = True  # whether its sites have a total
     has_skin: bool = False  # and a total with it
@@ -78,13 +79,14 @@ def _facts(store: Store) -> dict[str, object]:
         covered = set(rows["year"])
         usable = covered & peopled or covered
         usable = {own for own in usable if own <= year} or usable
-        whole, apart = _counts(runner, kind, by=[]), _counts(runner, kind, by=["site"])
+        whole, apart = _counts(runner, kind, by=["sex"]), _counts(runner, kind, by=["site"])
         has_skin = bool(apart and any(site.codes == OTHER_SKIN for site in apart.sites))
         leading = (apart.ranking(4)[:4] or [apart.sites[0].name]) if apart else []
         facts[kind] = _Source(
             year - max(usable),
             year - min(usable) if min(covered) < min(usable) else _Source.oldest,
             holdings.coverage.filter(pl.col("kind").is_in([kind, "population"]))["is_single"].all(),
+            bool(whole and whole.rows.height > 1),
             bool(apart and len(apart.sites) > 1),
             bool(whole),
             has_skin and bool(whole) and bool(_counts(runner, kind, by=["site"], sites=["C00-C97"])),

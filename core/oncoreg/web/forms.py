@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Literal, get_args, get_origin
 
@@ -24,6 +24,7 @@ class Offer:
     choices: Mapping[str, str]  # values and their labels
     is_closed: bool = True  # nothing else can be typed
     hint: str = ""
+    help: str | None = None  # in place of one that only lists the choices
 
 
 @dataclass(frozen=True)
@@ -118,11 +119,14 @@ def _control(name: str, info: FieldInfo, offer: Offer | None) -> Control:
         return Control(name, "lines", help, offer=offer or Offer({}, is_closed=False))
     is_many = get_origin(kind) in (list, tuple)
     item = bare(get_args(kind)[0]) if is_many else kind
-    if get_origin(item) is Literal:
+    if get_origin(item) is Literal and not (offer and offer.choices.keys() == set(get_args(item))):
         offer = Offer({str(choice): str(choice) for choice in get_args(item)})
     defaults = [] if default in (None, "") else [str(own) for own in as_list(default)]
+    if offer is None and is_many and item is str and len(defaults) > 1:
+        offer = Offer({own: own for own in defaults}, is_closed=False)
+    help = help if offer is None or offer.help is None else offer.help
     if offer and offer.choices and (is_many or offer.is_closed):
         choices = dict(offer.choices) | {own: own for own in defaults if own not in offer.choices}
-        offer = Offer(choices, offer.is_closed, offer.hint)
+        offer = replace(offer, choices=choices)
         return Control(name, "many" if is_many else "one", help, defaults, offer, info.is_required())
     return Control(name, "text", help, defaults, offer or Offer({}), info.is_required(), kind is float)

@@ -15,9 +15,13 @@ def offers_for(model: type[oncoreg.Options], overview: oncoreg.Overview, wording
     covariates = {name: language.word(name.capitalize()) for name in choices["covariates"]}
     covered = language.say("The store has {years}.", years=oncoreg.runs(overview.years)) if overview.years else ""
     offers = {
-        "source": Offer({kind: language.word(kind.capitalize()) for kind in kinds}),
-        "sex": Offer({sex: wording.name("sex", sex) for sex in ("male", "female", "both")}),
-        "by": Offer(dimensions | covariates),
+        "source": Offer({kind: language.word(kind.capitalize()) for kind in kinds}, help=""),
+        "sex": Offer(
+            {sex: wording.name("sex", sex) for sex in ("male", "female", "both")},
+            help="With none ticked, all are taken",
+        ),
+        "by": Offer(dimensions | covariates, help="What tells the rows apart. The rest is pooled"),
+        "totals": Offer({name: dimensions[name] for name in ("site", "sex", "region")}),
         "covariates": Offer(dimensions | covariates),
         "compare": Offer(dimensions | covariates),
         "where": Offer({}, hint=", ".join(covariates)),
@@ -28,7 +32,7 @@ def offers_for(model: type[oncoreg.Options], overview: oncoreg.Overview, wording
         **dict.fromkeys(_OF_COVARIATES, Offer(dimensions | covariates)),
     }
     if issubclass(model, oncoreg.StrataOptions):
-        offers["standard"] = Offer({name: language(title) for name, title in choices["standards"].items()})
+        offers["standard"] = Offer({name: language(title) for name, title in choices["standards"].items()}, help="")
     for name, info in model.model_fields.items():
         if name.endswith("sites"):
             offers[name] = sites

@@ -88,12 +88,12 @@ def _incomplete(covered: list[int] | None, day: date, options: IndexOptions) -> 
 
 
 def _columns(rows: pl.DataFrame) -> list[Column]:
-    of, has_people = ("known_alive",), rows["population"].count() > 0
+    of, has_people = ("prevalent",), rows["population"].count() > 0
     limits = ("proportion_lower", "proportion_upper")
     return [
         Count("known_alive"),
         Count("lost", "Lost before", shown=False),
-        Value("prevalent", decimals=0, derived_from=of),
+        Count("prevalent", decimals=0),
         Value("proportion", unit="per 100,000", limits=limits, derived_from=of, shown=has_people),
         Value("population", decimals=0, derived_from=(), shown=False),
     ]

@@ -65,7 +65,7 @@ def run(registry: Registry, options: RateOptions) -> Result:
         tables,
         charts(tables, strata, options),
         [*strata.notes, *share_notes],
-        scope=f"{strata.scope} · {strata.standard}",
+        scope=strata.scope + f" · {strata.standard}" * (rows["asr"].count() > 0),
         statements=_statements(strata, options),
         method_note=(
             f"Rates are per 100,000 person-years. The age-standardised rate (ASR) and the truncated rate use the "
@@ -80,7 +80,8 @@ def _statements(strata: Strata, options: RateOptions) -> list[Statement]:
     if options.source not in _SAYINGS:
         return []
     events, rate, leading, risk = _SAYINGS[options.source]
-    is_first = (pl.col("rank") == 1) & (pl.col("count") > 0) & (len(strata.ranked_sites) > 1)
+    is_first, others = pl.col("rank") == 1, [name for name in strata.by if name != "site"]
+    is_first &= (is_first.sum().over(others or pl.lit(0)) == 1) & (len(strata.ranked_sites) > 1)
     up_to_75 = pl.lit(options.cumulation[0] == Ages(0, 74) and options.ages is None)
     return [
         Statement("rates", events, figure="count"),

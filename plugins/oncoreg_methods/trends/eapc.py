@@ -74,7 +74,9 @@ def run(registry: Registry, options: EapcOptions) -> Result:
         .sort("stratum")
         .with_columns(join_notes("note", "note_of_fit"), model=pl.lit(options.model))
     )
-    labels = rows.select("stratum", "eapc", "level", *yearly.by).rename({"year": "period"}, strict=False)
+    labels = rows.select("stratum", "eapc", "level", *yearly.by, period_count="count").rename(
+        {"year": "period"}, strict=False
+    )
     series = series.join(labels, on="stratum", maintain_order="left").with_columns(
         fitted=(pl.col("level") + (pl.col("eapc") / 100).log1p() * _TIME).exp(),
     )
@@ -83,7 +85,7 @@ def run(registry: Registry, options: EapcOptions) -> Result:
         _figures(yearly, options),
         yearly.notes,
         scope=rates.scope,
-        statements=_statements(),
+        statements=_statements(yearly),
         method_note=(
             f"The estimated annual percent change (EAPC) is the average yearly change of the {rates.described}. "
             f"It comes from {_MODELS[options.model]}. Limits use "
@@ -93,7 +95,7 @@ def run(registry: Registry, options: EapcOptions) -> Result:
     )
 
 
-def _statements() -> list[Statement]:
+def _statements(strata: Strata) -> list[Statement]:
     rises, falls = pl.col("lower") > 0, pl.col("upper") < 0
     sayings = {
         "The rate rose from {first_year} to {last_year}, by {eapc}% a year ({eapc_interval}).": rises,
@@ -102,6 +104,11 @@ def _statements() -> list[Statement]:
             rises | falls
         ),
     }
+    covered = pl.col("region_years") == pl.col("regions").list.len() * pl.col("whole_years").list.len().fill_null(0)
+    if strata.rows.filter(~covered).height:
+        sayings["Not every region is covered in every year, which can look like a trend."] = pl.col(
+            "eapc"
+        ).is_not_null()
     return [Statement("eapc", text, where=where) for text, where in sayings.items()]
 
 
@@ -166,7 +173,8 @@ def _tables(rows: pl.DataFrame, series: pl.DataFrame, rates: Yearly, options: Ea
         Stratum("year"),
         count,
         rates.column,
-        Value("fitted", unit="per 100,000", derived_from=of_count),
+        Value("fitted", unit="per 100,000", derived_from=("period_count",)),
+        Count("period_count", shown=False),
     ]
     return [
         Table("eapc", "Annual change", rows, trends, totals=strata.totals, confidence=options.confidence),

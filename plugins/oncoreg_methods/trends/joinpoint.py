@@ -136,11 +136,14 @@ def _tables(
         return labels.join(part, on="stratum", maintain_order="left_right")
 
     series = labelled(rates.join(parts["points"], on=["stratum", "year"], how="left", maintain_order="left"))
+    of_period = [Count("period_count", shown=False)] * bool(counts)
+    series = series.with_columns(period_count=pl.col("count").sum().over("stratum")) if counts else series
     points = [
         Stratum("year"),
         *counts,
         rate,
-        replace(rate, name="fitted", label="", limits=None),
+        replace(rate, name="fitted", label="", limits=None, derived_from=tuple(own.name for own in of_period)),
+        *of_period,
         Text("is_joinpoint", shown=False),
     ]
     models = [

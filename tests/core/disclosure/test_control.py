@@ -156,6 +156,63 @@ def test_a_site_inside_another_is_not_given_away(work):
     assert counts == {"C34": 100, "C91-C95": 31, "C91": None, "C92": None}
 
 
+def test_prevalence_is_a_count_although_the_patients_were_lost(work):
+    work.people(years=[2020, 2021])
+    rows = ["C62,lost,2021-03-01"] * 3 + ["C34,alive,2022-03-01"] * 20
+    given = {"sex": "male", "age": 30, "diagnosis_date": "2020-06-01"}
+    work.load("cases", "\n".join(["site,status,exit_date", *rows]), set=given, covers={"years": "2020-2021"})
+    config = '[[analysis]]\nname = "p"\nmethod = "prevalence"\nduration = 2\nlost = "alive"\ntable = "prevalence"'
+    assert work.run("prevalence", duration=2, lost="alive")["prevalent"].to_list() == [20, 3]
+    assert work.publish(config).table("p/prevalence").select("prevalent", "proportion").row(1) == (None, None)
+
+
+def test_the_patients_at_risk_are_a_total_of_cases(work):
+    sexes = {("male", 1): 12, ("female", 1): 2, ("male", 2): 6, ("female", 2): 30}
+    rows = [f"{sex},{stage}" for (sex, stage), count in sexes.items() for _ in range(count)]
+    given = {"age": 50, "year": 2000, "site": "C18", "status": "alive", "follow_up": 6}
+    work.load("cases", "\n".join(["sex,stage", *rows]), set=given)
+    # These leave early, so that those at risk after a year are just the cases of 2000.
+    work.load("cases", "sex,stage\n" + "male,1\nmale,2\n" * 9, set=given | {"follow_up": 0.5, "year": 1999})
+    published = work.publish(
+        '[[analysis]]\nname = "d"\nmethod = "describe"\nyears = "2000"\nby = "sex,stage"\n'
+        '[[analysis]]\nname = "s"\nmethod = "survival"\nestimator = "kaplan-meier"\nby = "stage"\ntable = "survival"\n'
+        'columns = "at_risk"\nfigures = []'
+    )
+    cases = column(published.table("d/describe"), "count", "sex", "stage")
+    at_risk = published.table("s/survival").filter(stage=1)["at_risk"]
+    assert cases["female", 1] is None
+    assert cases["male", 1] is None or at_risk.count() == 0
+
+
+@pytest.mark.parametrize("method", ["eapc", "joinpoint"])
+def test_a_fitted_trend_is_hidden_with_the_count_of_its_period(work, method):
+    work.people(years=range(2000, 2010))
+    counts = pl.DataFrame({"year": range(2000, 2010), "count": [0, 0, 0, 1, 0, 0, 1, 0, 1, 0]})
+    work.load("cases", counts, set={"sex": "male", "age": "30-34", "site": "C62"})
+    published = work.publish(f'[[analysis]]\nname = "t"\nmethod = "{method}"')
+    assert published.table("t/series")["fitted"].count() == 0
+    assert "<svg" not in published.page
+
+
+def test_a_comparison_does_not_subtract_two_periods(work):
+    work.people(years=range(2000, 2003))
+    counts = "site,year,count\nC16,2000,20\nC16,2001,20\nC16,2002,3\nC34,2000,20\nC34,2001,20\nC34,2002,20"
+    work.load("cases", counts, set={"sex": "male", "age": "50-54"})
+    config = (
+        'out = "{year}.html"\nprevious = "{year-1}.html"\n' + BY_SITE + 'years = "2000..Y"\ncolumns = ["count", "asr"]'
+    )
+    work.publish(config, year=2001)
+    changes = work.publish(config, year=2002).text('<section class="chapter" id="changes"', "</section>")
+    assert "Lung 40 60 20" in changes
+    assert "Stomach – 43 –" in changes
+
+
+def test_a_hidden_key_figure_keeps_its_place(work):
+    work.people(sexes=["male", "female"])
+    work.load("cases", "sex,count\nmale,0\nfemale,4", set={"age": "50-54", "year": 2000, "site": "C50"})
+    assert "New cases Males 0 Females ×" in work.publish('[[analysis]]\nmethod = "rates"').summary
+
+
 PLUGIN = """
     import polars as pl
     from oncoreg import *

@@ -98,6 +98,14 @@ def test_a_trend_rises_only_when_its_interval_says_so(work, counts, says):
     assert summary.count("The rate") == 1
 
 
+def test_a_late_region_is_named_beside_the_trend_and_a_year_without_data_is_refused(work):
+    load(work)
+    load(work, years=[2020, 2021], regions=["South"])
+    assert "which can look like a trend" in work.publish(TRENDS).summary
+    with refused("cover 2016-2021, and not 2030"):
+        work.publish(TRENDS, year=2030)
+
+
 def test_the_same_store_gives_the_same_bytes(work, chromium):
     load(work)
     work.load("cases", "region,sex,age,year,site,count\nNorth,male,0-14,2021,C61,2", append=True)

@@ -105,7 +105,9 @@ def _page(job: Job, upload: Upload, form: Typed, is_real: bool) -> str | Respons
     desk, controls, done = the_desk(), [*_controls(), *_CHOICES], job.result.get("load")
 
     def worded(text: str) -> str:
-        text = re.sub("--(map|set)\\b", lambda found: f"“{desk.language.say(_IN_THE_TABLE[found[1]])}”", text)
+        text = re.sub(r"--map (\w+)=[\w#+]+", rf"“{desk.language.say('Column')}” in the row of \1", text)
+        text = re.sub(r"--set (\w+)=([\w+-]+)", rf"“{desk.language.say('Fixed value')}” \2 in the row of \1", text)
+        text = re.sub(r"--(map|set)\b", lambda found: f"“{desk.language.say(_IN_THE_TABLE[found[1]])}”", text)
         return in_form_words(upload.without_folder(text), controls, desk.language)
 
     notes = [*map(worded, done.notes if done else ())]

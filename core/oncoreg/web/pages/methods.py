@@ -17,8 +17,8 @@ from oncoreg.web.jobs import Job
 from oncoreg.web.offers import offers_for
 
 pages = Blueprint("methods", __name__, url_prefix="/methods")
-_USUAL = ("source", "years", "by", "sex", "sites", "regions", "ages", "totals", "standard")
-_OWN_IN_VIEW = 4
+_USUAL = ("source", "years", "ages", "by", "totals", "sex", "standard", "sites", "regions")
+_OWN_IN_VIEW = 3
 _NEW_CONFIG = "analyses.toml"
 
 
