@@ -5,6 +5,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
@@ -16,14 +17,19 @@ with tempfile.TemporaryDirectory() as name:
     db = Path(name) / "registry.duckdb"
     for kind, file in zip(("cases", "population"), write_extract(Path(name), 100_000), strict=True):
         oncoreg.load(kind, file, db=db)
-    with subprocess.Popen([COMMAND, "serve", "--no-browser", "--db", db], stdout=subprocess.PIPE, text=True) as server:
+    with ExitStack() as stack:
+        words = [COMMAND, "serve", "--no-browser", "--db", db]
+        server = stack.enter_context(subprocess.Popen(words, stdout=subprocess.PIPE, text=True))
+        stack.callback(server.terminate)
         address, browser = server.stdout.readline().strip(), build_opener(ProxyHandler({}), HTTPCookieProcessor())
         home = address.partition("/?")[0]
         token = re.search(r'name="_token" value="([^"]*)', browser.open(address).read().decode())[1]
 
         def submit(method: str, until: str, **fields: object) -> str:
             answer = browser.open(f"{home}/methods/{method}", urlencode({"_token": token} | fields, True).encode())
-            while until not in answer.read().decode():
+            while until not in (page := answer.read().decode()):
+                if "<progress" not in page:
+                    raise SystemExit(f"{method} gave no result")
                 time.sleep(0.02)
                 answer = browser.open(answer.url)
             return answer.url
@@ -55,10 +61,9 @@ with tempfile.TemporaryDirectory() as name:
             with_charts,
         )
         (idle,) = medians(page("/methods/rates"), rounds=21)
-        job = submit("screening-simulation", "<progress", replicates=2000)
+        job = submit("screening-simulation", "<progress", replicates=2000, sites="Breast", corrections="xu-prorok")
         (busy,) = medians(page("/methods/rates"), rounds=21)
         is_running = b'"running":true' in browser.open(f"{job}/state").read()
-        server.terminate()
     if not is_running:
         raise SystemExit("The simulation ended before the pages were timed")
     print(machine())

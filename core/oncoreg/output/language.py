@@ -45,6 +45,11 @@ class Language:
         """Only if it has a row of its own. This is for names and titles, which may be the user's."""
         return self._word(text) or text
 
+    def label(self, name: str) -> str:
+        """Of an option or field in a form. Its row may end in a colon, to be apart from other uses of the word."""
+        text = name.replace("_", " ").capitalize()
+        return self._words.get(f"{text}:", "").removesuffix(":") or self.say(text)
+
     def say(self, text: str, /, **values: object) -> str:
         """A text with its placeholders filled."""
         return PLACEHOLDER.sub(lambda found: str(values.get(found[1], found[0])), self._word(text) or self._kept(text))

@@ -25,7 +25,7 @@ class Overview:
     """
 
     coverage: pl.DataFrame
-    years: list[int]  # with cases or deaths
+    years: dict[str, list[int]]  # of the cases and of the deaths, if there are any
     last_year: int | None  # what Y stands for
     choices: dict[str, dict[str, str]]
 
@@ -62,7 +62,7 @@ def overview(*, db: str | Path = DEFAULT_PATH) -> Overview:
         spans = covered.group_by("kind", "name", "region").agg(years="year").sort("kind", "name", "region")
         return Overview(
             spans.with_columns(years=pl.Series([runs(years) for years in spans["years"]], dtype=pl.String)),
-            events["year"].unique().sort().to_list(),
+            dict(events.group_by("kind").agg(pl.col("year").unique().sort()).sort("kind").rows()),
             runner.last_year() if events.height else None,
             choices | {kind: {name: name for name in names} for kind, names in plain.items()},
         )

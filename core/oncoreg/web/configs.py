@@ -42,7 +42,7 @@ def titles(config: Path) -> Iterator[str]:
     with suppress(oncoreg.OncoregError):
         values = read_toml(config, "")
         for own in (own for kind in ("chapter", "analysis") for own in values.get(kind, ()) if isinstance(own, dict)):
-            yield str(own.get("title") or own.get("method", ""))
+            yield str(own.get("title") or f"({own.get('method', '')})")
 
 
 def add_analysis(config: Path, method: oncoreg.Method, options: Mapping[str, object], title: str) -> None:

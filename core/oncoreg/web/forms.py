@@ -37,10 +37,6 @@ class Control:
     is_required: bool = False
     is_number: bool = False
 
-    @property
-    def label(self) -> str:
-        return self.name.replace("_", " ").capitalize()
-
     def typed(self, form: Typed | None) -> Sequence[str]:
         """As the form should show it. A box for text stays empty until something is typed."""
         if form is not None:
@@ -58,12 +54,12 @@ class Control:
             return None
         if self.kind == "lines":
             return [line.strip() for line in texts[0].splitlines() if line.strip()]
-        return re.sub(r"^(\d+),(\d{1,2}|\d{4,})$|^(0),(\d+)$", _with_point, texts[0]) if self.is_number else texts[0]
+        return _with_point(texts[0]) if self.is_number else texts[0]
 
 
-def _with_point(found: re.Match[str]) -> str:
-    """A comma that cannot be one between thousands is a decimal mark."""
-    return found[0].replace(",", ".")
+def _with_point(number: str) -> str:
+    """A comma that could be one between thousands stays, and is refused."""
+    return number if re.fullmatch(r"[1-9]\d{0,2},\d{3}", number) else number.replace(",", ".")
 
 
 def controls_of(model: type[Options], offers: Mapping[str, Offer]) -> list[Control]:
@@ -97,7 +93,7 @@ def placed(message: str, controls: Sequence[Control], form: Typed, language: Lan
 
 
 def in_form_words(text: str, controls: Iterable[Control], language: Language) -> str:
-    labels = {flag(own.name): f"“{language.word(own.label)}”" for own in controls}
+    labels = {flag(own.name): f"“{language.label(own.name)}”" for own in controls}
     return re.sub(r"--[\w-]+", lambda found: labels.get(found[0], found[0]), text)
 
 

@@ -9,11 +9,13 @@ _OF_COVARIATES = ("shares_of", "continuous", "stratify")
 
 def offers_for(model: type[oncoreg.Options], overview: oncoreg.Overview, wording: Wording) -> dict[str, Offer]:
     language, choices = wording.language, overview.choices
-    kinds = [kind for kind in ("cases", "deaths") if kind in overview.coverage["kind"]] or ["cases", "deaths"]
+    kinds = list(overview.years) or ["cases", "deaths"]
     sites = Offer({site: language.word(label) for site, label in choices["sites"].items()}, is_closed=False)
     dimensions = {name: language.word(name.capitalize()) for name in ("region", "sex", "site", "year", "age")}
-    covariates = {name: language.word(name.capitalize()) for name in choices["covariates"]}
-    covered = language.say("The store has {years}.", years=oncoreg.runs(overview.years)) if overview.years else ""
+    covariates = {name: language.label(name) for name in choices["covariates"]}
+    covered = " ".join(
+        f"{language.word(kind.capitalize())}: {oncoreg.runs(years)}." for kind, years in overview.years.items()
+    )
     offers = {
         "source": Offer({kind: language.word(kind.capitalize()) for kind in kinds}, help=""),
         "sex": Offer(
@@ -24,7 +26,9 @@ def offers_for(model: type[oncoreg.Options], overview: oncoreg.Overview, wording
         "totals": Offer({name: dimensions[name] for name in ("site", "sex", "region")}),
         "covariates": Offer(dimensions | covariates),
         "compare": Offer(dimensions | covariates),
-        "where": Offer({}, hint=", ".join(covariates)),
+        "where": Offer(
+            {}, hint=language.say("The store has {these}.", these=", ".join(covariates)) if covariates else ""
+        ),
         "site_scheme": Offer(choices["site_schemes"]),
         "population": Offer(choices["populations"]),
         "life_table": Offer(choices["life_tables"]),

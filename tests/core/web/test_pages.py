@@ -77,7 +77,7 @@ def download(client, page, words):
 def test_the_coverage_and_the_choices_come_from_the_store(client):
     assert re.search(r"&lt;b&gt;South&lt;/b&gt;</th>\s*<td[^>]*>2000–2004", client.get("/"))
     form = client.get("/methods/rates")
-    for expected in ('value="Stomach"', 'value="North"', "The store has 2000-2004", "Limits of standardised rates"):
+    for expected in ('value="Stomach"', 'value="North"', "Cases: 2000-2004", "Limits of standardised rates"):
         assert expected in form
     assert "<b>South" not in form
 

@@ -32,10 +32,6 @@ def lacking_rows(language, texts):
     return language.untranslated
 
 
-def label(name):
-    return name.replace("_", " ").capitalize()
-
-
 def literals(node):
     """Those that an expression of Python or Jinja chooses among."""
     match node:
@@ -80,12 +76,20 @@ def test_all_that_the_code_says_has_a_row(language):
 
 
 def test_every_kind_of_data_and_its_fields_have_rows(language):
-    fields = {label(field) for kind in KINDS.values() for field in kind.fields}
-    assert lacking_rows(language, {*KIND_LABELS.values(), *fields}) == set()
+    for kind in KINDS.values():
+        for field in kind.fields:
+            language.label(field)
+    assert lacking_rows(language, KIND_LABELS.values()) == set()
 
 
 def test_every_label_of_an_option_has_a_row(language):
-    assert lacking_rows(language, {label(name) for name, _ in OPTIONS}) == set()
+    for name, _ in OPTIONS:
+        language.label(name)
+    assert language.untranslated == set()
+
+
+def test_a_label_does_not_translate_a_users_value(language):
+    assert language.label("seed") != "Seed" == language("Seed")
 
 
 def test_every_description_of_an_option_is_translated(language):

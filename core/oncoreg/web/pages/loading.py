@@ -101,16 +101,20 @@ def _attempt(upload: Upload, form: Typed, is_first: bool) -> Response:
     return desk.start(job, tasks.load, dry_run=not is_real, is_first=is_first, **keywords, **values_of(_CHOICES, form))
 
 
+def _in_the_table(flag: re.Match[str]) -> str:
+    language = the_desk().language
+    place = " → ".join([*map(language.label, filter(None, [flag[2]])), language.say(_IN_THE_TABLE[flag[1] or flag[4]])])
+    return f"“{place}”" + f": {flag[3]}" * (flag[1] == "set")
+
+
 def _page(job: Job, upload: Upload, form: Typed, is_real: bool) -> str | Response:
     desk, controls, done = the_desk(), [*_controls(), *_CHOICES], job.result.get("load")
 
     def worded(text: str) -> str:
-        text = re.sub(r"--map (\w+)=[\w#+]+", rf"“{desk.language.say('Column')}” in the row of \1", text)
-        text = re.sub(r"--set (\w+)=([\w+-]+)", rf"“{desk.language.say('Fixed value')}” \2 in the row of \1", text)
-        text = re.sub(r"--(map|set)\b", lambda found: f"“{desk.language.say(_IN_THE_TABLE[found[1]])}”", text)
+        text = re.sub(r"--(map|set) (\w+)=([\w#+-]+)|--(map|set)\b", _in_the_table, text)
         return in_form_words(upload.without_folder(text), controls, desk.language)
 
-    notes = [*map(worded, done.notes if done else ())]
+    notes = [worded(note) for note in (done.notes if done else ()) if "oncoreg loads" not in note]
     if is_real and done:
         return desk.render("loaded.html", done=done, notes=notes, kinds=KIND_LABELS)
     if desk.upload is not upload:
@@ -124,6 +128,7 @@ def _page(job: Job, upload: Upload, form: Typed, is_real: bool) -> str | Respons
         kind=KINDS[upload.kind],
         kinds=KIND_LABELS,
         done=done,
+        is_known=any("already in the store" in note for note in notes),
         notes=notes,
         refusals=[*map(worded, [*job.result.get("refusals", ()), *errors.pop("", ())])],
         controls=controls[: -len(_CHOICES)],
