@@ -1,4 +1,5 @@
 import re
+import shlex
 from pathlib import Path
 
 import oncoreg
@@ -11,10 +12,19 @@ def test_every_public_name_is_in_the_manual():
     assert [name for name in oncoreg.__all__ if name[0] != "_" and not re.search(rf"\b{name}\b", PYTHON)] == []
 
 
-def test_the_plugin_of_the_manual_runs(work):
-    work.file(re.search(r"```python\n(.*?)```", PYTHON, re.DOTALL)[1], "plugins/crude.py")
+def test_the_commands_of_the_page_on_plugins_run(work):
     work.people(500, ages=["all"])
     work.load("cases", "sex,age,year,site\nmale,50,2000,C34")
-    analysis = work.analyse("crude", plugins="plugins", by="sex,year")
-    assert analysis.table["rate"].to_list() == [2]
-    assert "<svg" in analysis._repr_html_()
+    block = re.search(r"```sh\n(.*?)```", (ROOT / "docs" / "plugins.md").read_text(encoding="utf-8"), re.DOTALL)[1]
+    _, table, help = (work.command(*shlex.split(line, comments=True)[1:]).stdout for line in block.splitlines())
+    assert re.search(r"Males +1 +200\.0", table)
+    assert "--per" in help
+
+
+def test_every_link_leads_somewhere():
+    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+            target = page.parent / file if file else page
+            assert target.exists(), f"{page.name}: {file}"
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE) if anchor else []
+            assert not anchor or anchor in [re.sub(r"[^\w -]", "", own).lower().replace(" ", "-") for own in headings]

@@ -1,6 +1,6 @@
 """oncoreg: rates, trends, survival and periodic reports for population cancer registries.
 
-The names below are the public API. Sub-packages are not part of it.
+The names below are the public API. Sub-packages are not part of it, but for `oncoreg.testing`.
 """
 
 from oncoreg.contract.columns import Column, Count, Stratum, Text, Value
@@ -32,6 +32,7 @@ from oncoreg.registry.registry import Registry
 from oncoreg.registry.selection import CountOptions, Selection, StrataOptions
 from oncoreg.registry.strata import Strata, join_notes, join_strata
 from oncoreg.reporting.check import check
+from oncoreg.reporting.new_plugin import new_plugin
 from oncoreg.reporting.overview import Overview, overview
 from oncoreg.reporting.report import Report, report
 from oncoreg.reporting.runner import run
@@ -98,6 +99,7 @@ __all__ = [
     "load",
     "loads",
     "methods",
+    "new_plugin",
     "normal_quantile",
     "overview",
     "poisson_limits",

@@ -24,6 +24,7 @@ from oncoreg.version import __version__
         analyses.run,
         analyses.report,
         analyses.serve,
+        analyses.new_plugin,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )

@@ -12,6 +12,7 @@ from oncoreg.cli.terminal import db_option, plugins_option, progress_bar, say
 from oncoreg.contract.method import Method
 from oncoreg.contract.plugins import Plugins
 from oncoreg.output.export import FORMATS, aligned
+from oncoreg.reporting import new_plugin as new_plugins
 from oncoreg.reporting import report as reports
 from oncoreg.reporting import runner, starter
 from oncoreg.synthetic import demo as demos
@@ -139,6 +140,22 @@ def serve(**options: Any) -> None:
         say("Open this address in a browser on this computer. Ctrl+C ends oncoreg.")
 
     server.serve(announce=announce, **options)
+
+
+@click.command("new-plugin")
+@click.argument("name")
+@click.option("--package", is_flag=True, help="As a package to install, not a file for the plugins folder")
+@click.option("--folder", metavar="DIR", help="To write into  [default: plugins, or oncoreg-NAME for a package]")
+def new_plugin(name: str, package: bool, folder: str | None) -> None:
+    """Write a working method and its test, to make your own from."""
+    files = new_plugins.new_plugin(name, folder=folder, package=package)
+    click.echo("\n".join(map(str, files)))
+    place = files[0].parent
+    first = f"pip install --editable {place.absolute()}, and then " * package
+    say(
+        f"Try it with: {first}oncoreg run {name}{f' --plugins {place}' * (not package)}",
+        f"Test it with: pytest {place}",
+    )
 
 
 def _announce(written: reports.Report) -> None:

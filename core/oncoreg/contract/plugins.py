@@ -1,6 +1,7 @@
 """Finds plugins: the entry-point group `oncoreg`, and the Python files of a folder."""
 
 import hashlib
+import re
 import sys
 from collections.abc import Callable
 from functools import partial
@@ -13,6 +14,7 @@ import pluggy
 from oncoreg.contract.method import Hooks, Method
 from oncoreg.contract.reader import Reader
 from oncoreg.errors import OncoregError, suggestion
+from oncoreg.version import __version__
 
 
 class Plugins:
@@ -33,12 +35,16 @@ class Plugins:
             self._add(point.value, f"{point.dist.name} {point.dist.version}" if point.dist else point.value, point.load)
         if folder is not None and not Path(folder).is_dir():
             raise OncoregError(f"There is no plugins folder {folder}. Create it, or correct the path.")
-        for file in sorted(Path(folder).glob("[!_.]*.py")) if folder is not None else ():
+        files = sorted(Path(folder).glob("[!_.]*.py")) if folder is not None else []
+        for file in (own for own in files if not own.name.startswith(("test_", "conftest."))):
             self._add(str(file), file.name, partial(_import_file, file))
 
     def _add(self, name: str, origin: str, load: Callable[[], object]) -> None:
         try:
             plugin = load()
+            if _numbers(needed := str(getattr(plugin, "NEEDS_ONCOREG", ""))) > _numbers(__version__):
+                self.problems.append(f"The plugin {name} needs oncoreg {needed} or later. Upgrade this {__version__}.")
+                return
             earlier = self._manager.get_plugins()
             self._manager.register(plugin, name)
             offered, readers, presets, extensions, translations = (
@@ -50,8 +56,9 @@ class Plugins:
             self.readers += readers
             self.translations += map(Path, translations)
             self.extensions = {(own.kind, own.name): own.value for own in extensions} | self.extensions
-        except Exception as error:
-            self.problems.append(f"The plugin {name} cannot be used: {type(error).__name__}: {error}")
+        except (Exception, SystemExit) as error:
+            hint = ". It may need a newer oncoreg." * (isinstance(error, ImportError) and error.name == "oncoreg")
+            self.problems.append(f"The plugin {name} cannot be used: {type(error).__name__}: {error}{hint}")
             return
         for method in methods.values():
             if method.name in self.methods:
@@ -68,6 +75,10 @@ class Plugins:
                 "\n".join([f"There is no method '{name}'. {suggestion(name, self.methods)}", *self.problems])
             )
         return self.methods[name]
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", version)]
 
 
 def _import_file(file: Path) -> object:

@@ -62,8 +62,9 @@ def report(
     """Writes the report. An analysis that fails is shown as failed, and is named in `failures`."""
     path, today = Path(config), date or datetime.date.today()
     settings, mistakes = read_config(path)
-    folder, notes = path.parent, list[str]()
+    folder = path.parent
     found = Plugins(plugins or (folder / settings.plugins if settings.plugins else None))
+    notes = list(found.problems)
     targets = [*map(Path, as_list(out or [folder / name for name in settings.out] or path.with_suffix(".html")))]
     planner = Planner(path, settings, found, None, lambda: year or today.year, mistakes)
     with planner.noting():

@@ -34,11 +34,11 @@ class Runner:
         self.definitions = Definitions(store)
         self._earlier: dict[str, Result] = {}
         self._estimates: dict[str, Estimates] = {}
-        for name, analysis in (earlier or {}).items():
-            self.keep(name, analysis)
         self.registry = Registry(
             store, self.definitions, self._estimates, plugins.extensions, progress or (lambda step, done: None)
         )
+        for name, analysis in (earlier or {}).items():
+            self.keep(name, analysis)
 
     def last_year(self) -> int:
         """The last year with cases, or with deaths if there are no cases."""

@@ -71,6 +71,10 @@ class Data:
         return {name: [name] if name in self.names else regions for name, regions in rows} | members, pooled + parts
 
     @property
+    def base(self) -> Strata:
+        return self.registry.counts(self._own.changed(by=self.by))
+
+    @property
     def scope(self) -> str:
         """Of the cases that are learnt from, and the regions that are estimated."""
         options = self.options

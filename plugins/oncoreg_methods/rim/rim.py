@@ -84,7 +84,7 @@ _QUADRATIC = "The quadratic scenario did by far the worst in every back-test. Ta
 def _estimate(name: str, label: str = "", limits_shown: bool = True) -> Value:
     unit = "" if name == "predicted" else "per 100,000"
     estimate = Value(name, label, unit=unit, limits=limit_names(name), limits_shown=limits_shown, is_prediction=True)
-    return replace(estimate, decimals=1 if unit else 0, derived_from=())
+    return replace(estimate, decimals=1 if unit else 0, derived_from=("base_count",))
 
 
 def _tables(done: "Estimation", options: RimOptions) -> list[Table]:
@@ -94,7 +94,7 @@ def _tables(done: "Estimation", options: RimOptions) -> list[Table]:
         "sex": ["both"],
         "region": [area.name for area in data.areas if area.is_total],
     }
-    make, by = Maker(options, totals).table, list(dict.fromkeys([*options.by, "year"]))
+    make, by = Maker(options, totals, data.base).table, list(dict.fromkeys([*options.by, "year"]))
     first: list[Column] = [
         _estimate("predicted"),
         _estimate("crude", "Crude rate", limits_shown=False),

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from oncoreg import Column, Stratum, Table, Text
+from oncoreg import Column, Count, Strata, Stratum, Table, Text, join_strata
 from oncoreg_methods.rim.options import EstimatorOptions
 
 CAUTIONS = (
@@ -31,6 +31,7 @@ def frame(rows: Sequence[Mapping[str, Any]], columns: Sequence[Column]) -> pl.Da
 class Maker:
     options: EstimatorOptions
     totals: Mapping[str, Sequence[str]]
+    base: Strata | None = None  # the registered cases that the estimates of each sex and site rest on
 
     def table(
         self,
@@ -43,6 +44,9 @@ class Maker:
     ) -> Table:
         described = [*map(Stratum, by), *columns]
         found = rows if isinstance(rows, pl.DataFrame) else frame(rows, described)
+        if self.base and set(self.base.by) <= set(by):
+            found = join_strata(found, self.base.rows.select(*self.base.by, base_count="count"), self.base.by)
+            described.append(Count("base_count", shown=False))
         keys = [name for name in by if name in ("region", "sex", "site")]
         # Each column keeps the order in which its values first came, so that totals are last.
         ordered = found.with_row_index("__row").sort([*(pl.col("__row").min().over(key) for key in keys), "__row"])

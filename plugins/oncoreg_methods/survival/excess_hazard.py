@@ -1,5 +1,6 @@
 """The method `excess-hazard`: ratios of the mortality above the life table's."""
 
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import polars as pl
@@ -32,7 +33,7 @@ def run(registry: Registry, options: ExcessOptions) -> Result:
         design = terms.design(cases, options)
         estimates, baselines[stratum] = _fit(design, follow_up.life_table, options)
         ratios[stratum] = terms.with_estimates(design.terms, estimates)
-    rows = labelled(strata, stacked(baselines, ["start", "end", "person_years", "deaths", "estimate", "se"]))
+    rows = labelled(strata, stacked(baselines, ["start", "end", "person_years", "at_risk", "deaths", "estimate", "se"]))
     margin = normal_quantile(options.confidence) * pl.col("se")
     rows = rows.with_columns(
         (100 * (pl.col("estimate") + sign * margin).exp()).alias(name)
@@ -42,13 +43,14 @@ def run(registry: Registry, options: ExcessOptions) -> Result:
         *map(Stratum, [*strata.by, "start"]),
         Text("end"),
         Value("person_years", "Person-years", decimals=0),
+        Count("at_risk", shown=False),
         Count("deaths"),
         Value(
             "excess_hazard",
             unit="per 100 person-years",
             decimals=2,
             limits=("lower", "upper"),
-            derived_from=("deaths",),
+            derived_from=("deaths", "at_risk"),
         ),
     ]
     baseline = Table(
@@ -92,8 +94,15 @@ def _fit(design: terms.Design, table: "LifeTable", options: ExcessOptions) -> tu
         return found.with_columns(estimate=nothing, se=nothing, why=pl.lit(str(reason))), pl.DataFrame()
     values = pl.DataFrame({"estimate": fit.coefficients, "se": fit.se}).fill_nan(None)
     values = values.with_columns(why=pl.when(pl.col("se").is_null()).then(pl.lit(_NONE)))
+    at_risk = [((patients.entry < end) & (patients.exit > start)).sum() for start, end in pairwise(edges)]
     intervals = pl.DataFrame(
-        {"start": edges[:-1], "end": edges[1:], "person_years": fit.person_years, "deaths": fit.deaths}
+        {
+            "start": edges[:-1],
+            "end": edges[1:],
+            "at_risk": np.array(at_risk, float),
+            "person_years": fit.person_years,
+            "deaths": fit.deaths,
+        }
     )
     intervals = intervals.hstack(values[: intervals.height]).with_columns(
         why=pl.when(pl.col("person_years") == 0).then(pl.lit("Beyond the end of follow-up")).otherwise("why")

@@ -26,6 +26,8 @@ def likeliest(distribution: str, patients: Patients) -> Model:
     rows, weights = np.unique(
         np.column_stack([patients.exit, patients.died, patients.entry]), axis=0, return_counts=True
     )
+    if len(rows) == 1:  # lifelines takes one row for a bare number, so it gets two halves
+        rows, weights = rows.repeat(2, axis=0), weights.repeat(2) / 2
     exit, died, entry = rows.T
     # In units of the mean life, every fit starts near its end.
     unit = float(weights @ (exit - entry) / (weights @ died))
