@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # Tests on other people's data read this folder, and skip without it.
 export ONCOREG_SHARED ?= $(wildcard ../shared)
 
-.PHONY: demo test lint example benchmarks
+.PHONY: demo test lint example reference benchmarks
 
 demo: $(VENV)/installed
 	$(BIN)/oncoreg demo
@@ -21,6 +21,9 @@ lint: $(VENV)/installed
 
 example: $(VENV)/installed
 	$(BIN)/python examples/rebuild_example_store.py
+
+reference: $(VENV)/installed
+	$(BIN)/python docs/write_reference.py
 
 benchmarks: $(VENV)/installed
 	for script in $(filter-out %/common.py,$(wildcard benchmarks/*.py)); do $(BIN)/python $$script || exit; done

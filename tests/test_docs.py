@@ -1,4 +1,5 @@
 import re
+import runpy
 import shlex
 from pathlib import Path
 
@@ -19,6 +20,11 @@ def test_the_commands_of_the_page_on_plugins_run(work):
     _, table, help = (work.command(*shlex.split(line, comments=True)[1:]).stdout for line in block.splitlines())
     assert re.search(r"Males +1 +200\.0", table)
     assert "--per" in help
+
+
+def test_the_reference_is_not_stale():
+    script = runpy.run_path(str(ROOT / "docs" / "write_reference.py"))
+    assert script["PAGE"].read_text(encoding="utf-8") == script["reference"](), "Run: make reference"
 
 
 def test_every_link_leads_somewhere():
