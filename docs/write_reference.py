@@ -23,7 +23,7 @@ def table(parameters: Iterable[click.Parameter]) -> Iterator[str]:
 
 
 def parts() -> Iterator[str]:
-    yield "# Commands and options\n\n`make reference` writes this page. In a config, an option is spelt with `_` for `-`."
+    yield "# Commands and options\n\n`make reference` writes this page. A config spells options with `_` for `-`."
     yield "## Commands"
     for name, command in commands.commands.items():
         usage = " ".join(command.collect_usage_pieces(click.Context(command)))

@@ -11,7 +11,7 @@ from pathlib import Path
 import polars as pl
 
 from oncoreg.contract.plugins import Plugins
-from oncoreg.errors import OncoregError, listed
+from oncoreg.errors import OncoregError, listed, suggestion
 from oncoreg.output import pdf
 from oncoreg.output.analysis import Analysis
 from oncoreg.output.export import write_whole
@@ -79,6 +79,10 @@ def report(
             regions = _regions(holdings, runner, region, each_region)
             planner.definitions, planner.year = runner.definitions, cache(lambda: year or runner.last_year())
             _check_year(year, holdings)
+            for name in sorted(settings.email.regions.keys() - set(holdings.regions)) if settings.email else ():
+                raise OncoregError(
+                    f"{path}, email, regions: there is no '{name}'. {suggestion(name, holdings.regions)}"
+                )
         plan, foreword = planner.chapters(), planner.prose(settings, str(path), 3)
         if mistakes:
             raise OncoregError("\n".join(dict.fromkeys(mistakes)))

@@ -4,12 +4,13 @@ import secrets
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
 from werkzeug import Response
 
+from oncoreg.errors import reason_of
 from oncoreg.web.worker import Task, Worker
 
 _AT_ONCE, _KEPT = 3, 30
@@ -63,10 +64,12 @@ class Jobs:
     def _run(self, job: Job, task: Task, keywords: dict[str, object]) -> None:
         state = "failed"
         try:
-            with job.writes or threading.Lock():
+            with job.writes or nullcontext():
                 state = "cancelled" if job.is_unwanted else self._in_a_worker(job, task, keywords)
         except (EOFError, OSError):
             job.error = "The work ended without a result, perhaps for want of memory. Try it on fewer data."
+        except Exception as error:
+            job.error = reason_of(error)
         finally:
             job.state = state
             job.can_be_shown.set()

@@ -23,9 +23,10 @@ _FITTERS = {
 
 def likeliest(distribution: str, patients: Patients) -> Model:
     death_times(distribution, patients)
-    rows, weights = np.unique(
+    rows, counts = np.unique(
         np.column_stack([patients.exit, patients.died, patients.entry]), axis=0, return_counts=True
     )
+    weights = counts.astype(float)
     if len(rows) == 1:  # lifelines takes one row for a bare number, so it gets two halves
         rows, weights = rows.repeat(2, axis=0), weights.repeat(2) / 2
     exit, died, entry = rows.T

@@ -77,6 +77,8 @@ def test_each_region_gets_its_own(store):
     with server(store, "starttls") as (inbox, config):
         config = config.replace('to = "a@example.org"', 'regions = { "$x$" = "x@example.org" }')
         store.publish(f"{config}{RATES}figures = []", each_region=True, send=True)
+        with refused("email, regions: there is no 'Nowhere'"):
+            store.publish(config.replace("$x$", "Nowhere") + RATES, each_region=True, send=True)
     assert [(to, message["Subject"]) for to, message in inbox] == [(["x@example.org"], "Cancer registry report: $x$")]
 
 
