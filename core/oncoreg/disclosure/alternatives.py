@@ -17,6 +17,7 @@ from oncoreg.disclosure.sums import changes, dimensions_of, with_remainders
 Flags = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 _ROUNDING = 1e-6
+_WORTH_ANOTHER_TRY = 0.03  # of the doubtful cells, found safe by the last one
 _NEARLY_FREE = 1e-3  # keeps an alternative from changing more hidden cells than it must
 
 
@@ -60,7 +61,7 @@ class Alternatives:
         hidden[self._entries[is_hidden[self._cells]]] = True
 
     def _find_safe(self, is_hidden: Flags) -> bool:
-        """Pushes the doubtful cells up or down at random, with no other printed cell moving. Says if any gave way."""
+        """Pushes the doubtful cells up or down at random, with all printed ones fixed. Says if more is worth a try."""
         doubtful = is_hidden & ~self._is_safe
         if not doubtful.any():
             return False
@@ -68,7 +69,7 @@ class Alternatives:
         push *= np.where(self._most_down < 1, 1, self._random.choice([-1, 1], doubtful.size))
         most = np.where(doubtful, 1, np.where(is_hidden | ~self._is_printed, np.inf, 0))
         self._solve(-push, push, np.minimum(self._most_up, most), np.minimum(self._most_down, most))
-        return bool((doubtful & self._is_safe).any())
+        return bool(self._is_safe[doubtful].mean() > _WORTH_ANOTHER_TRY)
 
     def _raise(self, chosen: Flags, is_hidden: Flags) -> Floats:
         """The cheapest alternative in which these cells have one more."""

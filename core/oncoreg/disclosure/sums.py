@@ -53,12 +53,13 @@ def changes(universe: Universe, cells: pl.DataFrame) -> sparse.csr_array:
     """A row for each cell. Its columns span the ways in which the cells can change together.
 
     A column for each single combination of region, year, age and so on would do, but there are millions. So each
-    dimension gets a basis from its own sets, and most cells are then one product of those.
+    dimension gets a basis from its commonest sets, and most cells are then one product of those.
     """
     names = dimensions_of(cells)
     terms = cells.select(names).with_columns(__cell=pl.int_range(pl.len()), __factor=1.0)
     for name in names:
-        own = _coordinates(universe.dimensions[name], cells[name].unique().sort().to_list())
+        commonest_first = cells.group_by(name).len("__uses").sort("__uses", name, descending=[True, False])[name]
+        own = _coordinates(universe.dimensions[name], commonest_first.to_list())
         terms = terms.join(own, left_on=name, right_on="__set", maintain_order="left_right")
         terms = terms.with_columns(pl.col("__basis").alias(name), pl.col("__factor") * pl.col("__own"))
         terms = terms.drop("__basis", "__own")
@@ -73,7 +74,7 @@ def _coordinates(dimension: Dimension, numbers: list[int]) -> pl.DataFrame:
     sets = np.unique(members, axis=1).astype(float)
     basis: list[int] = []
     square = np.zeros((min(sets.shape), sets.shape[1]))
-    for place in np.argsort(-sets.sum(axis=1), kind="stable"):
+    for place in range(len(sets)):
         rest = sets[place] - square[: len(basis)] @ sets[place] @ square[: len(basis)]
         if (length := np.linalg.norm(rest)) > _ROUNDING:
             square[len(basis)] = rest / length
