@@ -42,10 +42,22 @@ from oncoreg.statistics.standardisation import common_age_groups, standardise, w
 from oncoreg.synthetic.demo import demo
 from oncoreg.version import __version__
 from oncoreg.vocabulary.options import AgeGroups, AgesOption, ListOf, Names, Options, Pairs, YearsOption
-from oncoreg.vocabulary.spans import DAYS_PER_YEAR, Ages, Years, label_years, runs, span_label
+from oncoreg.vocabulary.spans import (
+    DAYS_PER_YEAR,
+    FIVE_YEAR_GROUPS,
+    OLDEST,
+    Ages,
+    Years,
+    age_groups,
+    label_years,
+    runs,
+    span_label,
+)
 
 __all__ = [
     "DAYS_PER_YEAR",
+    "FIVE_YEAR_GROUPS",
+    "OLDEST",
     "AgeGroups",
     "Ages",
     "AgesOption",
@@ -88,6 +100,7 @@ __all__ = [
     "Years",
     "YearsOption",
     "__version__",
+    "age_groups",
     "check",
     "common_age_groups",
     "demo",

@@ -10,6 +10,7 @@ import polars as pl
 from pydantic import Field, model_validator
 
 from oncoreg import (
+    OLDEST,
     Count,
     Forest,
     Method,
@@ -31,7 +32,6 @@ from oncoreg import (
 )
 
 NEEDS_ONCOREG = "0.1.0"
-_OPEN = 130
 _PEOPLE = pl.col("person_years")
 
 
@@ -57,7 +57,7 @@ class LifetimeOptions(StrataOptions):
 def lifetime_risk(cells: pl.DataFrame) -> pl.DataFrame:
     """`risk` and its `se` for each `stratum`, from the `incidence`, its `variance` and `other` mortality by age."""
     rate, other = pl.col("incidence"), pl.col("other")
-    leaving, is_open = rate + other, pl.col("age_to") == _OPEN
+    leaving, is_open = rate + other, pl.col("age_to") == OLDEST
     width = pl.col("age_to") - pl.col("age_from") + 1
     staying = pl.when(is_open).then(0.0).otherwise((-width * leaving).exp())
     reaching = staying.shift(fill_value=1).cum_prod()

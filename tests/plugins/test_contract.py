@@ -16,7 +16,7 @@ OPTIONS = {
     "prevalence-validation": FEW | {"simulators": "kaplan-meier"},
     "lead-time": SCREENING,
     "length-bias": SCREENING,
-    "screening-simulation": {"replicates": 1, "size": 5000, "scenarios": 3, "corrections": "duffy"},
+    "screening-simulation": {"replicates": 1, "cohort_size": 5000, "scenarios": 3, "corrections": "duffy"},
     "rim": FEW,
     "rim-backtest": FEW | {"target_years": 2021, "estimators": "c3"},
 }

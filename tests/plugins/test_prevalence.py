@@ -87,7 +87,7 @@ def test_the_formula_with_given_parameters(store):
 def test_incidence_can_vary(store, work):
     options = {"regions": "B", "parameters": "given", "simulator": "exponential", "replicates": 20_000} | END
     row = store.one("prevalence-simulation", vary="incidence", **options)
-    assert row["sd"] ** 2 == approx(row["expected"], rel=0.04)  # a thinned Poisson count
+    assert row["sd"] ** 2 == approx(row["closed_form"], rel=0.04)  # a thinned Poisson count
     work.db.write_bytes(store.db.read_bytes())
     work.load("table", "draw,year,age,count\n1,2000,60-64,0\n2,2000,60-64,2000", name="draws")
     row = work.one("prevalence-simulation", incidence_draws="draws", **options | {"duration": 1, "ages": "0-84"})
@@ -98,7 +98,7 @@ def test_a_plugin_adds_a_simulator(store):
     plugins = store.file(HALVING, "plugins/halving.py").parent
     options = {"regions": "A", "target_regions": "B", "date_spread": "mid-year", "duration": 2} | END
     row = store.one("prevalence-simulation", plugins=plugins, simulator="halving", **options)
-    assert row["expected"] == approx(100.5 * (0.5**0.5 + 0.5**1.5))
+    assert row["closed_form"] == approx(100.5 * (0.5**0.5 + 0.5**1.5))
 
 
 @pytest.mark.parametrize(
@@ -125,11 +125,11 @@ def test_ways_past_the_guards(store):
         store.one("prevalence-simulation", **options | {"duration": 8, "index_date": 2005, "tail": tail})
         for tail in ("flat", "exponential")
     )
-    assert flat["expected"] > falling["expected"] > 0
+    assert flat["closed_form"] > falling["closed_form"] > 0
     assert flat["proportion"] is None
     pooled = store.one("prevalence-simulation", simulator="mirror", no_donors="pool", **options)
     # Each year has one or two donors, and always gives all its cases: 1, 1/3, 0, 1 and 1 of them live.
-    assert pooled["expected"] == approx(100.5 * (3 + 1 / 3))
+    assert pooled["closed_form"] == approx(100.5 * (3 + 1 / 3))
     assert "stand in" in pooled["note"]
 
 
@@ -166,7 +166,7 @@ def test_a_projection_carries_on_from_the_observed_years(work):
     work.load("table", "age,lambda,rho\n0,1e-12,1", name="immortal")
     options = {"parameters": "immortal", "simulator": "exponential", "duration": 3, "index_date": 2004}
     row = work.one("prevalence-simulation", source=work.analyse("projection"), **options)
-    assert row["expected"] == approx(40 + 80 + 160)
+    assert row["closed_form"] == approx(40 + 80 + 160)
     assert "the number of cases" in row["varied"]
 
 
@@ -177,7 +177,7 @@ def test_observed_years_follow_the_selection_of_the_projection(work):
     work.load("table", "age,lambda\n0,1e-12", name="immortal")
     options = {"parameters": "immortal", "simulator": "exponential", "duration": 4, "index_date": 2004}
     projected = work.analyse("projection", sites="Colon", sex="female")
-    assert work.one("prevalence-simulation", source=projected, **options)["expected"] == approx(80)
+    assert work.one("prevalence-simulation", source=projected, **options)["closed_form"] == approx(80)
     with refused("cases at all ages"):
         work.run("prevalence-simulation", source=work.analyse("projection", ages="60+"), **options)
 

@@ -72,7 +72,7 @@ def test_each_variant_has_its_closed_form(name):
     cases = registry(random)
     whole, *windows = simulate(cases, name, random, date_spread="mid-year", vary="none").to_dicts()
     exact = sum(cell.count * chance(cases, name, cell) for cell in TARGET)
-    assert whole["expected"] == approx(exact, abs=0.01)
+    assert whole["closed_form"] == approx(exact, abs=0.01)
     assert whole["mean"] == approx(exact, abs=4 * whole["sd"] / 1000**0.5)
     assert [own["window"] for own in windows] == ["1", "2-3", "4-5"]
     assert whole["mean"] == approx(sum(own["mean"] for own in windows), rel=1e-12)
@@ -103,4 +103,4 @@ def test_drawn_survival_varies_as_it_does_between_registries(name):
     means = [simulate(registry(random), name, random, large, replicates=0)["mean"][0] for _ in range(50)]
     drawn = simulate(registry(random), name, random, large).row(0, named=True)
     assert drawn["sd"] == approx(np.std(means, ddof=1), rel=0.3)
-    assert drawn["mean"] == approx(drawn["expected"], abs=drawn["sd"] / 4)
+    assert drawn["mean"] == approx(drawn["closed_form"], abs=drawn["sd"] / 4)

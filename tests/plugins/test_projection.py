@@ -110,7 +110,7 @@ def test_ages_that_were_not_projected_are_not_zero(store):
 
 def test_the_backtest_by_hand(store):
     tables = store.analyse("projection-backtest", sites="Liver", by="none", hold_back=2, models="auto").tables
-    auto, naive = tables["backtest"].to_dicts()
+    auto, naive = tables["scores"].to_dicts()
     assert (auto["observed"], auto["predicted"], auto["coverage"]) == approx((240, 240, 100))
     # The naive forecast is (10 + 20 + 40) / 3 a year, against 80 and 160.
     assert naive["error"] == approx(100 * (1 - 70 / 3 * (1 / 80 + 1 / 160) / 2))

@@ -5,7 +5,8 @@ import pytest
 import statsmodels.api as sm
 from pytest import approx
 
-from oncoreg_methods.projection import glm, nordpred, sart
+from oncoreg_methods.common import glm
+from oncoreg_methods.projection import nordpred, sart
 from oncoreg_methods.projection.forecast import History
 from oncoreg_methods.projection.sart import Candidate
 

@@ -56,7 +56,7 @@ def test_permutation_tests_choose_as_nci_does_but_for_chance(nci, name, agreeing
         own["tests"], left_on=by + keys, right_on=[*by, "null", "alternative"]
     )
     theirs, ours = both["P-Value"].to_numpy(), both["p"].to_numpy()
-    assert both["level"].to_list() == approx(both["Significance level"].to_list(), abs=1e-7)
+    assert both["test_level"].to_list() == approx(both["Significance level"].to_list(), abs=1e-7)
     # Each p is a share of 4,500 or more random permutations.
     mean = (theirs + ours) / 2
     assert (abs(theirs - ours) <= 4 * np.sqrt(2 * mean * (1 - mean) / 4500)).all()

@@ -9,8 +9,8 @@ import pytest
 from pytest import approx
 
 from helpers import column
-from oncoreg_methods.projection import scoring
-from oncoreg_methods.rim import backtest, ratio
+from oncoreg_methods.common import scoring
+from oncoreg_methods.rim import ratio, verdicts
 
 NAMES = pl.col("scenario").replace({"L": "linear", "Q": "quadratic"}).str.to_lowercase()
 MAP = """
@@ -40,7 +40,7 @@ def test_redondo_s_errors_and_winners(printed):
     mape = column(printed("redondo", "backtest_mape").with_columns(estimator=NAMES), "mape", "sex", "site", "estimator")
     assert len(mape) == 70
     assert column(scored, "error", "sex", "site", "estimator") == approx(mape, abs=0.0501)
-    best = backtest.best(scored, ["sex", "site"])
+    best = verdicts.best(scored, ["sex", "site"])
     both = (
         printed("redondo", "best_scenario")
         .with_columns(estimator=NAMES)
@@ -90,7 +90,7 @@ def test_redondo_s_rates_and_knots(printed, work):
 
 
 def test_elias_s_acceptable_estimates(printed):
-    rows = printed("elias", "scenario_validation").with_columns(predicted="expected").with_columns(backtest.judged())
+    rows = printed("elias", "scenario_validation").with_columns(predicted="expected").with_columns(verdicts.judged())
     assert (rows["acceptable"] == "yes").to_list() == rows["inside_interval"].to_list()
     assert column(rows.filter(acceptable="no").group_by("sex").len(), "len", "sex") == {"male": 8, "female": 7}
     assert rows["bias"].abs().median() == approx(10.3, abs=0.05)

@@ -60,8 +60,8 @@ def test_both_fits_and_life_tables(store, folder):
     tables = store.analyse("lead-time", grouped="life_tables", sites="Breast", corrections="walter-stitt").tables
     published = pl.read_csv(folder / "walter_stitt_fits.csv")
     for own, theirs, digit in (("theta", "theta", 1e-6), ("se", "se", 1e-5), ("log_likelihood", "loglik", 1e-4)):
-        assert tables["fits"][own].to_list() == approx(published[f"{theirs}_recomputed"].to_list(), abs=digit)
-    assert tables["life_table"]["survival"].to_list() == approx(
+        assert tables["models"][own].to_list() == approx(published[f"{theirs}_recomputed"].to_list(), abs=digit)
+    assert tables["intervals"]["survival"].to_list() == approx(
         pl.read_csv(folder / "life_tables.csv")["survival"].to_list(), abs=1e-7
     )
 
@@ -102,7 +102,7 @@ def test_the_measures_of_each_scenario(store, folder, preset):
 
 
 @pytest.mark.parametrize(
-    ("name", "options"), [("default", {}), ("thesis", {"preset": "thesis"}), ("default_alpha_1", {"alpha": 1})]
+    ("name", "options"), [("default", {}), ("thesis", {"preset": "thesis"}), ("default_alpha_1", {"clayton_alpha": 1})]
 )
 def test_each_correction_against_the_truth(folder, tmp_path, name, options):
     errors = oncoreg.run("screening-simulation", db=tmp_path / "none", scenarios=3, **options).tables["errors"]

@@ -75,10 +75,12 @@ def test_kaplan_meier_in_other_ways(slovenia, name, options, columns):
 
 
 def test_hakulinen_and_crude_probabilities(slovenia):
-    tables = slovenia.analyse("survival", by="none", times="1,5,10", estimator="hakulinen", crude="life-table").tables
+    tables = slovenia.analyse(
+        "survival", by="none", times="1,5,10", estimator="hakulinen", split_deaths="life-table"
+    ).tables
     assert flat(tables["survival"], "survival") == approx(R["hakulinen"], abs=0.001)
-    assert flat(tables["crude"], "cancer", "other") == approx(R["crude"][:6], abs=0.001)
-    assert flat(tables["crude"], "cancer_se") == approx(R["crude"][6:], rel=0.01)
+    assert flat(tables["causes"], "cancer", "other") == approx(R["crude"][:6], abs=0.001)
+    assert flat(tables["causes"], "cancer_se") == approx(R["crude"][6:], rel=0.01)
 
 
 def test_excess_hazard(slovenia):
@@ -102,6 +104,6 @@ def test_validation_with_years_held_out(slovenia):
     # Survival improved, so the patients of 1994-1995 predict too few.
     earlier = years.filter(simulator="kaplan-meier", hold_out="years").row(0, named=True)
     direct = slovenia.one("prevalence-simulation", years="1994-1995", closing_date="2000-12-31")
-    assert earlier["mean"] == approx(direct["expected"], abs=4 * earlier["sd"] / 1000**0.5)
+    assert earlier["mean"] == approx(direct["closed_form"], abs=4 * earlier["sd"] / 1000**0.5)
     assert earlier["mean"] < earlier["counted"]
     assert tables["validation"].height == 24

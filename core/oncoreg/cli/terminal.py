@@ -1,7 +1,7 @@
 """What commands share: results go to standard output, notes and progress to standard error."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 import click
@@ -9,6 +9,7 @@ import polars as pl
 
 from oncoreg.output import export
 from oncoreg.store import DEFAULT_PATH
+from oncoreg.vocabulary.progress import Progress, unwatched
 
 db_option = click.option("--db", default=DEFAULT_PATH, show_default=True, metavar="FILE", help="The store")
 plugins_option = click.option("--plugins", metavar="FOLDER", help="A folder of plugin files")
@@ -29,15 +30,16 @@ def show(rows: pl.DataFrame, format: str | None) -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, float], object]]:
+def progress_bar() -> Iterator[Progress]:
     """Takes the step under way and the part that is done."""
     if not sys.stderr.isatty():
-        yield lambda step, done: None
+        yield unwatched
         return
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+    from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
+    from rich.progress import Progress as Bar
 
     columns = (BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+    with Bar(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("", total=1)
         yield lambda step, done: bar.update(task, description=export.printable(step), completed=done)

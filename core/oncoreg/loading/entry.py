@@ -14,7 +14,7 @@ from oncoreg.store import Store
 
 def enter(store: Store, parts: Sequence[Part], mode: Mode, notes: list[str]) -> None:
     part, kind = parts[0], parts[0].kind
-    if kind.name == "follow-up":
+    if kind.only_updates:
         notes += follow_up.update(store, parts)
         return
     levels = "list_concat([stage, basis], map_values(covariates))" if kind.name == "cases" else "NULL::VARCHAR[]"

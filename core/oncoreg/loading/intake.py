@@ -44,6 +44,7 @@ class Intake:
     progress: Callable[[str], object]
     load_id: int = 0
     parts: list[Part] = field(default_factory=list)
+    _hashes: dict[Path, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for macro in ("completed_years", "day_within", "filled"):
@@ -52,21 +53,23 @@ class Intake:
             codes = self._age_codes(Path(self.mapping.age_table)) | self.mapping.code.get("age", {})
             self.mapping = self.mapping.changed(code=self.mapping.code | {"age": codes}, age_table=None)
 
-    def joined_to(self, path: Path) -> list[Path]:
-        """A file to join is looked for beside the data first."""
-        return [path.parent / name if (path.parent / name).is_file() else Path(name) for name in self.mapping.join]
+    def joined_to(self, path: Path) -> dict[Path, str]:
+        """The files to join, with their hashes. Each is looked for beside the data first."""
+        files = [path.parent / name if (path.parent / name).is_file() else Path(name) for name in self.mapping.join]
+        self._hashes |= {file: sha256(file) for file in files if file not in self._hashes}
+        return {file: self._hashes[file] for file in files}
 
     def ledger_mapping(self, path: Path) -> str:
         """All that decides what a file gives, beside its own bytes."""
         values = self.mapping.model_dump(exclude_defaults=True)
         if self.mapping.join:
-            values["join"] = {joined.name: sha256(joined) for joined in self.joined_to(path)}
+            values["join"] = {joined.name: digest for joined, digest in self.joined_to(path).items()}
         return json.dumps(values, sort_keys=True, ensure_ascii=False)
 
     def take(self, path: Path, digest: str) -> None:
         joins = [
-            Joined(self.store, next(self._sheets(joined)), self.mapping, self.load_id, joined.name, sha256(joined))
-            for joined in self.joined_to(path)
+            Joined(self.store, next(self._sheets(joined)), self.mapping, self.load_id, joined.name, its_digest)
+            for joined, its_digest in self.joined_to(path).items()
         ]
         filtered = {name for joined in joins for name in joined.filtered}
         self.progress(f"Reading {path.name}")
@@ -118,7 +121,9 @@ class Intake:
         rows = store.value("count_raw") + store.value("count_dropped")
         if not rows:
             raise OncoregError(f"{sheet.place} has headings but no rows. Check that it is the right file.")
-        covariates = self._covariates(part)
+        others = self._other_columns(layout)
+        covariates = self._covariates(part, others)
+        part.notes.extend(_notes_on_columns(part, others, covariates))
         if kind.counts_events:
             columns.ask_about_counts(part.place, layout, store.frame("raw_sample"))
         self.progress(f"Parsing {path.name}")
@@ -142,32 +147,27 @@ class Intake:
         )
         self.parts.append(part)
 
-    def _covariates(self, part: Part) -> dict[str, int]:
-        layout, wanted = part.layout, self.mapping.covariates
-        # A separator at the end of each line makes a last column without heading or values.
-        others = {
+    def _other_columns(self, layout: Layout) -> dict[str, int]:
+        """A separator at the end of each line makes a last column without heading or values, which is not one."""
+        return {
             name: index
             for name, index in layout.others.items()
             if layout.headings[index] or self.store.value("any_raw", test=f"trim(c{index}) <> ''")
         }
-        for name in set(wanted or ()) - {"none", *others} if part.kind.keeps_other_columns else ():
+
+    def _covariates(self, part: Part, others: dict[str, int]) -> dict[str, int]:
+        if not part.kind.keeps_other_columns:
+            return {}
+        wanted = self.mapping.covariates
+        for name in set(wanted or ()) - {"none", *others}:
             raise OncoregError(f"--covariates: {part.place} has no other column '{name}'. {suggestion(name, others)}")
         kept = {name: index for name, index in others.items() if wanted is None or name in wanted}
-        kept = kept if part.kind.keeps_other_columns else {}
-        if kept and part.kind.name == "cases":  # last year's Hospital and this year's HOSPITAL are one
-            earlier = {folded(name): name for name in self.store.column("covariate_names")}
-            spelt = {earlier.get(folded(name), name): index for name, index in kept.items()}
-            kept = spelt if len(spelt) == len(kept) else kept
-        if layout.recognised:
-            found = (f"{field} from '{layout.sources[field]}'" for field in layout.recognised)
-            part.notes.append(f"Columns were recognised: {listed(found, 20)}.")
-        if layout.death_date is not None:
-            part.notes.append(f"The exit date is '{layout.headings[layout.death_date]}' where that is given.")
-        if kept and part.kind.name == "cases":
-            part.notes.append(f"Kept as covariates: {listed(kept)}.")
-        if unused := [name for name, index in others.items() if index not in kept.values()]:
-            part.notes.append(f"Not used: {listed(unused)}.")
-        return kept
+        if not kept or part.kind.name != "cases":
+            return kept
+        # Last year's Hospital and this year's HOSPITAL are one.
+        earlier = {folded(name): name for name in self.store.column("covariate_names")}
+        spelt = {earlier.get(folded(name), name): index for name, index in kept.items()}
+        return spelt if len(spelt) == len(kept) else kept
 
     def _age_codes(self, path: Path) -> dict[str, str]:
         sha256(path)  # says so if it cannot be read
@@ -180,3 +180,16 @@ class Intake:
             group: f"{first}+" if last.lower() in ("", *BLANK_WORDS) else f"{first}-{last}"
             for group, first, last in rows
         }
+
+
+def _notes_on_columns(part: Part, others: dict[str, int], covariates: dict[str, int]) -> Iterator[str]:
+    layout = part.layout
+    if layout.recognised:
+        found = (f"{field} from '{layout.sources[field]}'" for field in layout.recognised)
+        yield f"Columns were recognised: {listed(found, 20)}."
+    if layout.death_date is not None:
+        yield f"The exit date is '{layout.headings[layout.death_date]}' where that is given."
+    if covariates and part.kind.name == "cases":
+        yield f"Kept as covariates: {listed(covariates)}."
+    if unused := [name for name, index in others.items() if index not in covariates.values()]:
+        yield f"Not used: {listed(unused)}."

@@ -73,6 +73,11 @@ class Kind:
         return "year" in self.fields
 
     @property
+    def only_updates(self) -> bool:
+        """It changes the rows of earlier loads, and has none of its own."""
+        return self.name == "follow-up"
+
+    @property
     def keeps_other_columns(self) -> bool:
         return self.name in ("cases", "table")
 
@@ -107,6 +112,17 @@ KINDS = {
         _kind("map", "regions", "region", "parent label geometry"),
         _kind("table", "named_tables", ""),
     )
+}
+KIND_LABELS = {
+    "cases": "Cases",
+    "deaths": "Deaths",
+    "population": "Population",
+    "lifetable": "Life table",
+    "follow-up": "Follow-up",
+    "standard": "Standard population",
+    "sites": "Site groups",
+    "map": "Map",
+    "table": "Other table",
 }
 TABLES = tuple(dict.fromkeys(kind.table for kind in KINDS.values()))
 

@@ -1,6 +1,6 @@
 """One load, from its files to its ledger entry, in one transaction."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,6 +20,7 @@ from oncoreg.loading.reading import limits
 from oncoreg.registry.checks import summary_of_load
 from oncoreg.store import DEFAULT_PATH, Store, scratch_folder, writing
 from oncoreg.version import __version__
+from oncoreg.vocabulary.progress import Progress, unwatched
 from oncoreg.vocabulary.schemes import BUILT_IN_SCHEMES
 from oncoreg.vocabulary.spans import span_label
 from oncoreg.vocabulary.standards import BUILT_IN_STANDARDS
@@ -64,7 +65,7 @@ def load(
     dry_run: bool = False,
     save_mapping: str | Path | None = None,
     plugins: str | Path | None = None,
-    progress: Callable[[str, float], object] = lambda step, done: None,
+    progress: Progress = unwatched,
     **mapping: object,
 ) -> Load:
     """Loads files of one kind, and creates the store if there is none. Keywords are the command's flags."""
@@ -134,7 +135,7 @@ def _settle(store: Store, intake: Intake, mode: Mode, notes: list[str], accept: 
             raise
         refusals.append(str(refusal))
     for kind, (part, *_) in by_kind.items():
-        is_apart = kind == "follow-up" or (
+        is_apart = part.kind.only_updates or (
             refusals and not store.value("load_has_rows", table=part.kind.table, load=load_id)
         )
         store.run(
@@ -165,7 +166,7 @@ def _hashes(paths: Sequence[Path]) -> dict[Path, str]:
 
 
 def _name(kind: Kind, mapping: Mapping, first_file: Path) -> str:
-    is_named = not kind.counts_events and kind.name != "follow-up"
+    is_named = not (kind.counts_events or kind.only_updates)
     has_people = kind.counts_events or kind.name == "population"
     for option, applies in (
         ("name", is_named),
@@ -189,9 +190,9 @@ def _not_yet_loaded(intake: Intake, hashes: dict[Path, str], mode: Mode) -> tupl
     for path, digest in hashes.items():
         same = {"kind": intake.kind.name, "name": intake.name, "mapping": intake.ledger_mapping(path), "sha256": digest}
         for load_id, intact in intake.store.rows("same_files", table=intake.kind.table, **same):
-            if intake.kind.name == "follow-up":  # it applies again once a new extract has taken its news away
+            if intake.kind.only_updates:  # it applies again once a new extract has taken its news away
                 intact = not intake.store.value("was_replaced", load=load_id)
-            if intact or (mode != "replace" and intake.kind.name != "follow-up"):
+            if intact or (mode != "replace" and not intake.kind.only_updates):
                 known[path] = load_id
     new = {path: digest for path, digest in hashes.items() if path not in known}
     if new and mode == "replace":
@@ -204,7 +205,7 @@ def _fields(part: Part) -> dict[str, str]:
 
 
 def _first_rows(store: Store, part: Part) -> pl.DataFrame:
-    has_rows = part.kind.name != "follow-up" and store.value("load_has_rows", table=part.kind.table, load=part.load_id)
+    has_rows = not part.kind.only_updates and store.value("load_has_rows", table=part.kind.table, load=part.load_id)
     rows = store.frame("first_rows", table=part.kind.table if has_rows else part.destination, load=part.load_id)
     for name, first, last in (("age", "age_from", "age_to"), ("year", "year", "year_to")):
         if last in rows.columns and rows[first].count():

@@ -18,7 +18,7 @@ def stored_columns(part: Part, given: list[str]) -> dict[str, str]:
         otherwise("region", "''")
     if part.kind.counts_events:
         otherwise("count", "1")
-    elif part.kind.name != "follow-up":
+    elif not part.kind.only_updates:
         stored["name"] = "$name"
     days = _days(given)
     for name, sql in days.items():

@@ -23,6 +23,7 @@ from oncoreg.registry.strata import Strata
 from oncoreg.registry.targets import target_people
 from oncoreg.store import Store
 from oncoreg.vocabulary.options import Options
+from oncoreg.vocabulary.progress import Progress
 from oncoreg.vocabulary.spans import FIVE_YEAR_GROUPS, OLDEST, Ages, Years, age_groups, runs
 from oncoreg.vocabulary.standards import Standard
 
@@ -44,7 +45,7 @@ class Registry:
         definitions: Definitions,
         estimates: Mapping[str, Estimates],
         extensions: Mapping[tuple[str, str], object],
-        progress: Callable[[str, float], object],
+        progress: Progress,
     ) -> None:
         self._extensions = extensions
         self._progress = progress
@@ -77,7 +78,7 @@ class Registry:
         """The cases of each stratum. `age_groups` are the lower bounds for `by`; `option` names `covariates`."""
         if options.source != "cases":
             raise OncoregError(f"--source: this method needs a record of each case, which {options.source} lack.")
-        ageless = options.changed(by=[name for name in options.by if name != "age"], ages=None)
+        ageless = options.pooling("age").changed(ages=None)
         strata, cube = self.counts(ageless), self._cube(*self._without_population(ageless, False), ())
         cases, cells, links = read_records(self._store, cube, options, covariates, option)
         whole = Records(strata, cases, cells, links.clear())
@@ -151,7 +152,7 @@ class Registry:
         if options.ages:
             lower_bounds |= {options.ages.first, options.ages.last + 1}
         same_cube = StrataOptions.model_fields.keys() - {"ages", "age_groups", "standard", "confidence", "seed"}
-        ageless = options.changed(by=[name for name in options.by if name != "age"])
+        ageless = options.pooling("age")
         chosen = [getattr(ageless, name) for name in sorted(same_cube)]
         key = options.source, repr((chosen, sorted(lower_bounds), sorted(split), population.is_ignored))
         if key not in self._cubes:

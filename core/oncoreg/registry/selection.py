@@ -79,6 +79,11 @@ class CountOptions(Selection):
             raise ValueError(f"totals over {dimension} need {dimension} in 'by'. Add it there")
         return self
 
+    def pooling(self, *names: str) -> Self:
+        """A copy that neither splits by these columns nor adds their totals."""
+        by, totals = ([own for own in chosen if own not in names] for chosen in (self.by, self.totals))
+        return self.changed(by=by, totals=totals)
+
     @property
     def strata(self) -> list[str]:
         """The columns that tell a table's rows apart."""

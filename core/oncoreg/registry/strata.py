@@ -35,7 +35,7 @@ class Strata:
     `person_years`, `scale`, `first_year`, `last_year`, `region_years`, the stored `regions`, the `whole_years` in
     which all of those are covered, `population_sex` (whose person-years they are) and `note`.
 
-    `cells` splits them by age: `stratum`, `age_from`, `age_to` (130 if open), `count`, `person_years`,
+    `cells` splits them by age: `stratum`, `age_from`, `age_to` (`OLDEST` if open), `count`, `person_years`,
     the standard's `weight`, and `scale`, which raises a rate for the events of unknown age.
     What is not known is empty, and the stratum's note says why.
     """

@@ -1,1 +1,1 @@
-"""Running methods: one at a time, or all those of a config into a report."""
+"""What is done with a whole store: one method, a report, the checks, an overview, and first files to start from."""

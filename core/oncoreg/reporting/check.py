@@ -13,7 +13,8 @@ from oncoreg.registry.population import Population
 from oncoreg.registry.registry import Registry
 from oncoreg.registry.selection import CountOptions
 from oncoreg.store import DEFAULT_PATH, Store, reading
-from oncoreg.vocabulary.spans import FIVE_YEAR_GROUPS, each_year, runs, span_label
+from oncoreg.vocabulary.progress import unwatched
+from oncoreg.vocabulary.spans import FIVE_YEAR_GROUPS, OLDEST, each_year, runs, span_label
 
 _SCHEMA = dict.fromkeys(("code", "severity", "file"), pl.String) | {"line": pl.Int32}
 _SCHEMA |= dict.fromkeys(("id", "patient", "region", "year", "field", "value", "message"), pl.String)
@@ -59,7 +60,7 @@ def _of_series(store: Store) -> Iterator[pl.DataFrame]:
     peopled = population.units.select("region", "year").unique()
     yield _labelled(_gaps(peopled), "population-gap", "warning", "population", "No population in years between others")
     yield from _of_population(population)
-    registry = Registry(store, Definitions(store), {}, {}, lambda step, done: None)
+    registry = Registry(store, Definitions(store), {}, {}, unwatched)
     for kind in ("cases", "deaths"):
         covered = each_year(store.frame("live_coverage", kind=kind, name="")).select("region", "year").unique()
         if covered.is_empty():
@@ -99,7 +100,7 @@ def _of_population(population: Population) -> Iterator[pl.DataFrame]:
         .group_by("region", "year", "sex")
         .agg(value=pl.format("{}, {}-{}", pl.col("sex").first(), pl.col("age_from").min(), pl.col("age_to").max()))
     )
-    holes = holes.drop("sex").with_columns(pl.col("value").str.replace("-130", "+")).sort(pl.all())
+    holes = holes.drop("sex").with_columns(pl.col("value").str.replace(f"-{OLDEST}", "+")).sort(pl.all())
     yield _labelled(holes, "population-ages", "error", "population", "Some ages have no population")
 
     yearly = cells.filter(pl.col("period_from") == pl.col("period_to"))

@@ -6,6 +6,7 @@ from importlib.metadata import version
 import polars as pl
 
 from oncoreg.contract.plugins import Plugins
+from oncoreg.loading.kinds import KIND_LABELS
 from oncoreg.reporting.edition import Edition
 from oncoreg.store import Store
 from oncoreg.version import __version__
@@ -20,7 +21,7 @@ def provenance(store: Store, edition: Edition, plugins: Plugins, hide_below: int
     # A file's number of rows is a total of cases, which could give a hidden count away.
     files = ledger.select(
         "file",
-        "kind",
+        pl.col("kind").replace(KIND_LABELS),
         "name",
         "loaded_at",
         "sha256",

@@ -1,6 +1,6 @@
 """Runs methods over an open store."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,8 +17,7 @@ from oncoreg.registry.definitions import Definitions
 from oncoreg.registry.registry import Estimates, Registry
 from oncoreg.store import DEFAULT_PATH, Store, empty, reading
 from oncoreg.vocabulary.options import Options, checked
-
-Progress = Callable[[str, float], object]
+from oncoreg.vocabulary.progress import Progress, unwatched
 
 
 class Runner:
@@ -34,9 +33,7 @@ class Runner:
         self.definitions = Definitions(store)
         self._earlier: dict[str, Result] = {}
         self._estimates: dict[str, Estimates] = {}
-        self.registry = Registry(
-            store, self.definitions, self._estimates, plugins.extensions, progress or (lambda step, done: None)
-        )
+        self.registry = Registry(store, self.definitions, self._estimates, plugins.extensions, progress or unwatched)
         for name, analysis in (earlier or {}).items():
             self.keep(name, analysis)
 

@@ -9,9 +9,9 @@ from oncoreg.loading.ledger import loads
 from oncoreg.loading.loader import load
 from oncoreg.output.export import write_whole
 from oncoreg.reporting.report import Report, report
-from oncoreg.reporting.runner import Progress
 from oncoreg.reporting.starter import annual_config
 from oncoreg.store import DEFAULT_PATH
+from oncoreg.vocabulary.progress import Progress, unwatched
 
 _ABOUT = "The files in this folder are synthetic. 'oncoreg demo' made them up, and overwrites them.\n"
 
@@ -21,7 +21,7 @@ def demo(
     *,
     size: float = 1.0,
     seed: int = 1,
-    progress: Progress = lambda step, done: None,
+    progress: Progress = unwatched,
 ) -> Report:
     """`size` scales the population, which at 1 is about two million."""
     from oncoreg.synthetic import country, truth, tumours  # NumPy is slow to import

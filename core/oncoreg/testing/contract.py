@@ -6,6 +6,7 @@ from pathlib import Path
 import polars as pl
 from polars.testing import assert_frame_equal
 
+from oncoreg.contract.columns import Stratum, Text
 from oncoreg.contract.plugins import Plugins
 from oncoreg.disclosure.control import Publication, protect
 from oncoreg.disclosure.rules import Rules
@@ -65,7 +66,8 @@ def check_method(name: str, *, plugins: str | Path | None = None, **options: obj
 
 def _undescribed(analysis: Analysis) -> Iterator[str]:
     for table in analysis._result.tables:
-        if table.strata and table.rows.n_unique(table.strata) < table.rows.height and "start" not in table.rows.columns:
+        labels = [own.name for own in table.columns if isinstance(own, Stratum | Text)]
+        if table.strata and table.rows.n_unique(labels) < table.rows.height:
             yield f"The strata of the table {table.name} do not tell its rows apart."
         for count in (own for own in table.counts if (table.rows[own] < 0).any()):
             yield f"The count {count} of the table {table.name} is negative."

@@ -1,14 +1,14 @@
 """What workers do: calls of the Python API."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import oncoreg
 from oncoreg.output.export import as_csv
+from oncoreg.vocabulary.progress import Progress
 
-Progress = Callable[[str, float], object]
 Results = Iterator[dict[str, Any]]
 
 

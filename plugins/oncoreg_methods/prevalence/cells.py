@@ -10,7 +10,8 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-from oncoreg_methods.arrays import Floats, Integers
+from oncoreg import OLDEST
+from oncoreg_methods.common.arrays import Floats, Integers
 from oncoreg_methods.prevalence.options import SimulatorOptions
 from oncoreg_methods.prevalence.views import Views
 
@@ -32,7 +33,7 @@ class Incidence:
     @property
     def ages(self) -> tuple[float, float]:
         """From and to, exactly."""
-        return self.first_age, self.first_age + OPEN_WIDTH if self.last_age == 130 else self.last_age + 1
+        return self.first_age, self.first_age + OPEN_WIDTH if self.last_age == OLDEST else self.last_age + 1
 
 
 @dataclass(frozen=True)
@@ -99,16 +100,16 @@ def simulated(cells: Sequence[Cell], views: Views, options: SimulatorOptions, ra
 def summary(
     cells: Sequence[Cell], views: Views, options: SimulatorOptions, random: np.random.Generator
 ) -> pl.DataFrame:
-    """For each view, the `expected` count of the closed form, and `mean`, `sd`, `median`, `lower` and `upper`."""
+    """For each view, the count by the `closed_form`, and `mean`, `sd`, `median`, `lower` and `upper`."""
     expected, sd = closed_form(cells, views)
     if not options.replicates:
-        return views.labels.with_columns(expected=expected, mean=expected, sd=sd)
+        return views.labels.with_columns(closed_form=expected, mean=expected, sd=sd)
     counts = np.sort(simulated(cells, views, options, random), axis=1)
     tail = (1 - options.confidence) / 2
     points = np.quantile(counts, [0.5, tail, 1 - tail], axis=1)
     median, lower, upper = points.round() if options.whole_cases else points
     return views.labels.with_columns(
-        expected=expected,
+        closed_form=expected,
         mean=counts.mean(axis=1),
         sd=counts.std(axis=1, ddof=1),
         median=median,

@@ -6,7 +6,8 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from oncoreg_methods.arrays import Floats, Integers
+from oncoreg import OLDEST
+from oncoreg_methods.common.arrays import Floats, Integers
 from oncoreg_methods.prevalence.options import THESIS_GROUPS, IndexOptions
 from oncoreg_methods.prevalence.views import Views
 from oncoreg_methods.survival import continuous
@@ -30,7 +31,7 @@ def survival_groups(cases: pl.DataFrame, options: IndexOptions, reach: float = 0
     tests = (exit > 0, died, *((exit >= time) & (entry <= time) for time in times))
     sizes = np.array([np.bincount(group, own, len(THESIS_GROUPS)) for own in tests]).T
     bounds, total = [0], np.zeros(len(tests))
-    for after, size in zip([*THESIS_GROUPS[1:], 131], sizes, strict=True):
+    for after, size in zip([*THESIS_GROUPS[1:], OLDEST + 1], sizes, strict=True):
         total += size
         if (total >= (_FEWEST, deaths, *[at_risk] * times.size)).all():
             bounds, total = [*bounds, after], 0 * total

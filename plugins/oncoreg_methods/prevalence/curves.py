@@ -12,9 +12,9 @@ from functools import cached_property, partial
 import numpy as np
 import polars as pl
 
-from oncoreg_methods.arrays import Floats, divided
+from oncoreg_methods.common.arrays import Floats, divided
+from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.prevalence.options import DISTRIBUTIONS
-from oncoreg_methods.projection.glm import NoFit
 from oncoreg_methods.survival import continuous, distributions
 from oncoreg_methods.survival.distributions import Model
 from oncoreg_methods.survival.follow_up import as_patients

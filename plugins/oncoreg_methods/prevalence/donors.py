@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from oncoreg import Ages
-from oncoreg_methods.arrays import Floats
+from oncoreg import Ages, age_groups
+from oncoreg_methods.common.arrays import Floats
+from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.prevalence import counting, curves
 from oncoreg_methods.prevalence.cells import Cell, Incidence, diagnosis_points, spread_out
 from oncoreg_methods.prevalence.options import SimulatorOptions
 from oncoreg_methods.prevalence.views import Views, as_year
-from oncoreg_methods.projection.glm import NoFit
 
 
 @dataclass
@@ -98,7 +98,7 @@ class DonorReference:
         if self.name != "empirical":
             return Ages(incidence.first_age, incidence.last_age)
         number = int(np.searchsorted(self.bounds, incidence.first_age, "right")) - 1
-        return Ages(self.bounds[number], [*self.bounds, 131][number + 1] - 1)
+        return age_groups(self.bounds)[number]
 
     def _distances(self, incidence: Incidence) -> Floats:
         """Zero for a cell's own donors. Another age comes before another year, and an earlier year before a later."""

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import polars as pl
 
 from oncoreg import Bars, Column, Figure, Lines, Strata, Stratum, Table, join_notes
+from oncoreg_methods.common.columns import PER
+from oncoreg_methods.common.words import in_years
 from oncoreg_methods.prevalence.options import IndexOptions
 
-PER = 100_000
 _ALL = "all"
 
 
@@ -101,7 +102,7 @@ def figures(name: str, value: str, strata: Strata, options: IndexOptions, observ
 
 
 def alive_within(options: IndexOptions) -> str:
-    return f"Alive within {options.duration} year{'s' * (options.duration != 1)} of diagnosis"
+    return f"Alive within {in_years(options.duration)} of diagnosis"
 
 
 def on_days(options: IndexOptions) -> str:

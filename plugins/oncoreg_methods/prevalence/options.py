@@ -3,7 +3,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationInfo, model_validator
 
-from oncoreg import AgeGroups, Ages, AgesOption, ListOf, Names, Years, YearsOption
+from oncoreg import FIVE_YEAR_GROUPS, AgeGroups, Ages, AgesOption, ListOf, Names, Years, YearsOption
+from oncoreg_methods.common.charts import top_option
 from oncoreg_methods.survival.options import Day, FollowUpOptions, PeriodOptions
 
 THESIS_GROUPS = [0, 35, 45, 55, 65, 75]
@@ -44,12 +45,12 @@ class IndexOptions(FollowUpOptions):
     duration: int = Field(5, gt=0, le=100, description="Count those diagnosed up to this many years before")
     windows: ListOf[AgesOption] = Field([], description="Years after diagnosis to tell apart (default: 1,2-3,4-5,6-10)")
     attained_age: Literal["exact", "thesis"] = Field("exact", description="thesis goes by whole years and months")
-    age_groups: AgeGroups = Field(list(range(0, 90, 5)), description="Lower bounds of attained age")
+    age_groups: AgeGroups = Field(list(FIVE_YEAR_GROUPS), description="Lower bounds of attained age")
     survival_groups: AgeGroups = Field(
         [], description="Of age at diagnosis, each with its own curve (default: 0,35,45,55,65,75, merged where thin)"
     )
     population: str | None = Field(None, description="Name of a second population to use")
-    top: int = Field(6, gt=0, description="How many of the leading sites to chart")
+    top: int = top_option(6)
 
     @property
     def dates(self) -> list[date]:
@@ -143,4 +144,4 @@ class ValidationOptions(SimulatorOptions):
         ["none"], min_length=1, description="Survival from all; from the years before the window; from other regions"
     )
     replicates: int = Field(1000, ge=2, le=100_000, description="Of each simulation")
-    top: int = Field(2, gt=0, description="How many of the leading sites to chart")
+    top: int = top_option(2)

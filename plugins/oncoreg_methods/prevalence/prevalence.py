@@ -17,6 +17,7 @@ from oncoreg import (
     join_notes,
     poisson_limits,
 )
+from oncoreg_methods.common.columns import RATE_UNIT
 from oncoreg_methods.prevalence import layout
 from oncoreg_methods.prevalence.options import IndexOptions
 from oncoreg_methods.prevalence.reading import ageless, each_day, gaps, populations, read_patients
@@ -94,7 +95,7 @@ def _columns(rows: pl.DataFrame) -> list[Column]:
         Count("known_alive"),
         Count("lost", "Lost before", shown=False),
         Count("prevalent", decimals=0),
-        Value("proportion", unit="per 100,000", limits=limits, derived_from=of, shown=has_people),
+        Value("proportion", unit=RATE_UNIT, limits=limits, derived_from=of, shown=has_people),
         Value("population", decimals=0, derived_from=(), shown=False),
     ]
 

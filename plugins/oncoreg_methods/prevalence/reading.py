@@ -15,12 +15,7 @@ Options = TypeVar("Options", bound=IndexOptions)
 
 def ageless(options: Options, *others: str) -> Options:
     """The registry's ages are those at diagnosis."""
-    dropped = ("age", *others)
-    return options.changed(
-        ages=None,
-        by=[name for name in options.by if name not in dropped],
-        totals=[name for name in options.totals if name not in dropped],
-    )
+    return options.pooling("age", *others).changed(ages=None)
 
 
 def read_patients(registry: Registry, options: IndexOptions, must_reach: date | None) -> FollowUp:

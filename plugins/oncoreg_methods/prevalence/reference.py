@@ -7,15 +7,15 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from oncoreg import Ages, OncoregError, suggestion
-from oncoreg_methods.arrays import Floats
+from oncoreg import Ages, OncoregError, age_groups, suggestion
+from oncoreg_methods.common.arrays import Floats
+from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.prevalence import counting, curves
 from oncoreg_methods.prevalence.cells import Cell, Incidence, diagnosis_points, spread_out
 from oncoreg_methods.prevalence.curves import Curve, Simulator
 from oncoreg_methods.prevalence.donors import DonorReference
 from oncoreg_methods.prevalence.options import FOLLOW_UP_SIMULATORS, SimulatorOptions
 from oncoreg_methods.prevalence.views import Views, as_year
-from oncoreg_methods.projection.glm import NoFit
 
 _STEPPED = ("kaplan-meier", "nelson-aalen", "formula")
 _FEWEST_DEATHS = 5  # in a group that gets a distribution, unless the groups are given
@@ -60,7 +60,7 @@ class SurvivalReference:
         return reference
 
     def ages_of(self, number: int) -> Ages:
-        return Ages(self.bounds[number], [*self.bounds, 131][number + 1] - 1)
+        return age_groups(self.bounds)[number]
 
     def survival(self, incidence: Incidence, times: Floats, draws: int, random: np.random.Generator) -> Floats:
         number = self.group_of(incidence)

@@ -7,6 +7,8 @@ from typing import Any
 import polars as pl
 
 from oncoreg import Registry, Strata
+from oncoreg_methods.common.no_fit import NoFit
+from oncoreg_methods.common.seeding import generator
 from oncoreg_methods.prevalence import cells, counting, targets
 from oncoreg_methods.prevalence.cohorts import cohort
 from oncoreg_methods.prevalence.curves import Parametric
@@ -14,8 +16,6 @@ from oncoreg_methods.prevalence.options import FOLLOW_UP_SIMULATORS, SimulationO
 from oncoreg_methods.prevalence.reading import ageless, as_observed, gaps, read_patients
 from oncoreg_methods.prevalence.reference import Reference, SurvivalReference, known_simulators, reference_of
 from oncoreg_methods.prevalence.views import Views
-from oncoreg_methods.projection.glm import NoFit
-from oncoreg_methods.seeding import generator
 from oncoreg_methods.survival.follow_up import FollowUp
 
 

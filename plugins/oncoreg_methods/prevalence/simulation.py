@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from oncoreg import Column, Count, Method, Registry, Result, Stratum, Table, Text, Value
+from oncoreg_methods.common.columns import RATE_UNIT
+from oncoreg_methods.common.frames import stacked
 from oncoreg_methods.prevalence import layout
 from oncoreg_methods.prevalence.options import SimulationOptions
 from oncoreg_methods.prevalence.reading import each_day, populations
@@ -12,7 +14,7 @@ from oncoreg_methods.prevalence.reading import each_day, populations
 if TYPE_CHECKING:
     from oncoreg_methods.prevalence.runs import Simulation
 
-_NUMBERS = ("expected", "mean", "sd", "median", "lower", "upper", "counted")
+_NUMBERS = ("closed_form", "mean", "sd", "median", "lower", "upper", "counted")
 _MODELS: dict[str, Any] = {"stratum": pl.UInt32, "age": pl.String, "distribution": pl.String}
 _MODELS |= dict.fromkeys(("lambda", "rho", "aic", "r_squared"), pl.Float64)
 _BIASED = ("empirical", "mirror-exponential", "mirror-uniform")
@@ -26,7 +28,7 @@ def run(registry: Registry, options: SimulationOptions) -> Result:
     for own in each_day(options):
         done = Simulation(registry, own)
         strata = done.strata
-        found = pl.concat([pl.DataFrame(schema=dict.fromkeys(_NUMBERS, pl.Float64)), *done.counts], how="diagonal")
+        found = stacked(done.counts, _NUMBERS)
         parts.append(layout.with_population(strata, found, populations(registry, strata, own, done.views.bands)))
     rows = layout.over_the_days(parts, strata)
     varied = _varied(options)
@@ -89,11 +91,11 @@ def _columns(rows: pl.DataFrame) -> list[Column]:
         Value("mean", "Prevalent, mean", limits=("lower", "upper"), is_prediction=True, limits_shown=has["median"]),
         Value("median", shown=has["median"]),
         Value("sd", "SD", shown=False),
-        Value("expected", shown=False),
+        Value("closed_form", shown=False),
         Count("counted", "Prevalent, counted", shown=has["counted"]),
         Value(
             "proportion",
-            unit="per 100,000",
+            unit=RATE_UNIT,
             limits=limits,
             is_prediction=True,
             shown=has["population"],

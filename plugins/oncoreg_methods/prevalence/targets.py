@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from oncoreg import OncoregError, Registry, Strata, join_strata
+from oncoreg import OLDEST, OncoregError, Registry, Strata, join_strata
+from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.prevalence.cells import Incidence
 from oncoreg_methods.prevalence.curves import Parametric
 from oncoreg_methods.prevalence.options import SimulationOptions
 from oncoreg_methods.prevalence.reading import ageless, as_observed
 from oncoreg_methods.prevalence.reference import SurvivalReference
-from oncoreg_methods.projection.glm import NoFit
 from oncoreg_methods.survival.distributions import Model
 
 _FIRST_AGE = pl.col("age").str.extract(r"^\s*(\d+)").cast(pl.Int64)
@@ -77,7 +77,7 @@ def with_draws(incidence: list[Incidence], table: pl.DataFrame, labels: Mapping[
     size, known = rows["number"].n_unique(), {(own.year, own.first_age): own for own in incidence}
     for (year, age), own in rows.group_by("year", "first_age"):
         draws = np.bincount(own["number"].to_numpy(), own["count"].fill_null(0).to_numpy(), size).astype(float)
-        usual = known.get((year, age), Incidence(int(year), age, 130 if age >= 85 else age + 4, 0))
+        usual = known.get((year, age), Incidence(int(year), age, OLDEST if age >= 85 else age + 4, 0))
         known[year, age] = replace(usual, count=draws.mean(), draws=draws)
     return [known[key] for key in sorted(known)]
 

@@ -5,14 +5,15 @@ from datetime import date
 
 import polars as pl
 
+from oncoreg import OLDEST
+from oncoreg_methods.common.no_fit import NoFit
+from oncoreg_methods.common.seeding import generator
 from oncoreg_methods.prevalence import cells, counting
 from oncoreg_methods.prevalence.cells import Incidence
 from oncoreg_methods.prevalence.curves import Simulator
 from oncoreg_methods.prevalence.options import FOLLOW_UP_SIMULATORS, ValidationOptions
 from oncoreg_methods.prevalence.reference import Reference, reference_of
 from oncoreg_methods.prevalence.views import ALL, Views
-from oncoreg_methods.projection.glm import NoFit
-from oncoreg_methods.seeding import generator
 from oncoreg_methods.survival.times import years_until
 
 
@@ -65,7 +66,7 @@ def _incidence(cases: pl.DataFrame, day: date, options: ValidationOptions) -> li
     band = ((pl.col("age") + 1e-9) // 5 * 5).clip(upper_bound=85).cast(pl.Int64)
     counts = cases.filter(pl.col("year").is_between(years.first, years.last)).group_by("year", band).len()
     return [
-        Incidence(year, age, 130 if age == 85 else age + 4, count)
+        Incidence(year, age, OLDEST if age == 85 else age + 4, count)
         for year, age, count in counts.sort("year", "age").rows()
     ]
 

@@ -21,6 +21,7 @@ from oncoreg import (
     Years,
     whole_sum,
 )
+from oncoreg_methods.common.frames import stacked
 from oncoreg_methods.prevalence import layout, scores
 from oncoreg_methods.prevalence.options import ValidationOptions
 from oncoreg_methods.prevalence.reading import ageless, gaps, populations, read_patients
@@ -53,7 +54,7 @@ def run(registry: Registry, options: ValidationOptions) -> Result:
         parts += [part.with_columns(stratum=pl.lit(stratum, pl.UInt32)) for part in own]
     if not parts:
         raise OncoregError("None of the cases chosen can be followed. Run survival on them to see why.")
-    found = pl.concat([pl.DataFrame(schema=dict.fromkeys(_NUMBERS, pl.Float64)), *parts], how="diagonal")
+    found = stacked(parts, _NUMBERS)
     rows = layout.with_population(strata, found, populations(registry, strata, options, Views(options).bands))
     # The population is that of the whole row, not of a region held out.
     rows = rows.with_columns(pl.when(pl.col("held") == "").then("per_person"), note="why")

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from oncoreg import Ages
-from oncoreg_methods.arrays import Floats, Integers
+from oncoreg import OLDEST, Ages
+from oncoreg_methods.common.arrays import Floats, Integers
 from oncoreg_methods.prevalence.options import IndexOptions
 
 ALL = "all"
@@ -23,7 +23,7 @@ class Views:
 
     @cached_property
     def bands(self) -> list[Ages]:
-        ages = self.options.ages or Ages(0, 130)
+        ages = self.options.ages or Ages(0, OLDEST)
         starts = sorted({ages.first, *(age for age in self.options.age_groups if ages.first < age <= ages.last)})
         return [Ages(first, after - 1) for first, after in zip(starts, [*starts[1:], ages.last + 1], strict=True)]
 

@@ -22,7 +22,8 @@ from oncoreg import (
     label_years,
     runs,
 )
-from oncoreg_methods.projection import scoring
+from oncoreg_methods.common import scoring
+from oncoreg_methods.common.words import dashed
 from oncoreg_methods.projection.options import BacktestOptions
 
 _YEARS = (
@@ -67,7 +68,7 @@ def run(registry: Registry, options: BacktestOptions) -> Result:
         strata,
         options,
     )
-    held = runs(year for year in strata.years if year > last_base).replace("-", "–")
+    held = dashed(runs(year for year in strata.years if year > last_base))
     return Result(
         tables,
         _figures(strata, options),
@@ -86,7 +87,7 @@ def _held_back(strata: Strata, model: str, last_base: int, options: BacktestOpti
     from oncoreg_methods.projection import cells, models, predictions
 
     parts = []
-    for stratum, base in cells.bases(strata.cells, cells.age_groups(strata.cells)):
+    for stratum, base in cells.bases(strata.cells, cells.shared_groups(strata.cells)):
         whole = base.history
         held = whole.years[:, 0] > last_base
         known = replace(
@@ -130,13 +131,8 @@ def _tables(
         Value("predicted", limits=("lower", "upper"), is_prediction=True),
     ]
     return [
-        Table("backtest", "Each model against the years held back", scored, rows, totals=strata.totals),
-        Table(
-            "overall",
-            "All the rows together",
-            overall,
-            [by[-1], Value("forecasts", decimals=0), *scoring.score_columns(())],
-        ),
+        Table("scores", "Each model against the years held back", scored, rows, totals=strata.totals),
+        Table("overall", "All the rows together", overall, [by[-1], *scoring.OVERALL_COLUMNS]),
         Table("years", "Year by year", years, yearly, totals=strata.totals, confidence=options.confidence),
     ]
 

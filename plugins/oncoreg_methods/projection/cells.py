@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from oncoreg import Registry, Strata, common_age_groups, runs, whole_sum
-from oncoreg_methods.arrays import Floats, Integers
+from oncoreg import FIVE_YEAR_GROUPS, Registry, Strata, common_age_groups, runs, whole_sum
+from oncoreg_methods.common.arrays import Floats, Integers
 from oncoreg_methods.projection.forecast import History
 from oncoreg_methods.projection.options import ModelOptions
 
@@ -28,16 +28,12 @@ class Base:
 
 
 def base_strata(registry: Registry, options: ModelOptions, model: str, pools_regions: bool = False) -> Strata:
-    dropped = {"year", "age", *["region"] * pools_regions}
-    own = options.changed(
-        by=[name for name in options.by if name not in dropped],
-        totals=[name for name in options.totals if name not in dropped],
-        age_groups=options.age_groups or (list(range(0, 90, 5)) if model == "nordpred" else []),
-    )
+    groups = options.age_groups or (list(FIVE_YEAR_GROUPS) if model == "nordpred" else [])
+    own = options.pooling("year", "age", *["region"] * pools_regions).changed(age_groups=groups)
     return registry.strata(own, split=["year"])
 
 
-def age_groups(*frames: pl.DataFrame) -> pl.DataFrame:
+def shared_groups(*frames: pl.DataFrame) -> pl.DataFrame:
     """For each stratum and age group of the frames, the narrowest group, `first` to `last`, that all can make."""
     own = pl.concat(frame.select("stratum", *AGES).unique() for frame in frames).unique()
     widened = common_age_groups(own.with_columns(own_from="age_from", own_to="age_to"), ["stratum"])

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from oncoreg_methods.arrays import Floats, Integers, divided
-from oncoreg_methods.projection.glm import NoFit
+from oncoreg_methods.common.arrays import Floats, Integers, divided
+from oncoreg_methods.common.no_fit import NoFit
 
 NAIVE_YEARS = 5
 

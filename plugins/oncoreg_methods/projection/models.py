@@ -3,10 +3,10 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from oncoreg_methods.arrays import Floats
+from oncoreg_methods.common.arrays import Floats
+from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.projection import nordpred, sart
 from oncoreg_methods.projection.forecast import Forecast, History, naive
-from oncoreg_methods.projection.glm import NoFit
 from oncoreg_methods.projection.options import ModelOptions
 
 

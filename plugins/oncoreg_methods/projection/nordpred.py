@@ -7,10 +7,11 @@ from typing import Literal
 import numpy as np
 from scipy.special import chdtrc
 
-from oncoreg_methods.arrays import Floats, Integers, divided
-from oncoreg_methods.projection import glm
+from oncoreg_methods.common import glm
+from oncoreg_methods.common.arrays import Floats, Integers, divided
+from oncoreg_methods.common.glm import Fit, Link
+from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.projection.forecast import Forecast, History, constant
-from oncoreg_methods.projection.glm import Fit, Link, NoFit
 
 WIDTH = 5
 FUTURE_PERIODS = 5

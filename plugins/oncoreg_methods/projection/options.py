@@ -3,6 +3,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from oncoreg import Ages, AgesOption, ListOf, Names, StrataOptions, YearsOption
+from oncoreg_methods.common.charts import top_option
 
 Model = Literal["auto", "poisson-drift", "poisson-slopes", "negbin-drift", "negbin-slopes", "nordpred", "naive"]
 
@@ -39,7 +40,7 @@ class ModelOptions(StrataOptions):
         [0, 0.25, 0.5, 0.75, 0.75], min_length=1, max_length=5, description="nordpred: the drift cut in each period"
     )
     interpolate: bool = Field(False, description="nordpred: rates move year by year, not in five-year steps")
-    top: int = Field(6, gt=0, description="How many of the leading sites to chart")
+    top: int = top_option(6)
 
     @model_validator(mode="after")
     def _has_one_base(self) -> Self:

@@ -7,14 +7,13 @@ import numpy as np
 import polars as pl
 
 from oncoreg import Ages, Strata, normal_quantile, whole_sum
-from oncoreg_methods.arrays import Floats, Integers, divided
+from oncoreg_methods.common.arrays import Floats, Integers, divided
+from oncoreg_methods.common.columns import PER, limit_names
 from oncoreg_methods.projection import cells, models, sart
 from oncoreg_methods.projection.cells import AGES, YEARS, Base
 from oncoreg_methods.projection.forecast import Forecast
 from oncoreg_methods.projection.options import ProjectionOptions
-from oncoreg_methods.projection.scoring import limit_names
 
-PER = 100_000
 _AREA = ["place", "area"]
 _STEEP = 3
 
@@ -32,7 +31,7 @@ class Predictions:
 
 def predict(strata: Strata, people: pl.DataFrame, options: ProjectionOptions) -> tuple[Predictions, pl.DataFrame]:
     """Also gives `people` in the age groups of the predictions."""
-    groups = cells.age_groups(strata.cells, people)
+    groups = cells.shared_groups(strata.cells, people)
     people = cells.regrouped(people, groups, [*_AREA, "region", "sex", *YEARS], whole_sum("person_years"))
     pooled = people.group_by("stratum", *_AREA, *YEARS, *AGES, maintain_order=True).agg(whole_sum("person_years"))
     targets, years = pooled.partition_by("stratum", as_dict=True), cells.spans(pooled, YEARS)

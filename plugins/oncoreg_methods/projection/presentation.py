@@ -19,10 +19,11 @@ from oncoreg import (
     join_notes,
     label_years,
 )
+from oncoreg_methods.common.charts import lines_by_sex
+from oncoreg_methods.common.columns import PERSON_YEARS, RATE_UNIT, prediction
+from oncoreg_methods.common.words import dashed
 from oncoreg_methods.projection.options import ProjectionOptions
-from oncoreg_methods.projection.scoring import limit_names
 
-_RATE = "per 100,000"
 _HOW = {
     "poisson-drift": "a Poisson model with a level for each age group and one log-linear trend",
     "poisson-slopes": "a Poisson model with a level and a log-linear trend for each age group",
@@ -86,7 +87,6 @@ def tables(
 
 
 def figures(strata: Strata, options: ProjectionOptions) -> list[Figure]:
-    by_sex = [name for name in strata.varying if name == "sex"]
     where = strata.leading_rows(options.top)
     caption = "Points are observed and the line is the model. The band holds its limits. Each chart has its own scale."
     return [
@@ -96,8 +96,7 @@ def figures(strata: Strata, options: ProjectionOptions) -> list[Figure]:
             value=observed,
             fitted=line,
             x="year",
-            series=by_sex,
-            panels=[name for name in strata.varying if name != "sex"],
+            **lines_by_sex(strata.varying),
             where=where,
             caption=caption,
         )
@@ -121,27 +120,22 @@ def _is_sart(options: ProjectionOptions) -> bool:
     return options.model not in ("nordpred", "naive")
 
 
-def _predicted(name: str, label: str = "", unit: str = "") -> Value:
-    value = Value(name, label, unit=unit, limits=limit_names(name), is_prediction=True, derived_from=("base_count",))
-    return replace(value, decimals=1 if unit else 0)
-
-
 def _measures(rows: pl.DataFrame, options: ProjectionOptions) -> list[Column]:
-    truncation, cumulation = (str(ages).replace("-", "–") for ages in (options.truncation, options.cumulation))
+    truncation, cumulation = dashed(options.truncation), dashed(options.cumulation)
     percent = Value(
         "cumulative_rate", f"Cumulative rate {cumulation}", unit="%", decimals=2, derived_from=("base_count",)
     )
     of_all_ages = [
-        _predicted("asr", "ASR", _RATE),
-        replace(_predicted("truncated", f"Truncated rate {truncation}", _RATE), limits_shown=False),
+        prediction("asr", "ASR"),
+        prediction("truncated", f"Truncated rate {truncation}", limits_shown=False),
         percent,
     ]
     return [
-        _predicted("predicted"),
-        replace(_predicted("crude", "Crude rate", _RATE), limits_shown=False),
+        prediction("predicted"),
+        prediction("crude", "Crude rate", limits_shown=False),
         *(replace(column, shown=rows[column.name].count() > 0) for column in of_all_ages),
         replace(percent, name="cumulative_risk", label="", shown=False),
-        Value("person_years", "Person-years", decimals=0, derived_from=(), shown=False),
+        PERSON_YEARS,
         Count("base_count", shown=False),
         Text("model", shown=options.model == "auto"),
     ]
@@ -179,8 +173,8 @@ def _series(rows: pl.DataFrame, base_years: pl.DataFrame, strata: Strata, option
 def _series_columns(options: ProjectionOptions) -> list[Column]:
     return [
         Count("observed", options.events),
-        Value("observed_asr", "ASR", unit=_RATE, derived_from=("observed",)),
-        _predicted("predicted"),
-        _predicted("asr", "Predicted ASR", _RATE),
+        Value("observed_asr", "ASR", unit=RATE_UNIT, derived_from=("observed",)),
+        prediction("predicted"),
+        prediction("asr", "Predicted ASR"),
         Count("base_count", shown=False),
     ]

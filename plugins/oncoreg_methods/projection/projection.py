@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from oncoreg import Method, Registry, Result, Strata, Years, join_notes, runs, span_label, whole_sum
+from oncoreg_methods.common.words import dashed
 from oncoreg_methods.projection import presentation
 from oncoreg_methods.projection.options import ProjectionOptions
 
@@ -42,7 +43,7 @@ def run(registry: Registry, options: ProjectionOptions) -> Result:
     target_years = [
         year for first, last in people.select("year", "year_to").unique().rows() for year in range(first, last + 1)
     ]
-    reach = ", ".join([*options.target_regions, runs(target_years).replace("-", "–")])
+    reach = ", ".join([*options.target_regions, dashed(runs(target_years))])
     return Result(
         tables,
         presentation.figures(strata, options),

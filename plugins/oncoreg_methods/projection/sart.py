@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import chdtrc
 
-from oncoreg_methods.arrays import Floats
-from oncoreg_methods.projection import glm
+from oncoreg_methods.common import glm
+from oncoreg_methods.common.arrays import Floats
+from oncoreg_methods.common.glm import Fit
+from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.projection.forecast import Forecast, History
-from oncoreg_methods.projection.glm import Fit, NoFit
 
 MODELS = ("negbin-drift", "negbin-slopes", "poisson-drift", "poisson-slopes")  # ties go to the first
 LOWEST_AIC, HIGHEST_P, NO_FIT = "Minimum AIC", "Maximum GOF", "The model does not fit"

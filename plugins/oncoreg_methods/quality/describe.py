@@ -19,6 +19,7 @@ from oncoreg import (
     Value,
     join_notes,
 )
+from oncoreg_methods.common.charts import top_option
 from oncoreg_methods.quality.quantiles import age_quantile
 
 _QUANTILES = {"median_age": 0.5, "lower_quartile": 0.25, "upper_quartile": 0.75}
@@ -28,7 +29,7 @@ class DescribeOptions(CountOptions):
     shares_of: ListOf[str] | None = Field(
         None, description="Covariates that each get a table of counts and shares (default: stage, if it is known)"
     )
-    top: int = Field(10, gt=0, description="How many of the leading sites to chart")
+    top: int = top_option(10)
 
 
 def run(registry: Registry, options: DescribeOptions) -> Result:

@@ -20,6 +20,7 @@ from oncoreg import (
     join_notes,
     join_strata,
 )
+from oncoreg_methods.common.charts import top_option
 from oncoreg_methods.quality.mortality_ratio import mortality_ratios
 
 _LABELS = {
@@ -35,7 +36,7 @@ _LABELS = {
 class QualityOptions(CountOptions):
     microscopic: ListOf[str] = Field(["5", "6", "7"], description="The bases of diagnosis that count as microscopic")
     ill_defined: ListOf[str] = Field(["C26", "C39", "C48", "C76", "C80"], description="The ill-defined sites")
-    top: int = Field(15, gt=0, description="How many of the leading sites to chart")
+    top: int = top_option(15)
 
 
 def run(registry: Registry, options: QualityOptions) -> Result:
@@ -107,9 +108,8 @@ def _with_ill_defined(rows: pl.DataFrame, registry: Registry, options: QualityOp
     """It is a share of all sites, so only their total has one."""
     if options.sites:
         return rows
-    by, totals = ([name for name in names if name != "site"] for names in (options.by, options.totals))
     try:
-        ill = registry.counts(options.changed(by=by, totals=totals, sites=options.ill_defined))
+        ill = registry.counts(options.pooling("site").changed(sites=options.ill_defined))
     except OncoregError:  # the data do not have these codes apart
         return rows
     rows = join_strata(rows, ill.rows.select(*ill.by, ill_defined_count="count"), ill.by)

@@ -38,7 +38,7 @@ def run(registry: Registry, options: PopulationOptions) -> Result:
         .filter(_PEOPLE.count().over("__group") > 0)
         .with_columns(
             share=100 * _PEOPLE / whole_sum("population").over("__group"),
-            standard=100 * pl.col("weight") / whole_sum("weight").over("__group"),
+            standard_share=100 * pl.col("weight") / whole_sum("weight").over("__group"),
         )
     )
     if ages.is_empty():
@@ -52,12 +52,17 @@ def run(registry: Registry, options: PopulationOptions) -> Result:
     )
     people = Value("population", decimals=0)
     shares = [Value("young", "Under 15", unit="%"), Value("old", "65 and over", unit="%")]
-    by_age = [Stratum("age"), people, Value("share", unit="%"), Value("standard", "Standard population", unit="%")]
+    by_age = [
+        Stratum("age"),
+        people,
+        Value("share", unit="%"),
+        Value("standard_share", "Standard population", unit="%"),
+    ]
     pyramid = Pyramid(
         "ages",
         "Population by age",
         value="share",
-        outline="standard",
+        outline="standard_share",
         panels=[name for name in by if name != "sex" and name in strata.varying],
         caption="Bars are shares of each sex. The line is the standard population.",
     )

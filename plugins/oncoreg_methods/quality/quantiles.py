@@ -2,7 +2,7 @@
 
 import polars as pl
 
-_OPEN = 130
+from oncoreg import OLDEST
 
 
 def age_quantile(cells: pl.DataFrame, probability: float, name: str) -> pl.DataFrame:
@@ -19,7 +19,7 @@ def age_quantile(cells: pl.DataFrame, probability: float, name: str) -> pl.DataF
 
     def age_at(rank: pl.Expr) -> pl.Expr:
         spread = start - 0.5 + (end - start + 1) * (rank + 0.5 - (through - count)) / count
-        age = pl.when(start == end).then(start).when(end < _OPEN).then(spread.clip(start, end))
+        age = pl.when(start == end).then(start).when(end < OLDEST).then(spread.clip(start, end))
         return age.filter(rank < through).first()
 
     low, high = age_at(place.floor()), age_at(place.ceil())

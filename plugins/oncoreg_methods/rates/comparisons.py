@@ -13,6 +13,7 @@ from oncoreg import (
     join_notes,
     join_strata,
 )
+from oncoreg_methods.common.columns import RATE_UNIT
 from oncoreg_methods.rates import measures
 from oncoreg_methods.rates.rate_columns import count_columns, rate_table
 from oncoreg_methods.rates.rate_options import RateOptions
@@ -28,11 +29,7 @@ def with_shares(
     others = [name for name in strata.by if name != "site"]
     rankable = pl.when(pl.col("site").is_in(strata.ranked_sites)).then("count")
     rows = rows.with_columns(rank=rankable.rank("min", descending=True).over(others or pl.lit(0)).cast(pl.Int64))
-    pooled = options.changed(
-        by=[name for name in options.by if name != "site"],
-        totals=[name for name in options.totals if name != "site"],
-        sites=options.denominator,
-    )
+    pooled = options.pooling("site").changed(sites=options.denominator)
     try:
         whole = registry.strata(pooled)
     except OncoregError as reason:
@@ -91,8 +88,8 @@ def ratio_table(rows: pl.DataFrame, strata: Strata, options: RateOptions) -> Tab
         Text("reference", shown=False),
         count_columns(options)[0],
         Count("reference_count", shown=False),
-        Value("asr", "ASR", unit="per 100,000", derived_from=("count",)),
-        Value("reference_asr", "Reference ASR", unit="per 100,000", derived_from=("reference_count",)),
+        Value("asr", "ASR", unit=RATE_UNIT, derived_from=("count",)),
+        Value("reference_asr", "Reference ASR", unit=RATE_UNIT, derived_from=("reference_count",)),
         Value("ratio", "Rate ratio", decimals=2, limits=("lower", "upper"), derived_from=("count", "reference_count")),
     ]
     return rate_table(

@@ -3,8 +3,8 @@
 import polars as pl
 
 from oncoreg import normal_quantile, poisson_limits
+from oncoreg_methods.common.columns import PER
 
-PER = 100_000
 _COUNT, _PEOPLE = pl.col("count"), pl.col("person_years")
 
 

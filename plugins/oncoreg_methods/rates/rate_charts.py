@@ -6,6 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from oncoreg import Bars, Choropleth, Figure, Forest, Lines, Strata, Table
+from oncoreg_methods.common.charts import lines_by_any
 from oncoreg_methods.rates.rate_options import RateOptions
 
 _TITLES = {
@@ -72,8 +73,6 @@ def _bars(measure: str, strata: Strata, options: RateOptions) -> Bars:
 
 
 def _lines(table: str, title: str, value: str, x: str, varying: Sequence[str], where: pl.Expr | None) -> Lines:
-    others = [name for name in varying if name != x]
-    series = sorted((name for name in others if name != "site"), key=lambda name: name == "sex")[:1]
-    panels = [name for name in others if name not in series]
-    caption = "Each chart has its own scale." if panels else ""
-    return Lines(table, title, value=value, x=x, series=series, panels=panels, where=where, caption=caption)
+    parts = lines_by_any([name for name in varying if name != x])
+    caption = "Each chart has its own scale." if parts["panels"] else ""
+    return Lines(table, title, value=value, x=x, where=where, caption=caption, **parts)

@@ -14,6 +14,8 @@ from oncoreg import (
     Table,
     Value,
 )
+from oncoreg_methods.common.columns import PERSON_YEARS, RATE_UNIT
+from oncoreg_methods.common.words import dashed
 from oncoreg_methods.rates.rate_options import RateOptions
 
 
@@ -27,9 +29,7 @@ def rate_table(
 
 def rate_column(name: str, label: str, limits_shown: bool = True, shown: bool = True, of: str = "count") -> Value:
     limits = (f"{name}_lower", f"{name}_upper")
-    return Value(
-        name, label, unit="per 100,000", limits=limits, limits_shown=limits_shown, derived_from=(of,), shown=shown
-    )
+    return Value(name, label, unit=RATE_UNIT, limits=limits, limits_shown=limits_shown, derived_from=(of,), shown=shown)
 
 
 def percent_column(name: str, label: str, decimals: int, rows: pl.DataFrame, of: tuple[str, ...] = ("count",)) -> Value:
@@ -39,12 +39,12 @@ def percent_column(name: str, label: str, decimals: int, rows: pl.DataFrame, of:
 def count_columns(options: RateOptions) -> list[Column]:
     return [
         Count("count", options.events),
-        Value("person_years", "Person-years", decimals=0, derived_from=(), shown=False),
+        PERSON_YEARS,
     ]
 
 
 def main_columns(options: RateOptions, rows: pl.DataFrame) -> list[Column]:
-    truncation, cumulation = (str(ages[0]).replace("-", "–") for ages in (options.truncation, options.cumulation))
+    truncation, cumulation = dashed(options.truncation[0]), dashed(options.cumulation[0])
 
     def is_shown(name: str, ages: Ages) -> bool:
         """A table of children does not show rates up to old age."""

@@ -3,6 +3,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from oncoreg import Ages, AgesOption, ListOf, Names, Pairs, StrataOptions
+from oncoreg_methods.common.charts import top_option
 
 
 class RateOptions(StrataOptions):
@@ -24,7 +25,7 @@ class RateOptions(StrataOptions):
         ["asr", "age"],
         description="The measures to chart; age is the curves of age-specific rates, map the ASR by region",
     )
-    top: int = Field(10, gt=0, description="How many of the leading sites to chart")
+    top: int = top_option(10)
 
     @model_validator(mode="after")
     def _can_be_met(self) -> Self:

@@ -92,8 +92,7 @@ def _statements(strata: Strata, options: RateOptions) -> list[Statement]:
 
 
 def _at_ages(registry: Registry, options: RateOptions, ages: Ages, **changes: object) -> Strata:
-    by = [name for name in options.by if name != "age"]
-    return registry.strata(options.changed(by=by, ages=ages, **changes))
+    return registry.strata(options.pooling("age").changed(ages=ages, **changes))
 
 
 def _truncated(registry: Registry, options: RateOptions, ages: Ages) -> pl.DataFrame:

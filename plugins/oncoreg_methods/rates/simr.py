@@ -24,6 +24,8 @@ from oncoreg import (
     join_strata,
     runs,
 )
+from oncoreg_methods.common.charts import top_option
+from oncoreg_methods.common.words import dashed
 from oncoreg_methods.rates import indirect
 
 _PAIRINGS = {
@@ -49,7 +51,7 @@ class SimrOptions(StrataOptions):
     interval: Literal["exact", "sart", "lognormal"] = Field(
         "exact", description="sart has a one-sided limit for no events; lognormal adds the reference's error"
     )
-    top: int = Field(20, gt=0, description="How many of the leading sites to chart")
+    top: int = top_option(20)
 
     @model_validator(mode="after")
     def _has_a_reference(self) -> Self:
@@ -119,7 +121,7 @@ def run(registry: Registry, options: SimrOptions) -> Result:
         [table],
         [_forest(study, options)] if study.by else [],
         [*study.notes, *_cautions(study, reference, options)],
-        scope=f"{study.scope} · reference: {against}, {runs(reference.years).replace('-', '–')}",
+        scope=f"{study.scope} · reference: {against}, {dashed(runs(reference.years))}",
         method_note=(
             f"The {measure} is the observed count over the count expected at the reference's rates by age and sex, "
             f"{_PAIRINGS[pairing]}. A ratio of 1 means no difference. {_INTERVALS[options.interval]}"
@@ -130,11 +132,9 @@ def run(registry: Registry, options: SimrOptions) -> Result:
 def _reference_options(options: SimrOptions, study: Strata) -> SimrOptions:
     own_past = options.reference_years is not None and not options.reference_regions
     dropped = ("year", "age") if own_past else ("year", "age", "region")
-    return options.changed(
+    return options.pooling(*dropped).changed(
         years=options.reference_years or Years(study.years[0], study.years[-1]),
         regions=options.regions if own_past else options.reference_regions,
-        by=[name for name in options.by if name not in dropped],
-        totals=[name for name in options.totals if name not in dropped],
         age_groups=[] if "age" in options.by else options.age_groups,
         periods=[],
     )

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oncoreg_methods.arrays import Floats, Integers
-from oncoreg_methods.projection.glm import NoFit
+from oncoreg_methods.common.arrays import Floats, Integers
+from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.rim import smoothing
 from oncoreg_methods.rim.deaths import deaths_in
 from oncoreg_methods.rim.options import EstimatorOptions

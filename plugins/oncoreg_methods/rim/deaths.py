@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oncoreg_methods.arrays import Floats
+from oncoreg_methods.common.arrays import Floats
+from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.projection import nordpred
 from oncoreg_methods.projection.forecast import naive
-from oncoreg_methods.projection.glm import NoFit
 from oncoreg_methods.rim.options import EstimatorOptions
 from oncoreg_methods.rim.panels import Panel
 

@@ -11,7 +11,7 @@ from oncoreg_methods.rim.options import SCENARIOS, RimOptions
 from oncoreg_methods.rim.origins import Estimate, Origin
 from oncoreg_methods.rim.panels import Panel
 from oncoreg_methods.rim.reading import Area, Data
-from oncoreg_methods.rim.results import STANDARDS, Row, Totals, check_overrides, drawn, estimator_for
+from oncoreg_methods.rim.results import STANDARDS, Row, Totals, check_overrides, drawn
 
 
 @dataclass
@@ -35,7 +35,7 @@ class Estimation:
         for done, (labels, whole) in enumerate(data.panels(self.years)):
             registry.progress(", ".join(labels.values()), done / strata)
             origin = Origin(data.learnt_from(whole), options, list(labels.values()))
-            estimator, reason = estimator_for(labels, options.estimator, options)
+            estimator, reason = options.estimator_for(labels, options.estimator)
             kept: set[tuple[int, int]] = set()
             for area in data.areas:
                 own = labels | {"region": area.name}
@@ -86,8 +86,8 @@ class Estimation:
 
     def _describe(self, labels: Row, origin: Origin, estimator: str) -> None:
         registered = np.isfinite(origin.panel.cases[:, 0]).sum(axis=1)
-        if not self.rows["coverage"]:
-            self.rows["coverage"] = [
+        if not self.rows["registered"]:
+            self.rows["registered"] = [
                 {"region": name, "years": int(own)} for name, own in zip(origin.panel.regions, registered, strict=True)
             ]
         for search in list(origin.searches.values())[-1:]:

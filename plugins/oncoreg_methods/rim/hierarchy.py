@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oncoreg_methods.arrays import Floats, Integers
-from oncoreg_methods.projection.glm import NoFit
+from oncoreg_methods.common.arrays import Floats, Integers
+from oncoreg_methods.common.no_fit import NoFit
 
 _PRIOR_VARIANCE, _PRIOR_SHAPE, _PRIOR_RATE = 1000.0, 0.01, 0.01
 # With two or three areas the prior leaves room for ratios that differ a thousandfold. The grid does not.

@@ -1,8 +1,10 @@
+from collections.abc import Mapping
 from typing import Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
 from oncoreg import ListOf, Names, Pairs, StrataOptions, YearsOption
+from oncoreg_methods.common.charts import top_option
 
 # From the simplest on, which wins a tie.
 Estimator = Literal["baseline", "c1", "c3", "c5", "smoothing", "linear", "brown", "quadratic", "auto"]
@@ -17,7 +19,7 @@ class EstimatorOptions(StrataOptions):
     target_years: YearsOption | None = Field(None, description="To estimate (default: see the manual)")
     target_regions: Names = Field([], description="all takes every region with deaths (default: those with cases)")
     variant: Variant = Field("full", description="Of the ratio model")
-    window: int = Field(15, ge=1, description="The last years with cases that the ratio model is fitted to")
+    base_length: int = Field(15, ge=1, description="The last years with cases that the ratio model is fitted to")
     slope: Literal["auto", "recent", "average"] = Field("auto", description="Of NORDPRED, where deaths are projected")
     fit_from: int = Field(55, ge=0, le=75, multiple_of=5, description="NORDPRED's first age")
     alpha: float | None = Field(None, gt=0, le=1, description="For smoothing and brown (default: searched)")
@@ -38,7 +40,14 @@ class EstimatorOptions(StrataOptions):
     )
     override: Pairs = Field({}, description="SITE=ESTIMATOR or 'SEX SITE=ESTIMATOR': an expert's choice")
     reason: str = Field("", description="Why, which is recorded with an override")
-    top: int = Field(4, gt=0, description="How many of the leading sites to chart")
+    top: int = top_option(4)
+
+    def estimator_for(self, labels: Mapping[str, object], usual: str) -> tuple[str, str | None]:
+        """With the reason, if an expert has chosen it."""
+        overrides = {key.lower(): value for key, value in self.override.items()}
+        site = str(labels.get("site", "")).lower()
+        chosen = overrides.get(f"{labels.get('sex', '')} {site}") or overrides.get(site)
+        return (chosen, self.reason) if chosen else (usual, None)
 
     @model_validator(mode="after")
     def _can_be_met(self) -> Self:

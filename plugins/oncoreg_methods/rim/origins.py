@@ -7,15 +7,15 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri
 
-from oncoreg_methods.arrays import Floats, Integers, divided
+from oncoreg_methods.common.arrays import Floats, Integers, divided
+from oncoreg_methods.common.no_fit import NoFit
+from oncoreg_methods.common.seeding import generator
 from oncoreg_methods.projection.forecast import NAIVE_YEARS, History
-from oncoreg_methods.projection.glm import NoFit
 from oncoreg_methods.rim import alphas, smoothing, transfer, trend
 from oncoreg_methods.rim import ratio as ratio_model
 from oncoreg_methods.rim.deaths import Deaths, deaths_in
 from oncoreg_methods.rim.options import SCENARIOS, EstimatorOptions
 from oncoreg_methods.rim.panels import Panel
-from oncoreg_methods.seeding import generator
 
 _MANY_WITHOUT_DEATHS = 0.25
 
@@ -90,7 +90,9 @@ class Origin:
 
     @cached_property
     def ratio(self) -> ratio_model.Ratio:
-        return ratio_model.fit(self.panel, self.options.window, self.options.variant, self.options.interval == "full")
+        return ratio_model.fit(
+            self.panel, self.options.base_length, self.options.variant, self.options.interval == "full"
+        )
 
     @cached_property
     def _coefficients(self) -> tuple[Floats, Floats]:

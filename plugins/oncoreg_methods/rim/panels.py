@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from oncoreg_methods.arrays import Floats, Integers
+from oncoreg_methods.common.arrays import Floats, Integers
 from oncoreg_methods.projection.forecast import History
 
 

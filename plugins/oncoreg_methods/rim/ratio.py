@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oncoreg_methods.arrays import Floats, Integers
-from oncoreg_methods.projection import glm
-from oncoreg_methods.projection.glm import NoFit
+from oncoreg import OLDEST
+from oncoreg_methods.common import glm
+from oncoreg_methods.common.arrays import Floats, Integers
+from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.rim import hierarchy
 from oncoreg_methods.rim.options import Variant
 from oncoreg_methods.rim.panels import Panel
@@ -62,12 +63,12 @@ class Ratio:
         return np.column_stack([shared, np.maximum(self.ages[:, None] - self.knots, 0)])
 
 
-def fit(panel: Panel, window: int, variant: Variant, allows_overdispersion: bool) -> Ratio:
+def fit(panel: Panel, base_length: int, variant: Variant, allows_overdispersion: bool) -> Ratio:
     has_both = np.isfinite(panel.cases + panel.deaths).all(axis=1)
     if not has_both.any():
         raise NoFit("No year has both cases and deaths")
     last = np.flatnonzero(has_both.any(axis=0))[-1]
-    has_both &= np.arange(has_both.shape[1]) > last - window
+    has_both &= np.arange(has_both.shape[1]) > last - base_length
     first, areas = np.flatnonzero(has_both.any(axis=0))[0], np.flatnonzero(has_both.any(axis=1))
     knots, ages, young = _age_terms(panel, areas, variant)
     cells = _cells(panel, has_both, ages, young, variant, int(first))
@@ -108,13 +109,13 @@ def fit(panel: Panel, window: int, variant: Variant, allows_overdispersion: bool
 def _age_terms(panel: Panel, areas: Integers, variant: Variant) -> tuple[Floats, Floats, int]:
     """The knots, each group's age, and how many of the youngest groups make one cell."""
     first, last = panel.ages.T
-    ages = np.where(last == 130, first + 5, (first + last + 1) / 2)
+    ages = np.where(last == OLDEST, first + 5, (first + last + 1) / 2)
     deaths = panel.deaths[areas]
     pooled = np.nansum(deaths[..., np.flatnonzero(np.isfinite(deaths).any(axis=(0, 1)))[-_KNOT_YEARS:]], axis=(0, 2))
     if variant == "no-age" or not pooled.any():
         return np.zeros(0), ages, ages.size
     groups = knot_groups(pooled)
-    return np.where(last == 130, first + 5, last + 1)[groups].astype(float), ages, int(groups[0]) + 1
+    return np.where(last == OLDEST, first + 5, last + 1)[groups].astype(float), ages, int(groups[0]) + 1
 
 
 def _cells(panel: Panel, has_both: np.ndarray, ages: Floats, young: int, variant: Variant, first: int) -> Cells:

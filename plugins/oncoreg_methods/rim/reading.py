@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from oncoreg import OncoregError, Registry, Strata, Years, common_age_groups, suggestion, whole_sum
-from oncoreg_methods.arrays import Integers
+from oncoreg import FIVE_YEAR_GROUPS, OncoregError, Registry, Strata, Years, common_age_groups, suggestion, whole_sum
+from oncoreg_methods.common.arrays import Integers
 from oncoreg_methods.rim.options import EstimatorOptions
 from oncoreg_methods.rim.panels import Panel
 
@@ -26,7 +26,7 @@ class Data:
     def __init__(self, registry: Registry, options: EstimatorOptions) -> None:
         self.registry, self.options = registry, options
         self.by = [name for name in options.by if name not in ("region", "year")]
-        groups = options.age_groups or list(range(0, 90, 5))
+        groups = options.age_groups or list(FIVE_YEAR_GROUPS)
         self._own = options.changed(by=[*self.by, "region"], totals=[], age_groups=groups, standard="segi")
         # A parent region stands for the registries in it, each by itself.
         regions = registry.counts(self._own.changed(years=None, by=["region"])).regions if options.regions else []

@@ -7,14 +7,12 @@ from typing import Any, Self
 import numpy as np
 
 from oncoreg import Ages, OncoregError, suggestion
-from oncoreg_methods.arrays import Floats, Integers, divided
-from oncoreg_methods.projection.glm import NoFit
-from oncoreg_methods.projection.scoring import limit_names
-from oncoreg_methods.rim.options import EstimatorOptions
+from oncoreg_methods.common.arrays import Floats, Integers, divided
+from oncoreg_methods.common.columns import PER, limit_names
+from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.rim.origins import Estimate, Origin
 from oncoreg_methods.rim.reading import Area, Data
 
-PER = 100_000
 STANDARDS = ("segi", "europe1976", "europe2013")
 Row = dict[str, Any]
 
@@ -125,14 +123,6 @@ class Totals:
             )
             alike = all(own.shape == self.sums[key].people.shape for own in people.values())
             self.sums[key].people = np.sum(list(people.values()), axis=0) if alike else self.sums[key].people * np.nan
-
-
-def estimator_for(labels: Row, usual: str, options: EstimatorOptions) -> tuple[str, str | None]:
-    """With the reason, if an expert has chosen it."""
-    overrides = {key.lower(): value for key, value in options.override.items()}
-    site = str(labels.get("site", "")).lower()
-    chosen = overrides.get(f"{labels.get('sex', '')} {site}") or overrides.get(site)
-    return (chosen, options.reason) if chosen else (usual, None)
 
 
 def check_overrides(data: Data) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from oncoreg_methods.arrays import Floats
+from oncoreg_methods.common.arrays import Floats
 
 
 def smoothed(series: Floats, alphas: Floats, horizon: int, is_linear: bool) -> tuple[Floats, Floats, Floats]:

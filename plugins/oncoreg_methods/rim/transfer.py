@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oncoreg_methods.arrays import Floats, Integers, divided
-from oncoreg_methods.projection.glm import NoFit
+from oncoreg_methods.common.arrays import Floats, Integers, divided
+from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.rim.panels import Panel
 
 _YEARS = 5

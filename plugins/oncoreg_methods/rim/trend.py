@@ -11,7 +11,7 @@ from itertools import product
 
 import numpy as np
 
-from oncoreg_methods.arrays import Floats
+from oncoreg_methods.common.arrays import Floats
 
 LONGEST = 20  # years of cases
 _FIRST_SLOPE = 0.02

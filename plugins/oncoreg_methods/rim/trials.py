@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from oncoreg import OncoregError, Registry, Years, runs
-from oncoreg_methods.arrays import Floats
+from oncoreg_methods.common.arrays import Floats
 from oncoreg_methods.rim.options import BacktestOptions
 from oncoreg_methods.rim.origins import Origin
 from oncoreg_methods.rim.panels import Panel

@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from oncoreg import OncoregError, normal_quantile, suggestion
-from oncoreg_methods.arrays import Floats
-from oncoreg_methods.projection.glm import NoFit
+from oncoreg_methods.common.arrays import Floats
+from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.screening import majorant, walter_stitt
 from oncoreg_methods.screening.options import CORRECTIONS, LeadTimeOptions
 from oncoreg_methods.screening.samples import Sample

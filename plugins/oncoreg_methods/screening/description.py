@@ -7,7 +7,7 @@ import polars as pl
 from scipy.special import gammaln
 
 from oncoreg import normal_quantile
-from oncoreg_methods.arrays import Floats, Integers
+from oncoreg_methods.common.arrays import Floats, Integers
 from oncoreg_methods.screening.detection import MODE, Detected
 from oncoreg_methods.screening.options import LeadTimeOptions
 from oncoreg_methods.survival.terms import age_group

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from oncoreg_methods.arrays import Flags, Floats, Integers
+from oncoreg_methods.common.arrays import Flags, Floats, Integers
 from oncoreg_methods.screening.inputs import AGES, GROUPS, Inputs
 from oncoreg_methods.screening.options import SimulationOptions
 
@@ -46,7 +46,7 @@ class History:
 
     def cohort(self, random: np.random.Generator) -> tuple[Integers, Integers]:
         """The cases and the other deaths at each age, of women not yet diagnosed."""
-        incidence, mortality, size = self.inputs.incidence, self.inputs.mortality, self.options.size
+        incidence, mortality, size = self.inputs.incidence, self.inputs.mortality, self.options.cohort_size
         if self.options.preset == "thesis":
             counts = np.zeros((2, AGES.size), np.int64)
             for age in AGES:
@@ -74,7 +74,7 @@ class History:
         if self.options.preset != "thesis":
             rank += self._other_hazard_by(age + life) - so_far
         # Clayton's copula, inverted, on the scale of minus the logarithm.
-        alpha = np.where(age < 70, self.options.alpha[0], self.options.alpha[-1])
+        alpha = np.where(age < 70, self.options.clayton_alpha[0], self.options.clayton_alpha[-1])
         power = np.maximum(alpha - 1, 1e-9)
         exponential = np.log1p(np.exp(np.minimum(power * rank, 600)) * np.expm1(power / alpha * link)) / power
         mean = self.options.mean_sojourn or (0.2 * age - 6).clip(2, 4)

@@ -7,14 +7,14 @@ import numpy as np
 import polars as pl
 
 from oncoreg import OncoregError, Registry, StrataOptions
-from oncoreg_methods.arrays import Floats
+from oncoreg_methods.common.arrays import Floats
+from oncoreg_methods.common.columns import PER
 from oncoreg_methods.screening.options import SimulationOptions
 from oncoreg_methods.survival.follow_up import FollowUp
 from oncoreg_methods.survival.options import RiskOptions
 
 AGES = np.arange(120)
 GROUPS = (0, 40, 50, 60, 70)  # of clinical age, each with its own cancer hazard
-_PER = 100_000
 _EDGES = np.array([0.0, 1, 2, 3, 5, 10, 15, 25])
 _FEWEST_YEARS = 50  # at risk, for a group to have a hazard of its own in an interval
 
@@ -57,7 +57,7 @@ def read_inputs(registry: Registry, options: SimulationOptions) -> Inputs:
 def stand_in_rates() -> tuple[Floats, Floats]:
     """Calibrated so that the simulator comes near Roso's published results."""
     knots = np.interp(AGES + 0.5, [20, 35, 45, 60, 70, 90], np.log([1, 18.6, 77.6, 190, 242, 662]))
-    return np.exp(knots) * (AGES >= 20) / _PER, np.minimum(0.9, 0.0003 + 0.025 * np.exp(0.125 * (AGES + 0.5 - 80)))
+    return np.exp(knots) * (AGES >= 20) / PER, np.minimum(0.9, 0.0003 + 0.025 * np.exp(0.125 * (AGES + 0.5 - 80)))
 
 
 def stand_in_hazards() -> tuple[Floats, Floats]:
@@ -101,7 +101,7 @@ def _loaded_rates(registry: Registry, name: str) -> tuple[Floats, Floats]:
         raise OncoregError(
             f"The table '{name}' has a mortality of {mortality.max():g} at most. Give its rates per 100,000."
         )
-    return _by_age(age, incidence) * (age.min() <= AGES) / _PER, _by_age(age, mortality) / _PER
+    return _by_age(age, incidence) * (age.min() <= AGES) / PER, _by_age(age, mortality) / PER
 
 
 def _loaded_hazards(registry: Registry, name: str) -> tuple[Floats, Floats]:

@@ -7,11 +7,11 @@ from typing import Any
 import polars as pl
 
 from oncoreg import Column, Count, Curves, Figure, Lines, Method, Registry, Result, Stratum, Table, Text, Value
+from oncoreg_methods.common.frames import stacked, whole_numbers
 from oncoreg_methods.screening.options import NO_PROOF, LeadTimeOptions
-from oncoreg_methods.survival.parts import whole_numbers
 
 _OF = ("at_risk", "deaths")
-_TEXTS = ("correction", "curve", "detection", "variable", "level", "why")
+_TEXTS = ("correction", "curve", "detection", "variable", "level")
 _TIME, _CORRECTION = Stratum("time", "Years"), Stratum("correction")
 
 
@@ -27,8 +27,7 @@ class _Tables:
     ) -> Table:
         """A table that `is_drawn` has the times of a chart, and stays off the page."""
         names = {name for column in columns for name in column.names}
-        empty = {"stratum": pl.UInt32} | {name: pl.String if name in _TEXTS else pl.Float64 for name in (*names, "why")}
-        rows = pl.concat([pl.DataFrame(schema=empty), *self.parts[part]], how="diagonal_relaxed")
+        rows = stacked(self.parts[part], names, _TEXTS)
         rows = self.labels.join(rows, on="stratum", maintain_order="left_right").rename({"why": "note"})
         if "time" in names and not is_drawn:
             rows = rows.filter(pl.col("time").is_in([round(float(time), 9) for time in self.options.times]))
@@ -127,9 +126,9 @@ def _corrections(made: _Tables, options: LeadTimeOptions) -> list[Table]:
     return [
         made.of("curves", "Observed and corrected survival", [*which, *values]),
         made.of("sweep", "Corrected survival by the mean lead time assumed", sweep, across="mean_lead_time"),
-        *[made.of("fits", "Walter and Stitt's hazard", [_CORRECTION, Count("deaths"), *fits])]
-        * bool(made.parts["fits"]),
-        made.of("life_table", "Life table of the screen-detected", life_table),
+        *[made.of("models", "Walter and Stitt's hazard", [_CORRECTION, Count("deaths"), *fits])]
+        * bool(made.parts["models"]),
+        made.of("intervals", "Life table of the screen-detected", life_table),
         made.of("curves", "Curves", [Stratum("curve"), *values, _survival("fitted")], is_drawn=True),
     ]
 

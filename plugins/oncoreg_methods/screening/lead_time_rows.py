@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import polars as pl
 
-from oncoreg_methods.arrays import Floats
-from oncoreg_methods.projection.glm import NoFit
+from oncoreg_methods.common.arrays import Floats
+from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.screening import corrections, description
 from oncoreg_methods.screening.corrections import Corrected, Correction
 from oncoreg_methods.screening.detection import NEEDS_LEAD_TIME, Detected
@@ -81,7 +81,7 @@ class Rows:
                 values |= {"ratio": fit.ratio, "threshold": fit.threshold} if fit.variant != "plain" else {}
                 values["se"] = np.nan if fit.covariance is None else fit.theta * fit.covariance[0, 0] ** 0.5
                 self._keep(
-                    "fits",
+                    "models",
                     stratum,
                     pl.DataFrame(values),
                     correction,
@@ -92,7 +92,7 @@ class Rows:
         grouped = sample.grouped
         columns = {"start": grouped.edges[:-1], "end": grouped.edges[1:], "survival": grouped.survival}
         self._keep(
-            "life_table",
+            "intervals",
             stratum,
             pl.DataFrame(columns | {name: getattr(grouped, name) for name in ("at_risk", "withdrawn", "deaths")}),
         )

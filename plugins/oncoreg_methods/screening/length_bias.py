@@ -140,8 +140,8 @@ def _zelen(registry: Registry, options: LengthBiasOptions, mean: float, notes: l
         Table(
             "detected",
             "Cases found by endless exams, for an exponential sojourn",
-            pl.DataFrame(shares, ["interval", "detected"], orient="row"),
-            [Stratum("interval", "Years between exams"), Value("detected", unit="%")],
+            pl.DataFrame(shares, ["exam_interval", "detected"], orient="row"),
+            [Stratum("exam_interval", "Years between exams"), Value("detected", unit="%")],
         ),
     ]
 

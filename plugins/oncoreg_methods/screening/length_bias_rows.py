@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 
 from oncoreg import OncoregError, Registry, StrataOptions
-from oncoreg_methods.arrays import Floats
-from oncoreg_methods.projection import glm
-from oncoreg_methods.projection.glm import NoFit
+from oncoreg_methods.common import glm
+from oncoreg_methods.common.arrays import Floats
+from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.screening.corrections import Correction
 from oncoreg_methods.screening.detection import NEEDS_LEAD_TIME, Detected
 from oncoreg_methods.screening.options import LengthBiasOptions

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from oncoreg_methods.arrays import Floats
+from oncoreg_methods.common.arrays import Floats
 
 
 def intercepts(times: Floats, survival: Floats, rate: float) -> Floats:

@@ -81,7 +81,7 @@ class LengthBiasOptions(DetectionOptions):
 class SimulationOptions(Options):
     preset: Literal["default", "thesis"] = Field("default", description="thesis draws the cohort and ranks as Roso did")
     replicates: int = Field(100, ge=1, le=100_000, description="Cohorts to simulate")
-    size: int = Field(100_000, ge=1000, le=10_000_000, description="Women in each, at birth")
+    cohort_size: int = Field(100_000, ge=1000, le=10_000_000, description="Women in each, at birth")
     scenarios: ListOf[Annotated[int, Field(ge=1, le=4)]] = Field(
         [], description="Exams at 40-68 every other year; 40-69 yearly; 50-68; 50-69 (default: all, or only --exams)"
     )
@@ -97,7 +97,7 @@ class SimulationOptions(Options):
     regions: Names = Field([], description="Of the store's inputs (default: all)")
     mean_sojourn: Duration | None = Field(None, description="At every age (default: 2 years to 40, and 4 from 50)")
     sensitivity: Share | None = Field(None, description="At every age (default: from 0.55 under 40 to 0.8 from 70)")
-    alpha: ListOf[Annotated[float, Field(ge=1, le=20)]] = Field(
+    clayton_alpha: ListOf[Annotated[float, Field(ge=1, le=20)]] = Field(
         [3, 1.5], min_length=1, max_length=2, description="Clayton's, under 70 and from 70. 1 is independence"
     )
     attendance: Share = Field(1, description="The chance of coming to each exam")

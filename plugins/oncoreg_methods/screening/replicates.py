@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from oncoreg_methods.arrays import Floats
-from oncoreg_methods.projection.glm import NoFit
+from oncoreg_methods.common.arrays import Floats
+from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.screening.corrections import Correction
 from oncoreg_methods.screening.history import Cases, History, Screened
 from oncoreg_methods.screening.options import BREAST_LEAD_TIME

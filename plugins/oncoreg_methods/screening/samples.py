@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from oncoreg_methods.arrays import Floats, divided
+from oncoreg_methods.common.arrays import Floats, divided
 from oncoreg_methods.survival import continuous
 from oncoreg_methods.survival.life_table import LifeTable
 from oncoreg_methods.survival.patients import Curve, Patients

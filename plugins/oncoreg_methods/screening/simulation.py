@@ -32,7 +32,7 @@ def run(registry: Registry, options: SimulationOptions) -> Result:
         simulation_tables.tables(done),
         _figures(options, [own.label for own in done.corrections]),
         [*inputs.notes, NO_PROOF],
-        scope=f"{options.replicates:,} simulated cohorts of {options.size:,} · preset {options.preset}",
+        scope=f"{options.replicates:,} simulated cohorts of {options.cohort_size:,} · preset {options.preset}",
         method_note=(
             "Each case gets a clinical age, a death, and a sojourn before diagnosis that is tied to her survival by "
             f"Clayton's copula. The same women go through each scenario ({schedules}). "

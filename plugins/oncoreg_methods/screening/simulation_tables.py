@@ -1,12 +1,12 @@
 """The tables of `screening-simulation`."""
 
 from collections.abc import Iterable
-from itertools import pairwise
 
 import numpy as np
 import polars as pl
 
-from oncoreg import Column, Stratum, Table, Text, Value
+from oncoreg import Column, Stratum, Table, Text, Value, age_groups
+from oncoreg_methods.common.columns import RATE_UNIT
 from oncoreg_methods.screening.inputs import AGES, GROUPS
 from oncoreg_methods.screening.replicates import BORN, LEAD_BINS, YEARS, Replicates
 
@@ -103,12 +103,12 @@ def tables(done: Replicates) -> list[Table]:
 
 def _inputs(done: Replicates) -> list[Table]:
     inputs, (cases, deaths) = done.history.inputs, done.moments.mean("cohort")
-    women = done.history.options.size - np.append(0, (cases + deaths).cumsum()[:-1])
+    women = done.history.options.cohort_size - np.append(0, (cases + deaths).cumsum()[:-1])
     rates = {"incidence": 1e5 * inputs.incidence, "mortality": 1e5 * inputs.mortality}
     rows = pl.DataFrame({"age": AGES, **rates, "women": women, "cases": cases, "other_deaths": deaths})
-    columns = [*(Value(name, unit="per 100,000") for name in rates), *map(Value, ("women", "cases", "other_deaths"))]
+    columns = [*(Value(name, unit=RATE_UNIT) for name in rates), *map(Value, ("women", "cases", "other_deaths"))]
     time = (YEARS[:, None] - inputs.starts).clip(0, np.diff(inputs.starts, append=np.inf))
-    labels = [f"{first}-{after - 1}" for first, after in pairwise(GROUPS)] + [f"{GROUPS[-1]}+"]
+    labels = [str(ages) for ages in age_groups(GROUPS)]
     survival = pl.DataFrame(
         {
             "age": np.repeat(labels, YEARS.size),

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from scipy.special import gammaincc
 
-from oncoreg_methods.arrays import Floats
+from oncoreg_methods.common.arrays import Floats
 
 _STEP = 0.005  # years, of the quadrature
 

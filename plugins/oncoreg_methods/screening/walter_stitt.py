@@ -9,8 +9,8 @@ import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 from scipy.special import exprel, xlogy
 
-from oncoreg_methods.arrays import Floats
-from oncoreg_methods.projection.glm import NoFit
+from oncoreg_methods.common.arrays import Floats
+from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.screening.samples import Grouped, Sample
 
 Variant = Literal["plain", "lead", "sojourn"]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from oncoreg_methods.arrays import Flags, Floats, divided
+from oncoreg_methods.common.arrays import Flags, Floats, divided
 from oncoreg_methods.survival.continuous import Reading, mean_hazard
 from oncoreg_methods.survival.life_table import LifeTable
 from oncoreg_methods.survival.patients import Curve, Patients

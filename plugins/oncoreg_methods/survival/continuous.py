@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from oncoreg_methods.arrays import Flags, Floats, Integers, divided
+from oncoreg_methods.common.arrays import Flags, Floats, Integers, divided
 from oncoreg_methods.survival.life_table import LifeTable
 from oncoreg_methods.survival.patients import Curve, Patients
 from oncoreg_methods.survival.steps import Smooth, Steps, Sums

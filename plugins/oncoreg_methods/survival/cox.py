@@ -3,10 +3,11 @@
 import polars as pl
 
 from oncoreg import Column, Count, Method, Registry, Result, Stratum, Table, Value
+from oncoreg_methods.common.columns import p_value
 from oncoreg_methods.survival import terms
 from oncoreg_methods.survival.follow_up import FollowUp
 from oncoreg_methods.survival.options import CoxOptions
-from oncoreg_methods.survival.parts import Parts, labelled, stacked
+from oncoreg_methods.survival.parts import Parts, labelled, numbered
 
 _LEVEL = 0.05
 
@@ -21,7 +22,7 @@ def run(registry: Registry, options: CoxOptions) -> Result:
     for stratum, cases in follow_up:
         design = terms.design(cases, options)
         parts[stratum] = terms.with_estimates(design.terms, fit_cox(design, options))
-    checks = labelled(strata, stacked(parts, ["deaths", "estimate", "chi_square", "p"], ["term"])).drop_nulls(
+    checks = labelled(strata, numbered(parts, ["deaths", "estimate", "chi_square", "p"], ["term"])).drop_nulls(
         "estimate"
     )
     is_changing = pl.col("p") < _LEVEL
@@ -38,7 +39,7 @@ def run(registry: Registry, options: CoxOptions) -> Result:
         *map(Stratum, [*strata.by, "term"]),
         Count("deaths", shown=False),
         Value("chi_square", "Chi-square", decimals=2, derived_from=("deaths",)),
-        Value("p", "p", decimals=3, is_p_value=True, derived_from=("deaths",)),
+        p_value(("deaths",)),
     ]
     return Result(
         [

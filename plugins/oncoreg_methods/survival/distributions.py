@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, ndtr, ndtri
 
-from oncoreg_methods.arrays import Floats
-from oncoreg_methods.projection.glm import NoFit
+from oncoreg_methods.common.arrays import Floats
+from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.survival import continuous
 from oncoreg_methods.survival.patients import Patients
 

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from oncoreg import Ages, normal_quantile
-from oncoreg_methods.arrays import Flags
+from oncoreg_methods.common.arrays import Flags
 from oncoreg_methods.survival import competing, continuous, intervals, standards
 from oncoreg_methods.survival.continuous import Reading, Transform
 from oncoreg_methods.survival.follow_up import as_patients
@@ -88,7 +88,7 @@ class Estimates:
         for index, name in enumerate(("cancer", "other")):
 
             def estimate(patients: Patients, rows: Flags | slice, index: int = index) -> Curve:
-                split = self.table if self.table and self.options.crude == "life-table" else of_cancer[rows]
+                split = self.table if self.table and self.options.split_deaths == "life-table" else of_cancer[rows]
                 return competing.crude_probabilities(patients, reading, split)[index]
 
             curve, _ = self._standardised(cases, estimate)

@@ -9,8 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from oncoreg_methods.arrays import Flags, Floats
-from oncoreg_methods.projection.glm import NoFit
+from oncoreg_methods.common.arrays import Flags, Floats
+from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.survival.patients import Patients
 
 _LARGEST_SE = 300  # over the range of a term. Beyond it a coefficient has run off to minus infinity

@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from oncoreg import Column, Count, Method, Registry, Result, Stratum, Table, Text, Value, normal_quantile
+from oncoreg_methods.common.frames import whole_numbers
+from oncoreg_methods.common.words import in_years
 from oncoreg_methods.survival import terms
 from oncoreg_methods.survival.follow_up import FollowUp, as_patients
 from oncoreg_methods.survival.options import ExcessOptions
-from oncoreg_methods.survival.parts import Parts, labelled, stacked, whole_numbers
+from oncoreg_methods.survival.parts import Parts, labelled, numbered
 from oncoreg_methods.survival.times import DIGITS
 
 if TYPE_CHECKING:
@@ -33,7 +35,9 @@ def run(registry: Registry, options: ExcessOptions) -> Result:
         design = terms.design(cases, options)
         estimates, baselines[stratum] = _fit(design, follow_up.life_table, options)
         ratios[stratum] = terms.with_estimates(design.terms, estimates)
-    rows = labelled(strata, stacked(baselines, ["start", "end", "person_years", "at_risk", "deaths", "estimate", "se"]))
+    rows = labelled(
+        strata, numbered(baselines, ["start", "end", "person_years", "at_risk", "deaths", "estimate", "se"])
+    )
     margin = normal_quantile(options.confidence) * pl.col("se")
     rows = rows.with_columns(
         (100 * (pl.col("estimate") + sign * margin).exp()).alias(name)
@@ -65,7 +69,7 @@ def run(registry: Registry, options: ExcessOptions) -> Result:
         [terms.ratio_table(ratios, strata, options, _LABEL), baseline, follow_up.table()],
         [terms.forest(strata, options, _LABEL)],
         follow_up.notes(),
-        scope=f"{strata.scope} · the first {last:g} year{'s' * (last != 1)}",
+        scope=f"{strata.scope} · the first {in_years(last)}",
         method_note=(
             "The excess hazard is the patients' mortality less the life table's. It is fitted by Poisson regression, "
             "constant in each interval of follow-up and proportional between the levels of each covariate."
@@ -78,7 +82,7 @@ def run(registry: Registry, options: ExcessOptions) -> Result:
 def _fit(design: terms.Design, table: "LifeTable", options: ExcessOptions) -> tuple[pl.DataFrame, pl.DataFrame]:
     import numpy as np
 
-    from oncoreg_methods.projection.glm import NoFit
+    from oncoreg_methods.common.no_fit import NoFit
     from oncoreg_methods.survival import excess
 
     patients, names = as_patients(design.cases), design.columns.columns

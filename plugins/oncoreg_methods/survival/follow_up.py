@@ -92,7 +92,7 @@ class FollowUp:
                 *(pl.when(test).then(pl.lit(name, names)) for name, test in reasons.items()), pl.lit(INCLUDED, names)
             )
             cases = cases.with_columns(reason=first)
-            tally = cases.group_by("reason").agg(cases=pl.col("count").fill_null(1).sum()).sort("reason")
+            tally = cases.group_by("reason").agg(count=pl.col("count").fill_null(1).sum()).sort("reason")
             self._tally.append(tally.with_columns(pl.col("reason").cast(pl.String), stratum=pl.lit(stratum, pl.UInt32)))
             self._has_causes |= cases["died_of_cancer"].count() > 0
             kept = cases.filter(reason=INCLUDED)
@@ -112,8 +112,8 @@ class FollowUp:
 
     def table(self) -> Table:
         """Who was left out, and why. Each case counts under the first reason that applies."""
-        rows = self.strata.rows.drop("note").join(self._tallies(), on="stratum", maintain_order="left_right")
-        columns = [*map(Stratum, self.strata.by), Stratum("reason"), Count("cases")]
+        rows = self.strata.rows.drop("note", "count").join(self._tallies(), on="stratum", maintain_order="left_right")
+        columns = [*map(Stratum, self.strata.by), Stratum("reason"), Count("count", "Cases")]
         return Table("patients", "Who was included, and who left out", rows, columns, totals=self.strata.totals)
 
     def notes(self) -> list[str]:
@@ -159,7 +159,7 @@ class FollowUp:
 
     def _tallies(self) -> pl.DataFrame:
         return pl.concat(
-            [pl.DataFrame(schema={"reason": pl.String, "cases": pl.Float64, "stratum": pl.UInt32}), *self._tally]
+            [pl.DataFrame(schema={"reason": pl.String, "count": pl.Float64, "stratum": pl.UInt32}), *self._tally]
         )
 
     def _require_somebody(self) -> None:

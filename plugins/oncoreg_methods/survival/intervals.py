@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oncoreg_methods.arrays import Flags, Floats
+from oncoreg_methods.common.arrays import Flags, Floats
 from oncoreg_methods.survival.continuous import Reading, Transform
 from oncoreg_methods.survival.life_table import LifeLines, LifeTable
 from oncoreg_methods.survival.patients import Curve, Patients

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from oncoreg_methods.arrays import Flags, Floats, Integers
+from oncoreg_methods.common.arrays import Flags, Floats, Integers
 from oncoreg_methods.survival.patients import Patients
 
 _AGES = 132  # from -1, which a line touches in the year of birth. The last serves for any above it

@@ -8,8 +8,8 @@ import lifelines
 import numpy as np
 from lifelines.exceptions import ConvergenceError
 
-from oncoreg_methods.arrays import Floats
-from oncoreg_methods.projection.glm import NoFit
+from oncoreg_methods.common.arrays import Floats
+from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.survival.distributions import Model, death_times
 from oncoreg_methods.survival.patients import Patients
 

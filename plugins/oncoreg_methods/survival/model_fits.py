@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from oncoreg import normal_quantile
-from oncoreg_methods.projection.glm import NoFit
+from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.survival import continuous, distributions, likelihood
 from oncoreg_methods.survival.estimates import chart_times
 from oncoreg_methods.survival.follow_up import as_patients

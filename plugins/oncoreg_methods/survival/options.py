@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from oncoreg import DAYS_PER_YEAR, AgeGroups, CountOptions, ListOf, Pairs, YearsOption
+from oncoreg_methods.common.charts import top_option
 
 RELATIVE = ("ederer1", "ederer2", "hakulinen", "pohar-perme")
 
@@ -72,7 +73,7 @@ class RiskOptions(PeriodOptions):
 
     cause: Literal["all", "cancer"] = Field("all", description="cancer gives cause-specific survival")
     unknown_cause: Literal["exclude", "cancer", "other"] = Field("exclude", description="Deaths of unknown cause")
-    top: int = Field(6, gt=0, description="How many of the leading sites to chart")
+    top: int = top_option(6)
 
 
 class LifeTableOptions(RiskOptions):
@@ -108,7 +109,7 @@ class SurvivalOptions(LifeTableOptions):
     standardisation: Literal["traditional", "individual"] = Field(
         "traditional", description="A mean of the age groups' curves, or a weight for each patient"
     )
-    crude: Literal["life-table", "cause"] | None = Field(
+    split_deaths: Literal["life-table", "cause"] | None = Field(
         None, description="Adds the crude probabilities of death, with the deaths split by this"
     )
     compare: str | None = Field(None, description="A column of --by: adds log-rank and Peto-Peto tests across it")
@@ -189,7 +190,7 @@ class ModelOptions(RiskOptions):
     fits: ListOf[Literal["ml", "graphical"]] = Field(
         ["ml"], min_length=1, description="Maximum likelihood, or least squares on the straight-line plot"
     )
-    top: int = Field(2, gt=0, description="How many of the leading sites to chart")
+    top: int = top_option(2)
 
 
 class CoxOptions(TermOptions):

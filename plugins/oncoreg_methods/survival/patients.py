@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 import numpy as np
 
-from oncoreg_methods.arrays import Flags, Floats, Integers
+from oncoreg_methods.common.arrays import Flags, Floats, Integers
 
 Interval = Literal["loglog", "log", "plain"]
 

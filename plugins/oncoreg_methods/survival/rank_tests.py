@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import chdtrc
 
-from oncoreg_methods.arrays import divided
+from oncoreg_methods.common.arrays import divided
 from oncoreg_methods.survival.patients import Patients
 
 

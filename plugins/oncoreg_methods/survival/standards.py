@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from oncoreg import Ages, OncoregError, Registry
+from oncoreg import OLDEST, Ages, OncoregError, Registry
 
-_ICSS, _NORDCAN = (15, 45, 55, 65, 75, 131), (18, 50, 60, 70, 80, 90)
+_ICSS, _NORDCAN = (15, 45, 55, 65, 75, OLDEST + 1), (18, 50, 60, 70, 80, 90)
 _BUILT_IN = {
     "icss1": (_ICSS, (0.07, 0.12, 0.23, 0.29, 0.29)),
     "icss2": (_ICSS, (0.28, 0.17, 0.21, 0.20, 0.14)),
@@ -28,7 +28,7 @@ def weights_of(name: str, registry: Registry, ages: Ages | None = None) -> dict[
         weights = {
             Ages(first, after - 1): share for first, after, share in zip(bounds, bounds[1:], shares, strict=False)
         }
-    ages = ages or Ages(0, 130)
+    ages = ages or Ages(0, OLDEST)
     weights = {
         own: weight for own, weight in weights.items() if weight and own.first <= ages.last and ages.first <= own.last
     }

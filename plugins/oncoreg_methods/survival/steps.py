@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from oncoreg_methods.arrays import Flags, Floats, Integers
+from oncoreg_methods.common.arrays import Flags, Floats, Integers
 from oncoreg_methods.survival.patients import Patients
 
 _KNOTS_PER_YEAR = 4

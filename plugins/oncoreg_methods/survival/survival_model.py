@@ -21,7 +21,7 @@ from oncoreg import (
 )
 from oncoreg_methods.survival.follow_up import FollowUp
 from oncoreg_methods.survival.options import ModelOptions
-from oncoreg_methods.survival.parts import Parts, labelled, stacked
+from oncoreg_methods.survival.parts import Parts, labelled, numbered
 
 _NUMBERS = ("patients", "deaths", "mu", "sigma", "mu_se", "lambda", "rho", "log_likelihood", "aic", "r_squared")
 _AXES = {
@@ -42,11 +42,11 @@ def run(registry: Registry, options: ModelOptions) -> Result:
     for stratum, cases in follow_up:
         models[stratum], points[stratum] = fitted_models(cases, options)
     keys: dict[str, Sequence[str]] = {"distribution": options.distributions, "fit": options.fits}
-    rows = labelled(strata, stacked(models, _NUMBERS, list(keys)), keys)
+    rows = labelled(strata, numbered(models, _NUMBERS, list(keys)), keys)
     is_best = pl.col("aic") == pl.col("aic").min().over("stratum")
     rows = rows.with_columns(best=pl.when(is_best).then(pl.lit("yes")).when(~is_best).then(pl.lit("no")))
     by = [*map(Stratum, strata.by), Stratum("distribution"), Stratum("fit")]
-    drawn = labelled(strata, stacked(points, POINTS, list(keys))).drop("note")
+    drawn = labelled(strata, numbered(points, POINTS, list(keys))).drop("note")
     tables = [
         Table("models", "Fitted models", rows, [*by, *_columns(options)], totals=strata.totals),
         Table(

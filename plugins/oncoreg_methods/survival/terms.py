@@ -14,10 +14,12 @@ from oncoreg import (
     Table,
     Text,
     Value,
+    age_groups,
     normal_quantile,
 )
+from oncoreg_methods.common.columns import p_value
 from oncoreg_methods.survival.options import TermOptions
-from oncoreg_methods.survival.parts import Parts, labelled, stacked
+from oncoreg_methods.survival.parts import Parts, labelled, numbered
 
 _MOST_LEVELS, _FEWEST_DEATHS = 60, 10
 _NO_REFERENCE = "Nobody died in the reference level"
@@ -31,12 +33,9 @@ class Design:
 
 
 def age_group(lower_bounds: list[int]) -> pl.Expr:
-    bounds = sorted({0, *lower_bounds})
     return pl.coalesce(
-        pl.when(pl.col("age_from") >= first, pl.col("age_to") < after).then(
-            pl.lit(f"{first}+" if after > 130 else f"{first}-{after - 1}")
-        )
-        for first, after in zip(bounds, [*bounds[1:], 131], strict=True)
+        pl.when(pl.col("age_from") >= ages.first, pl.col("age_to") <= ages.last).then(pl.lit(str(ages)))
+        for ages in age_groups(lower_bounds)
     ).fill_null("unknown")
 
 
@@ -135,7 +134,7 @@ def with_estimates(terms: pl.DataFrame, estimates: pl.DataFrame) -> pl.DataFrame
 def ratio_table(parts: Parts, strata: Strata, options: TermOptions, label: str) -> Table:
     from scipy.special import ndtr
 
-    rows = labelled(strata, stacked(parts, ["patients", "deaths", "estimate", "se"], ["term", "reference"]), {})
+    rows = labelled(strata, numbered(parts, ["patients", "deaths", "estimate", "se"], ["term", "reference"]), {})
     for name, level in options.reference.items():
         own = rows.filter(pl.col("term").str.starts_with(f"{name}="))
         if own.height and own["why"].str.starts_with(_NO_REFERENCE).fill_null(False).all():
@@ -154,7 +153,7 @@ def ratio_table(parts: Parts, strata: Strata, options: TermOptions, label: str) 
         Count("deaths"),
         *(Value(name, derived_from=of, shown=False) for name in ("estimate", "se")),
         Value("hazard_ratio", label, decimals=2, limits=("lower", "upper"), derived_from=of),
-        Value("p", "p", decimals=3, is_p_value=True, derived_from=of),
+        p_value(of),
     ]
     return Table("terms", f"{label}s", rows, columns, totals=strata.totals, confidence=options.confidence)
 

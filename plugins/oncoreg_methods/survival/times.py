@@ -4,6 +4,7 @@ from datetime import date
 
 import polars as pl
 
+from oncoreg import OLDEST
 from oncoreg_methods.survival.options import FollowUpOptions, LifeTableOptions, PeriodOptions, RiskOptions
 
 _EXIT, _DEAD, _DIAGNOSED = pl.col("exit"), pl.col("is_dead"), pl.col("diagnosed")
@@ -29,16 +30,16 @@ def as_recorded(cases: pl.DataFrame, options: FollowUpOptions) -> pl.DataFrame:
         )
         sources[1] = pl.when(sources[1] < 0).then(sources[1]).otherwise((months.clip(1) / 12).round(2))
     first, last = pl.col("age_from"), pl.col("age_to")
-    middle = pl.when(last == 130).then(first + 2.5).otherwise((first + last + 1) / 2)  # an open group has none
+    middle = pl.when(last == OLDEST).then(first + 2.5).otherwise((first + last + 1) / 2)  # an open group has none
     from_birth = _years(_DIAGNOSED - pl.col("birth_date"), options)
     age = pl.coalesce(
-        pl.when(from_birth.is_between(0, 130)).then(from_birth), middle if options.age_rule == "middle" else first
+        pl.when(from_birth.is_between(0, OLDEST)).then(from_birth), middle if options.age_rule == "middle" else first
     )
     into_year = ((dated.dt.ordinal_day() - 1) / (365 + dated.dt.is_leap_year().cast(pl.Int16))).fill_null(0.5)
     from_january = isinstance(options, LifeTableOptions) and options.calendar_rule == "year"
     return cases.with_columns(diagnosed=dated.fill_null(pl.date(year, 7, 2))).with_columns(
         given_exit=pl.coalesce(sources if options.time_from == "follow-up" else sources[::-1]),
-        age=pl.when((first > 0) | (last < 130)).then(age),
+        age=pl.when((first > 0) | (last < OLDEST)).then(age),
         start=year + (0.0 if from_january else into_year),
     )
 

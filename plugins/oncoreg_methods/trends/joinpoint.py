@@ -21,6 +21,9 @@ from oncoreg import (
     label_years,
     runs,
 )
+from oncoreg_methods.common.charts import lines_by_sex
+from oncoreg_methods.common.columns import p_value
+from oncoreg_methods.common.words import dashed
 from oncoreg_methods.trends.joinpoint_options import JoinpointOptions
 from oncoreg_methods.trends.rate_table import loaded_rates
 from oncoreg_methods.trends.yearly import yearly_rates
@@ -32,7 +35,7 @@ _PARTS: dict[str, dict[str, Any]] = {
     "segments": _CHANGES,
     "averages": _CHANGES,
     "models": {"joinpoints": pl.Int64, "at": pl.String, "sse": pl.Float64, "bic": pl.Float64, "chosen": pl.String},
-    "tests": {"null": pl.Int64, "alternative": pl.Int64, "p": pl.Float64, "level": pl.Float64},
+    "tests": {"null": pl.Int64, "alternative": pl.Int64, "p": pl.Float64, "test_level": pl.Float64},
     "points": {"year": pl.Int32, "fitted": pl.Float64, "is_joinpoint": pl.Boolean},
 }
 
@@ -46,7 +49,7 @@ def run(registry: Registry, options: JoinpointOptions) -> Result:
         )
         rate, counts = Value("rate", limits=("rate_lower", "rate_upper"), decimals=2), []
         totals, where, notes, described = {}, None, [], "rate"
-        scope = f"The table {options.rates} · {runs(rates['year']).replace('-', '–')}"
+        scope = f"The table {options.rates} · {dashed(runs(rates['year']))}"
     else:
         yearly = yearly_rates(registry, options)
         strata, rates, rate, scope, described = (
@@ -72,8 +75,7 @@ def run(registry: Registry, options: JoinpointOptions) -> Result:
         fitted="fitted",
         marks="is_joinpoint",
         x="year",
-        series=[name for name in varying if name == "sex"],
-        panels=[name for name in varying if name != "sex"],
+        **lines_by_sex(varying),
         where=where,
         caption="A diamond is a joinpoint. Each chart has its own scale.",
     )
@@ -123,7 +125,7 @@ def _tables(
         change = Value(
             value, value.upper(), unit="% a year", limits=("lower", "upper"), derived_from=sources, is_signed=True
         )
-        p = Value("p", "p", decimals=3, is_p_value=True, derived_from=sources)
+        p = p_value(sources)
         hidden = [replace(count, shown=False) for count in counts]
         return table(
             name,
@@ -157,7 +159,7 @@ def _tables(
         Stratum("null"),
         Stratum("alternative"),
         Value("p", "p", decimals=4, is_p_value=True),
-        Value("level", decimals=4),
+        Value("test_level", "Level", decimals=4),
     ]
     tables = [
         changes("segments", "Annual change in each segment", parts["segments"], "apc"),

@@ -3,6 +3,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from oncoreg import ListOf, StrataOptions, YearsOption
+from oncoreg_methods.common.charts import top_option
 
 
 class JoinpointOptions(StrataOptions):
@@ -20,7 +21,7 @@ class JoinpointOptions(StrataOptions):
     year_column: str = Field("year", description="Of that table")
     rate_column: str = Field("rate", description="Of that table")
     se_column: str = Field("se", description="Of that table: the standard error")
-    top: int = Field(10, gt=0, description="How many of the leading sites to chart")
+    top: int = top_option(10)
 
     @property
     def permutes(self) -> bool:

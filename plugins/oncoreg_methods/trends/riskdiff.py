@@ -20,6 +20,8 @@ from oncoreg import (
     YearsOption,
     runs,
 )
+from oncoreg_methods.common.charts import top_option
+from oncoreg_methods.common.words import dashed
 from oncoreg_methods.trends.decomposition import decomposed
 
 _PARTS = {"risk": "Risk", "size": "Size", "ageing": "Ageing"}
@@ -34,7 +36,7 @@ class RiskdiffOptions(StrataOptions):
     reference_source: Literal["cases", "deaths"] | None = Field(
         None, description="Observed counts for that period, where --source is a projection"
     )
-    top: int = Field(6, gt=0, description="How many of the leading sites to chart")
+    top: int = top_option(6)
 
     @model_validator(mode="after")
     def _compares_two_periods(self) -> Self:
@@ -49,7 +51,7 @@ def run(registry: Registry, options: RiskdiffOptions) -> Result:
     earlier = later.changed(source=options.reference_source or options.source)
     before, after = (registry.strata(own, split=["year"]) for own in _with_periods(registry, earlier, later))
     by, rows = after.by, decomposed(before, after, options.by_covariates)
-    first, second = (runs(own.years).replace("-", "–") for own in (before, after))
+    first, second = (dashed(runs(own.years)) for own in (before, after))
     table = Table("riskdiff", "The change and its parts", rows, _columns(by, first, second), totals=after.totals)
     chart = Waterfall(
         "riskdiff",

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
-from oncoreg_methods.arrays import Floats, Integers
+from oncoreg_methods.common.arrays import Floats, Integers
 
 _CHUNK = 250_000  # numbers in a working array, so that it stays in the processor's cache
 
@@ -53,7 +53,7 @@ class Test:
     null: int
     alternative: int
     p: float
-    level: float
+    test_level: float
 
 
 def best_curves(series: Series, most: int) -> list[Curve]:
@@ -74,7 +74,7 @@ def permutation_tests(
     while null < alternative:
         p = permutation_p(series, curves[null], curves[alternative], permutations, seed)
         tests.append(Test(null, alternative, p, level / (len(curves) - 1 - null)))
-        null, alternative = (null + 1, alternative) if p < tests[-1].level else (null, alternative - 1)
+        null, alternative = (null + 1, alternative) if p < tests[-1].test_level else (null, alternative - 1)
     return null, tests
 
 

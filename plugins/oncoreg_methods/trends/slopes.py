@@ -11,11 +11,8 @@ from statsmodels.genmod import families
 from statsmodels.genmod.generalized_linear_model import GLM
 from statsmodels.regression.linear_model import WLS
 
-from oncoreg_methods.arrays import Floats
-
-
-class NoTrend(Exception):
-    """The series has no estimate. The message says why."""
+from oncoreg_methods.common.arrays import Floats
+from oncoreg_methods.common.no_fit import NoFit
 
 
 @dataclass(frozen=True)
@@ -42,12 +39,12 @@ class Slope:
 
 def _require_a_trend(time: Floats, values: Floats) -> None:
     if len(np.unique(time)) < 3:
-        raise NoTrend("A trend needs rates for at least 3 years")
+        raise NoFit("A trend needs rates for at least 3 years")
     with_events = np.unique(time[values > 0])
     if not with_events.size:
-        raise NoTrend("No events")
+        raise NoFit("No events")
     if with_events.size == 1 and with_events[0] in (time.min(), time.max()):
-        raise NoTrend("All the events are in the first or the last year, which gives no finite trend")
+        raise NoFit("All the events are in the first or the last year, which gives no finite trend")
 
 
 def _line(time: Floats) -> Floats:
@@ -63,7 +60,7 @@ def _converged(model: Any, **settings: object) -> Any:
                 return fit
         except (ValueError, np.linalg.LinAlgError):
             pass
-    raise NoTrend("The model did not converge")
+    raise NoFit("The model did not converge")
 
 
 def log_link(time: Floats, rates: Floats) -> Slope:
@@ -82,7 +79,7 @@ def log_rates(time: Floats, rates: Floats, se: Floats | None = None) -> Slope:
     """Least squares of the logarithm of the rates; weighted by its inverse variance if `se` is given."""
     _require_a_trend(time, rates)
     if (rates == 0).any():
-        raise NoTrend("A year without events has no logarithm: use the model sart or poisson")
+        raise NoFit("A year without events has no logarithm: use the model sart or poisson")
     fit = WLS(np.log(rates), _line(time), weights=1.0 if se is None else (rates / se) ** 2).fit()
     return Slope(fit.params[1], fit.bse[1], fit.df_resid, fit.params[0])
 
@@ -94,7 +91,7 @@ def age_drift(time: Floats, age: NDArray[np.int32], counts: Floats, person_years
     used = np.isin(age, age[counts > 0]) & (person_years > 0)
     design = np.column_stack([age[used, None] == np.unique(age[used]), time[used] - time.mean()])
     if used.sum() <= design.shape[1]:
-        raise NoTrend("Too few cells to fit a trend")
+        raise NoFit("Too few cells to fit a trend")
     fit = _converged(GLM(counts[used], design, families.Poisson(), exposure=person_years[used]))
     # Yearly totals are tested, since single cells are too sparse for a chi-square.
     years, year_of = np.unique(time[used], return_inverse=True)

@@ -11,6 +11,7 @@ from oncoreg import (
     Value,
     standardise,
 )
+from oncoreg_methods.common.columns import RATE_UNIT
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Yearly:
     @property
     def column(self) -> Value:
         limits = ("asr_lower", "asr_upper")
-        return Value("asr", self.heading, unit="per 100,000", limits=limits, derived_from=("count",))
+        return Value("asr", self.heading, unit=RATE_UNIT, limits=limits, derived_from=("count",))
 
 
 def yearly_rates(registry: Registry, options: StrataOptions) -> Yearly:

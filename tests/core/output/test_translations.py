@@ -29,7 +29,7 @@ NEVER_SHOWN = {"there are cases and a population in fewer than five age groups"}
 def is_for_readers(node):
     match node:
         case ast.Raise(exc=ast.Call(func=ast.Name(id=name))):
-            return name in ("NoFit", "NoTrend")  # these become a row's note
+            return name == "NoFit"  # it becomes a row's note
         case ast.Assign(targets=[ast.Name(id=name)]) | ast.AugAssign(target=ast.Name(id=name)):
             return name not in OF_ERRORS
         case ast.Call(func=ast.Name(id=name) | ast.Attribute(attr=name)):

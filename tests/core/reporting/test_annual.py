@@ -242,5 +242,5 @@ def test_the_population_and_its_standard(work):
     tables = work.analyse("population").tables
     assert tables["population"].select("population", "young", "old").row(0) == pytest.approx((3e5, 100 / 3, 100 / 3))
     # Segi's weights: 12 + 10 + 9 under 15, and 3 + 2 + 1 + 0.5 + 0.5 from 65 on.
-    standard = column(tables["ages"].filter(sex="male"), "standard", "age")
+    standard = column(tables["ages"].filter(sex="male"), "standard_share", "age")
     assert standard == pytest.approx({"0-14": 31, "15-64": 62, "65+": 7})

@@ -6,11 +6,10 @@ import pytest
 from jinja2 import Environment, nodes
 
 import oncoreg
-from oncoreg.loading.kinds import KINDS
+from oncoreg.loading.kinds import KIND_LABELS, KINDS
 from oncoreg.loading.mapping import Mapping
 from oncoreg.output.language import Language
 from oncoreg.resources import TEMPLATES
-from oncoreg.web.pages.loading import KIND_LABELS
 
 CORE = Path(oncoreg.__file__).parent
 OPTIONS = [

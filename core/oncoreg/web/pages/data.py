@@ -7,11 +7,12 @@ from flask import Blueprint, flash, redirect, request, send_file, url_for
 from werkzeug import Response
 
 import oncoreg
+from oncoreg.loading.kinds import KIND_LABELS
 from oncoreg.output.export import as_csv
 from oncoreg.web import tasks
 from oncoreg.web.desk import the_desk
 from oncoreg.web.jobs import Job
-from oncoreg.web.pages.loading import KIND_LABELS, presets
+from oncoreg.web.pages.loading import presets
 
 pages = Blueprint("data", __name__)
 _MOST_ROWS = 200  # of findings or rejected rows on a page

@@ -9,7 +9,7 @@ from werkzeug import Response
 from werkzeug.datastructures import MultiDict
 
 from oncoreg.contract.plugins import Plugins
-from oncoreg.loading.kinds import KINDS
+from oncoreg.loading.kinds import KIND_LABELS, KINDS
 from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.presets import BUILT_IN_PRESETS
 from oncoreg.web import tasks
@@ -19,17 +19,6 @@ from oncoreg.web.jobs import Job
 from oncoreg.web.upload import Upload
 
 pages = Blueprint("loading", __name__, url_prefix="/upload")
-KIND_LABELS = {
-    "cases": "Cases",
-    "deaths": "Deaths",
-    "population": "Population",
-    "lifetable": "Life table",
-    "follow-up": "Follow-up",
-    "standard": "Standard population",
-    "sites": "Site groups",
-    "map": "Map",
-    "table": "Other table",
-}
 _FILES = ("join", "age_table")  # options that name files, which here must be uploaded
 _IN_THE_TABLE = {"map": "Column", "set": "Fixed value"}
 _CHOICES = [

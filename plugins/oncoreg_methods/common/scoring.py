@@ -7,12 +7,6 @@ from oncoreg import Value
 _OBSERVED, _PREDICTED = pl.col("observed"), pl.col("predicted")
 
 
-def limit_names(name: str) -> tuple[str, str]:
-    """The count's limits have no prefix."""
-    prefix = "" if name == "predicted" else f"{name}_"
-    return f"{prefix}lower", f"{prefix}upper"
-
-
 def scores() -> list[pl.Expr]:
     observed = pl.when(_OBSERVED > 0).then(_OBSERVED)
     predicted = pl.when(_PREDICTED.null_count() == 0).then(_PREDICTED.sum())
@@ -39,3 +33,6 @@ def overall(years: pl.DataFrame, column: str, names: list[str], forecast: list[s
 def score_columns(derived_from: tuple[str, ...]) -> list[Value]:
     names = ("error", "bias", "coverage", "width")
     return [Value(name, unit="%", is_signed=name == "bias", derived_from=derived_from) for name in names]
+
+
+OVERALL_COLUMNS = [Value("forecasts", decimals=0), *score_columns(())]

@@ -12,15 +12,12 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import betaln, digamma, gammaln, xlogy
 
-from oncoreg_methods.arrays import Floats
+from oncoreg_methods.common.arrays import Floats
+from oncoreg_methods.common.no_fit import NoFit
 
 Link = Literal["log", "power5"]
 _LARGEST_THETA = 1e6  # beyond it, the score is lost in rounding and the model is Poisson's
 _TINY = np.finfo(float).eps
-
-
-class NoFit(Exception):
-    """There is no estimate. The message says why."""
 
 
 @dataclass(frozen=True)

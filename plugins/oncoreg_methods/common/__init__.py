@@ -1,0 +1,1 @@
+"""What several families need. It is no plugin, and imports no family."""

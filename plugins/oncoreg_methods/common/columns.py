@@ -1,0 +1,32 @@
+"""Columns that several methods describe alike."""
+
+from oncoreg import Value
+
+PER = 100_000
+RATE_UNIT = f"per {PER:,}"
+PERSON_YEARS = Value("person_years", "Person-years", decimals=0, derived_from=(), shown=False)
+
+
+def limit_names(name: str) -> tuple[str, str]:
+    """Those of the predicted count have no prefix."""
+    prefix = "" if name == "predicted" else f"{name}_"
+    return f"{prefix}lower", f"{prefix}upper"
+
+
+def p_value(derived_from: tuple[str, ...] | None = None) -> Value:
+    return Value("p", "p", decimals=3, is_p_value=True, derived_from=derived_from)
+
+
+def prediction(name: str, label: str = "", limits_shown: bool = True) -> Value:
+    """The count `predicted`, or a rate made from it. It rests on the row's `base_count`."""
+    is_count = name == "predicted"
+    return Value(
+        name,
+        label,
+        unit="" if is_count else RATE_UNIT,
+        decimals=0 if is_count else 1,
+        limits=limit_names(name),
+        limits_shown=limits_shown,
+        is_prediction=True,
+        derived_from=("base_count",),
+    )
