@@ -4,13 +4,14 @@ BIN := $(VENV)/bin
 # Tests on other people's data read this folder, and skip without it.
 export ONCOREG_SHARED ?= $(wildcard ../shared)
 
-.PHONY: demo test lint example reference benchmarks
+.PHONY: demo test lint example reference validation performance
 
 demo: $(VENV)/installed
 	$(BIN)/oncoreg demo
 
 # There is a worker for each core, so more threads would only be in the way.
 test: $(VENV)/installed
+	$(BIN)/python -m compileall -q core plugins
 	OPENBLAS_NUM_THREADS=1 POLARS_MAX_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadfile
 
 lint: $(VENV)/installed
@@ -25,8 +26,11 @@ example: $(VENV)/installed
 reference: $(VENV)/installed
 	$(BIN)/python docs/write_reference.py
 
-benchmarks: $(VENV)/installed
-	for script in $(filter-out %/common.py,$(wildcard benchmarks/*.py)); do $(BIN)/python $$script || exit; done
+validation: $(VENV)/installed
+	$(BIN)/python docs/write_validation.py
+
+performance: $(VENV)/installed
+	$(BIN)/python docs/write_performance.py
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -2,6 +2,7 @@
 
 import os
 import platform
+import re
 import statistics
 import subprocess
 import sys
@@ -14,10 +15,33 @@ import duckdb
 COMMAND = str(Path(sys.executable).with_name("oncoreg"))
 
 
-def machine() -> str:
-    return (
-        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, DuckDB {duckdb.__version__}"
-    )
+def ratio(task: str, ours: float, peer: float, at_most: float | None = None) -> str:
+    """A row of the table, from the seconds of each."""
+    target = "" if at_most is None else f"At most {at_most:g}" + ": **not met**" * (ours / peer > at_most)
+    return f"| {task} | {_time(ours)} | {_time(peer)} | {ours / peer:.2f} | {target} |"
+
+
+def speed_up(task: str, ours: float, peer: float, at_least: float) -> str:
+    target = f"At least {at_least:g} times" + ": **not met**" * (peer / ours < at_least)
+    times = f"{peer / ours:,.{1 if peer < 10 * ours else 0}f}"
+    return f"| {task} | {_time(ours)} | {_time(peer)} | {times} times as fast | {target} |"
+
+
+def show(rows: Sequence[str], *remarks: str) -> None:
+    """Prints a section of docs/performance.md."""
+    print("| Task | oncoreg | Peer | Ratio | Target |", "|---|---|---|---|---|", *rows, "", sep="\n")
+    versions = f"Python {platform.python_version()}, DuckDB {duckdb.__version__}"
+    print(*remarks, f"Measured on {os.cpu_count()} cores of {_processor()}, with {versions}.")
+
+
+def _time(seconds: float) -> str:
+    return f"{1000 * seconds:.0f} ms" if seconds < 1 else f"{seconds:,.1f} s"
+
+
+def _processor() -> str:
+    info = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    return f"{named[1]} ({platform.machine()})" if named else platform.machine()
 
 
 def medians(*tasks: Callable[[], object], rounds: int = 7) -> list[float]:

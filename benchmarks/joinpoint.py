@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from common import machine, medians
+from common import medians, show, speed_up
 from oncoreg_methods.trends import segments
 
 PERMUTATIONS, SAMPLE = 4499, 20_000
@@ -21,6 +21,4 @@ design = series.design([10, 20, 23])
 fits = sum((PERMUTATIONS + 1) * (series.placings(test.null) + series.placings(test.alternative)) for test in ours())
 sample, own = medians(lambda: [np.linalg.lstsq(design, series.values) for _ in range(SAMPLE)], ours, rounds=5)
 peer = sample * fits / SAMPLE
-print(machine())
-print(f"{fits:,} fits by lstsq: {peer:.0f} s, from {SAMPLE:,} of them. Ours: {own:.2f} s")
-print(f"{peer / own:.0f}x faster (target 100x)")
+show([speed_up(f"{fits:,} fits", own, peer, 100)], f"The peer's time is scaled from {SAMPLE:,} of them.")

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from common import machine, medians
+from common import medians, ratio, show
 from oncoreg_methods.prevalence import cells, curves
 from oncoreg_methods.prevalence.options import VARIANTS, SimulatorOptions
 from oncoreg_methods.prevalence.reference import Reference, reference_of
@@ -33,7 +33,7 @@ def simulate(reference: Reference, incidence: list[cells.Incidence]) -> None:
     cells.summary(reference.cells(incidence, DAY, views, random), views, options, random)
 
 
-print(machine())
+rows, growth = [], []
 for name in VARIANTS:
     reference = reference_of(patients, name, curves.simulators("none"), options)
     simulate(reference, target)  # fits the curves
@@ -42,7 +42,9 @@ for name in VARIANTS:
         partial(simulate, reference, target),
         partial(simulate, reference, million),
     )
-    print(f"{name}: {1000 * small:.0f} ms, {small / peer:.1f}x NumPy (target 10x); a million: {large / small:.1f}x")
+    rows.append(ratio(f"`{name}`", small, peer, 10))
+    growth.append(large / small)
 tracemalloc.start()
 simulate(reference, million)
-print(f"Memory for a million cases: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
+memory = tracemalloc.get_traced_memory()[1] / 1e6
+show(rows, f"The curves are fixed. A million cases take at most {max(growth):.1f} times as long, and {memory:.0f} MB.")

@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 import oncoreg
-from common import COMMAND, machine, medians, quietly
+from common import COMMAND, medians, quietly, show, speed_up
 
 R = """
 cells <- read.csv(commandArgs(TRUE)[1])
@@ -37,8 +37,8 @@ with tempfile.TemporaryDirectory() as name:
     (ours,) = medians(quietly(COMMAND, "run", "projection", "--db", db, "--years", "1997-2016"), rounds=3)
     fits = oncoreg.run("projection", db=db, years="1997-2016").tables["candidates"]
     gaps = fits.join(peer, on=["sex", "site", "model"]).select(pl.col("aic") - pl.col("peer")).drop_nulls()["aic"]
-    print(machine())
-    print(f"R, fits alone: {peer['seconds'][0]:.1f} s. The whole command: {ours:.1f} s")
-    print(f"{peer['seconds'][0] / ours:.1f}x faster (target 1x)")
-    print(f"Of {gaps.len()} AICs, {(gaps.abs() < 0.05).sum()} are within 0.05 of R's")
-    print(f"Ours less R's: {gaps.min():.3f} to {gaps.max():.3f}")
+show(
+    [speed_up("The whole command, against R's fits alone", ours, peer["seconds"][0], 1)],
+    f"Of {gaps.len()} AICs, {(gaps.abs() < 0.05).sum()} are within 0.05 of R's.",
+    f"Ours less R's runs from {gaps.min():.3f} to {gaps.max():.3f}.",
+)

@@ -7,7 +7,7 @@ from pathlib import Path
 import duckdb
 
 import oncoreg
-from common import COMMAND, machine, medians, peak_memory, quietly, write_extract
+from common import COMMAND, medians, peak_memory, quietly, ratio, show, write_extract
 
 BARE = "SELECT site, sex, year, age_from // 5, count(*) FROM cases GROUP BY ALL"
 
@@ -25,7 +25,6 @@ with tempfile.TemporaryDirectory() as name:
     script = f"import duckdb, sys; duckdb.connect(sys.argv[1], read_only=True).execute({BARE!r}).fetchall()"
     command = (COMMAND, "run", "rates", "--db", db, "--by", "site,sex,year", "--format", "csv")
     as_commands = medians(quietly(sys.executable, "-c", script, db), quietly(*command))
-    print(machine())
-    for label, (peer, ours) in (("In a running Python", in_process), ("As commands", as_commands)):
-        print(f"{label}: GROUP BY {peer:.2f} s, rates {ours:.2f} s, {ours / peer:.2f}x (target 3x)")
-    print(f"Peak memory of the command: {peak_memory(command):.2f} GB (target 1 GB)")
+    times = {"In a running Python": in_process, "As commands, with their imports": as_commands}
+    rows = [ratio(task, ours, peer, 3) for task, (peer, ours) in times.items()]
+    show(rows, f"The command takes {peak_memory(command):.2f} GB (target 1 GB).")

@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 
 import oncoreg
-from common import COMMAND, machine, medians, peak_memory, quietly
+from common import COMMAND, medians, peak_memory, quietly, ratio, show
 from oncoreg.synthetic import country, truth, tumours
 
 RECORDS_AT_SIZE_ONE = 114_000
@@ -38,7 +38,5 @@ def annual_config(folder: Path, records: int) -> Path:
 with tempfile.TemporaryDirectory() as name:
     configs = [annual_config(Path(name, str(records)), records) for records in (50_000, 1_000_000)]
     small, large = medians(*(quietly(COMMAND, "report", config) for config in configs), rounds=3)
-    print(machine())
-    print(f"50,000 records {small:.0f} s, a million {large:.0f} s: {large / small:.2f}x (target 3x)")
-    print(f"Its file: {configs[1].with_suffix('.html').stat().st_size / 1e6:.1f} MB")
-    print(f"Peak memory: {peak_memory([COMMAND, 'report', configs[1]]):.2f} GB")
+    size, memory = configs[1].with_suffix(".html").stat().st_size / 1e6, peak_memory([COMMAND, "report", configs[1]])
+show([ratio("A million records", large, small, 3)], f"It takes {memory:.2f} GB, and its file has {size:.1f} MB.")

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 import oncoreg
-from common import COMMAND, machine, medians, quietly
+from common import COMMAND, medians, quietly, show, speed_up
 from oncoreg_methods.rim import hierarchy
 
 REFERENCES, DRAWS = Path(__file__).parents[1] / "tests" / "references", 4000
@@ -20,9 +20,7 @@ design = np.column_stack([year[:, None] ** [0, 1, 2], np.maximum(age[:, None] - 
 words = ["Rscript", REFERENCES / "jags.R", REFERENCES / "jags_cells.csv", "2000"]
 jags = pl.read_csv(subprocess.run(words, check=True, capture_output=True).stdout)
 seconds, effective = jags["seconds"][0], float(np.median(jags["effective"]))
-print(machine())
-print(f"JAGS: {effective:.0f} effective draws (median) in {seconds:.1f} s. Ours: {DRAWS:,} in {ours:.3f} s")
-print(f"{seconds / effective * DRAWS / ours:.0f}x faster for as many (target 300x)")
+row, remarks = speed_up(f"{DRAWS:,} effective draws", ours, seconds / effective * DRAWS, 300), []
 
 with tempfile.TemporaryDirectory() as name:
     keys = {
@@ -51,4 +49,5 @@ with tempfile.TemporaryDirectory() as name:
         start = time.perf_counter()
         options = ["--by", "region,sex,site", "--target-regions", "all", "--estimator", estimator]
         quietly(COMMAND, "run", "rim", "--db", Path(name) / "registry.duckdb", *options)()
-        print(f"46 sex-sites x 50 areas by {estimator}: {time.perf_counter() - start:.0f} s")
+        remarks.append(f"{time.perf_counter() - start:.0f} s by `{estimator}`")
+show([row], f"JAGS is scaled from {effective:.0f} draws. 46 sex-sites in 50 areas take {', and '.join(remarks)}.")

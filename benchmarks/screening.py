@@ -5,7 +5,7 @@ import tracemalloc
 import numpy as np
 
 import oncoreg
-from common import machine, medians
+from common import medians, ratio, show
 from oncoreg_methods.screening import inputs
 from oncoreg_methods.screening.history import History
 from oncoreg_methods.screening.options import SimulationOptions
@@ -34,11 +34,16 @@ def as_described() -> None:
 
 ours, drawn, described = medians(simulate, as_drawn, as_described)
 (whole,) = medians(lambda: oncoreg.run("screening-simulation"), rounds=1)
-print(machine())
-print(f"{ours:.2f} s: {ours / drawn:.1f}x its own draws, {ours / described:.1f}x those of the model (target 10x)")
-print(f"With every correction set against the truth: {whole:.1f} s")
+memory = []
 for replicates in (10, 300):
     tracemalloc.start()
     simulate(replicates)
-    print(f"Memory for {replicates} cohorts: {tracemalloc.get_traced_memory()[1] / 1e6:.1f} MB")
+    memory.append(f"{tracemalloc.get_traced_memory()[1] / 1e6:.1f} MB for {replicates} cohorts")
     tracemalloc.stop()
+show(
+    [
+        ratio("Against the model as written: a number for each woman, and for each case and exam", ours, described, 10),
+        ratio("Against the five numbers for each case that it draws in fact", ours, drawn, 10),
+    ],
+    f"With every correction set against the truth it takes {whole:.1f} s. Memory is {', and '.join(memory)}.",
+)

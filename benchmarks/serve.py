@@ -11,7 +11,7 @@ from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import oncoreg
-from common import COMMAND, machine, medians, write_extract
+from common import COMMAND, medians, ratio, show, write_extract
 
 with tempfile.TemporaryDirectory() as name:
     db = Path(name) / "registry.duckdb"
@@ -66,7 +66,10 @@ with tempfile.TemporaryDirectory() as name:
         is_running = b'"running":true' in browser.open(f"{job}/state").read()
     if not is_running:
         raise SystemExit("The simulation ended before the pages were timed")
-    print(machine())
-    print(f"The tables: API {call:.2f} s, page {tables:.2f} s, {tables / call:.2f}x (target 2x)")
-    print(f"With charts and downloads: API with html() {drawn:.2f} s, page {whole:.2f} s, {whole / drawn:.2f}x")
-    print(f"A form: {1000 * idle:.0f} ms when idle, {1000 * busy:.0f} ms during a simulation, {busy / idle:.2f}x")
+show(
+    [
+        ratio("The tables, against `oncoreg.run`", tables, call, 2),
+        ratio("With charts and downloads, against `.html()` too", whole, drawn),
+        ratio("A form during a simulation, against the same when idle", busy, idle),
+    ]
+)

@@ -4,7 +4,7 @@ import compileall
 import sys
 from pathlib import Path
 
-from common import COMMAND, machine, medians, quietly
+from common import COMMAND, medians, quietly, ratio, show
 
 # pip compiles what it installs, the peer included, but not an editable checkout.
 for folder in ("core", "plugins"):
@@ -16,7 +16,4 @@ peer, *ours = medians(
     quietly(COMMAND, "methods"),
     rounds=15,
 )
-print(machine())
-print(f"import duckdb, polars: {peer:.2f} s")
-for name, seconds in zip(("--help", "methods"), ours, strict=True):
-    print(f"oncoreg {name}: {seconds:.2f} s, {seconds / peer:.2f}x (target 2x)")
+show([ratio(f"`oncoreg {name}`", own, peer, 2) for name, own in zip(("--help", "methods"), ours, strict=True)])

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 import oncoreg
-from common import machine, medians
+from common import medians, show, speed_up
 from oncoreg_methods.survival import continuous
 from oncoreg_methods.survival.life_table import LifeTable
 from oncoreg_methods.survival.patients import Patients
@@ -69,10 +69,12 @@ with tempfile.TemporaryDirectory() as name:
         return oncoreg.run("survival", db=db, by="none", times=list(TIMES)).table["survival"].to_numpy()
 
     ours, from_store = medians(compute, whole)
-    print(machine())
-    print(
-        f"Ours: {ours:.3f} s; {from_store:.2f} s from the store, which differs by {abs(compute() - whole()).max():.5f}"
-    )
+    rows, gaps = [], []
     for peer, seconds, *values in map(str.split, lines.stdout.splitlines()):
-        gap = abs(np.array(values, float) - compute()).max()
-        print(f"{peer}: {float(seconds):.1f} s, {float(seconds) / ours:.0f}x ours (target 100x); differs by {gap:.5f}")
+        rows.append(speed_up(f"The computation to ten years, against {peer}", ours, float(seconds), 100))
+        gaps.append(abs(np.array(values, float) - compute()).max())
+    show(
+        rows,
+        f"The peers differ from ours by at most {max(gaps):.5f}.",
+        f"From the store it takes {from_store:.2f} s, and differs by {abs(compute() - whole()).max():.5f}.",
+    )

@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 
 import oncoreg
-from common import COMMAND, machine, medians, peak_memory, quietly, write_extract
+from common import COMMAND, medians, peak_memory, quietly, ratio, show, write_extract
 
 with tempfile.TemporaryDirectory() as name:
     folder, commands = Path(name), []
@@ -22,6 +22,5 @@ with tempfile.TemporaryDirectory() as name:
         oncoreg.load("lifetable", folder / "lifetable.csv", db=db)
         commands.append((COMMAND, "run", "survival", "--db", db, "--by", "year,stage", "--times", "1,4"))
     small, large = medians(*(quietly(*command) for command in commands), rounds=3)
-    print(machine())
-    print(f"1 million: {small:.1f} s. 5 million: {large:.1f} s, {large / small:.1f}x (target 5x at most)")
-    print(f"Peak memory for 5 million: {peak_memory(commands[1]):.2f} GB (target 2 GB)")
+    memory = peak_memory(commands[1])
+show([ratio("Five million, against one", large, small, 5)], f"It takes {memory:.2f} GB (target 2 GB).")

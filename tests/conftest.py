@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -8,11 +9,20 @@ from hypothesis import HealthCheck, settings
 
 import oncoreg
 from helpers import Workspace
+from oncoreg.store import opening
 
 settings.register_profile(
     "quick", derandomize=True, max_examples=5, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _lean():
+    """A core is busy with each worker, and the libraries' objects are no garbage."""
+    opening._SETTINGS["threads"] = 1
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def skip_outside_ci(reason):

@@ -1,18 +1,22 @@
 import io
 import subprocess
 import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
 from textwrap import dedent
+from unittest.mock import patch
 
 import duckdb
 import polars as pl
 import pytest
 
 import oncoreg
+from oncoreg.cli import main
 from published import Published
 
 COMMAND = Path(sys.executable).with_name("oncoreg")
 FIVE_YEAR_GROUPS = range(0, 90, 5)
+_PEOPLED = {}
 
 
 class Workspace:
@@ -38,9 +42,16 @@ class Workspace:
         return oncoreg.load(kind, *files, db=self.db, **options)
 
     def people(self, each=1000, years=(2000,), sexes=("male",), ages=FIVE_YEAR_GROUPS, regions=None, **options):
-        """Loads a population of the same size in every cell."""
+        """Loads a population of the same size in every cell. Many tests start with the same, which is loaded once."""
         columns = {"sex": sexes, "year": years, "age": ages} | ({"region": regions} if regions else {})
-        return self.load("population", grid(**columns).with_columns(population=each), **options)
+        file, key = self.file(grid(**columns).with_columns(population=each)), repr((columns, each, options))
+        if self.db.exists():
+            self.load("population", file, **options)
+        elif key in _PEOPLED:
+            self.db.write_bytes(_PEOPLED[key])
+        else:
+            self.load("population", file, **options)
+            _PEOPLED[key] = self.db.read_bytes()
 
     def analyse(self, method="rates", **options):
         return oncoreg.run(method, db=self.db, **options)
@@ -65,11 +76,13 @@ class Workspace:
                 f"SELECT {columns} FROM {table} WHERE replaced_by IS NULL ORDER BY file_id, row_id"
             ).fetchall()
 
-    def command(self, *words, fails=False):
-        """Runs the installed command."""
-        done = subprocess.run(
-            [COMMAND, *map(str, words)], cwd=self.folder, capture_output=True, encoding="utf-8", check=False
-        )
+    def command(self, *words, fails=False, apart=False):
+        """Runs the command line. Only `apart` does it get a process of its own, whose imports take seconds."""
+        words = [str(word) for word in words]
+        with chdir(self.folder):
+            done = (
+                subprocess.run([COMMAND, *words], capture_output=True, encoding="utf-8") if apart else _in_here(words)
+            )
         assert (done.returncode != 0) == fails, done.stderr
         assert "Traceback" not in done.stderr
         assert "Warning" not in done.stderr
@@ -77,6 +90,13 @@ class Workspace:
 
     def csv(self, *words):
         return pl.read_csv(io.StringIO(self.command("run", *words, "--format", "csv").stdout), infer_schema_length=None)
+
+
+def _in_here(words):
+    out, err = io.StringIO(), io.StringIO()
+    with patch("sys.argv", ["", *words]), redirect_stdout(out), redirect_stderr(err), pytest.raises(SystemExit) as end:
+        main()
+    return subprocess.CompletedProcess(words, end.value.code, out.getvalue(), err.getvalue())
 
 
 def grid(**columns):

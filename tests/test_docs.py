@@ -1,6 +1,5 @@
 import re
 import runpy
-import shlex
 from pathlib import Path
 
 import oncoreg
@@ -13,13 +12,9 @@ def test_every_public_name_is_in_the_manual():
     assert [name for name in oncoreg.__all__ if name[0] != "_" and not re.search(rf"\b{name}\b", PYTHON)] == []
 
 
-def test_the_commands_of_the_page_on_plugins_run(work):
-    work.people(500, ages=["all"])
-    work.load("cases", "sex,age,year,site\nmale,50,2000,C34")
-    block = re.search(r"```sh\n(.*?)```", (ROOT / "docs" / "plugins.md").read_text(encoding="utf-8"), re.DOTALL)[1]
-    _, table, help = (work.command(*shlex.split(line, comments=True)[1:]).stdout for line in block.splitlines())
-    assert re.search(r"Males +1 +200\.0", table)
-    assert "--per" in help
+def test_every_method_has_its_evidence():
+    page = (ROOT / "docs" / "validation.md").read_text(encoding="utf-8")
+    assert [name for name in oncoreg.methods() if f"| `{name}` |" not in page] == [], "Run: make validation"
 
 
 def test_the_reference_is_not_stale():

@@ -4,6 +4,8 @@ from pytest import approx
 
 from helpers import column, refused
 
+MODELS = ["sart", "ols", "wls", "poisson"]
+
 
 def load_rates(work, rates, years=None):
     """One age group of a million, so that a count is ten times the rate."""
@@ -35,23 +37,23 @@ def test_the_log_link_takes_a_year_of_zero(work):
     assert "no events" in row["note"]
 
 
-@pytest.mark.parametrize("model", ["sart", "ols", "wls", "poisson"])
 @pytest.mark.parametrize(
     ("rates", "reason"), [([0, 0, 0], "No events"), ([1, 2], "at least 3 years"), ([0, 0, 0, 4], "no finite trend")]
 )
-def test_a_series_without_a_trend_keeps_its_row(work, model, rates, reason):
+def test_a_series_without_a_trend_keeps_its_row(work, rates, reason):
     load_rates(work, rates)
-    row = work.one("eapc", model=model)
-    assert (row["count"], row["eapc"]) == (10 * sum(rates), None)
-    assert reason in row["note"]
+    for model in MODELS:
+        row = work.one("eapc", model=model)
+        assert (row["count"], row["eapc"]) == (10 * sum(rates), None), model
+        assert reason in row["note"], model
 
 
-@pytest.mark.parametrize("model", ["sart", "ols", "wls", "poisson"])
-def test_doubling_every_five_years_from_periods(work, model):
+def test_doubling_every_five_years_from_periods(work):
     load_rates(work, [10, 20, 40], years=["1990-1994", "1995-1999", "2000-2004"])
-    analysis = work.analyse("eapc", model=model)
-    assert analysis.table["eapc"][0] == approx(100 * (2**0.2 - 1))
-    assert analysis.tables["series"]["fitted"].to_list() == approx([10, 20, 40])
+    for model in MODELS:
+        analysis = work.analyse("eapc", model=model)
+        assert analysis.table["eapc"][0] == approx(100 * (2**0.2 - 1)), model
+        assert analysis.tables["series"]["fitted"].to_list() == approx([10, 20, 40]), model
 
 
 @pytest.mark.parametrize("model", ["sart", "ols"])

@@ -8,6 +8,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
+from evidence import SIMULATED
 from oncoreg_methods.prevalence import cells, curves
 from oncoreg_methods.prevalence.cells import Incidence
 from oncoreg_methods.prevalence.options import VARIANTS, SimulatorOptions
@@ -94,6 +95,8 @@ def test_the_default_limits_cover_another_region():
     default, fixed = np.mean(hits, axis=0)
     assert 0.92 <= default <= 0.98
     assert fixed < 0.9
+    figures = f"The limits cover {default:.1%} of {len(hits)}, and {fixed:.1%} with `--vary none`"
+    SIMULATED.found("prevalence-simulation", "Another region with the same survival", figures)
 
 
 @pytest.mark.parametrize("name", ["weibull", "loglogistic-graphical", "mirror", "empirical"])

@@ -4,6 +4,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
+from evidence import BY_HAND
 from helpers import Workspace, column, grid, refused
 
 P1 = [(0, 0, 0, 0, 0), (30, 24, 20, 15, 12), (50, 52, 49, 52, 50), (60, 72, 85, 100, 118)]
@@ -111,10 +112,22 @@ def test_ages_that_were_not_projected_are_not_zero(store):
 def test_the_backtest_by_hand(store):
     tables = store.analyse("projection-backtest", sites="Liver", by="none", hold_back=2, models="auto").tables
     auto, naive = tables["scores"].to_dicts()
-    assert (auto["observed"], auto["predicted"], auto["coverage"]) == approx((240, 240, 100))
+    BY_HAND.agrees(
+        "projection-backtest",
+        "Error, bias and coverage",
+        (auto["observed"], auto["predicted"], auto["coverage"]),
+        (240, 240, 100),
+    )
     # The naive forecast is (10 + 20 + 40) / 3 a year, against 80 and 160.
-    assert naive["error"] == approx(100 * (1 - 70 / 3 * (1 / 80 + 1 / 160) / 2))
-    assert (naive["bias"], naive["coverage"]) == approx((100 * (140 / 3 / 240 - 1), 0))
+    BY_HAND.agrees(
+        "projection-backtest", "Error, bias and coverage", naive["error"], 100 * (1 - 70 / 3 * (1 / 80 + 1 / 160) / 2)
+    )
+    BY_HAND.agrees(
+        "projection-backtest",
+        "Error, bias and coverage",
+        (naive["bias"], naive["coverage"]),
+        (100 * (140 / 3 / 240 - 1), 0),
+    )
     assert tables["overall"]["error"].to_list() == approx([0, naive["error"]], abs=1e-6)
 
 

@@ -5,6 +5,7 @@ import pytest
 import statsmodels.api as sm
 from pytest import approx
 
+from evidence import SIMULATED
 from oncoreg_methods.common import glm
 from oncoreg_methods.projection import nordpred, sart
 from oncoreg_methods.projection.forecast import History
@@ -108,6 +109,7 @@ def test_limits_cover_when_the_model_is_true(model):
         forecast = sart.forecast(base, sart.candidate(base, model), np.array([14.0]))
         hits.append(covered(forecast, np.full((18, 1), 1e5), counts[:, -1].sum()))
     assert 0.93 <= np.mean(hits) <= 0.97
+    SIMULATED.found("projection", f"`{model}`, 18 ages × 10 years", f"The limits cover {np.mean(hits):.1%} of 1,200")
 
 
 def test_nordpred_limits_cover_when_its_model_is_true():
@@ -118,6 +120,7 @@ def test_nordpred_limits_cover_when_its_model_is_true():
         forecast, _ = nordpred.project(history(counts[:, :4], first_age=55, width=5), settings)
         hits.append(covered(forecast.at(slice(1)), np.full((7, 1), 1e5), counts[:, 4].sum()))
     assert 0.93 <= np.mean(hits) <= 0.97
+    SIMULATED.found("projection", "`nordpred`, the first period", f"The limits cover {np.mean(hits):.1%} of 1,200")
 
 
 def test_nordpred_carries_rates_forward_where_a_cohort_is_empty():

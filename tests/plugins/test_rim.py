@@ -74,7 +74,7 @@ def test_estimates_are_a_target_for_prevalence(store, work):
     row = work.one(
         "prevalence-simulation", source=estimated, parameters="immortal", simulator="exponential", index_date=2018
     )
-    assert row["expected"] == approx(5 * 2 * 1836)
+    assert row["closed_form"] == approx(5 * 2 * 1836)
 
 
 def test_deaths_are_redistributed_and_apportioned(store, work):

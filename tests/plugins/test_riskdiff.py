@@ -2,6 +2,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
+from evidence import BY_HAND
 from helpers import Workspace, column, grid, refused
 
 PARTS = ("change", "risk", "size", "ageing")
@@ -29,8 +30,8 @@ def store(tmp_path_factory):
 
 def test_the_parts_by_hand(store):
     row = store.csv("riskdiff", "--reference-years", "2000", "--years", "2003", "--sites", "Lung").row(0, named=True)
-    assert [row[name] for name in PARTS] == approx(YEARLY)
-    assert row["risk_percent"] == approx(90)
+    BY_HAND.agrees("riskdiff", "The change and its parts", [row[name] for name in PARTS], YEARLY)
+    BY_HAND.agrees("riskdiff", "The change and its parts", row["risk_percent"], 90)
 
 
 def test_equal_periods_are_totals_and_unequal_ones_yearly_means(store):

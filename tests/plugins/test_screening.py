@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
+from evidence import BY_HAND
 from helpers import Workspace, column, grid, refused
 
 SIZE = 20_000
@@ -107,7 +108,13 @@ def test_duffy_s_grid_needs_no_store(work):
     words = ["--symptomatic-fatality", 0.35, "--screen-fatality", 0.17, "--screen-share", 0.4]
     table = work.csv("length-bias", *words, "--ordinary-shares", "0.5,0.9,1", "--slow-ratios", "0.1,0.5,1")
     risks = column(table, "relative_risk", "q", "h")
-    assert [risks[0.5, 0.5], risks[1, 0.5], risks[0.5, 1]] == approx([0.5869, 0.4857, 0.4857], abs=5e-5)
+    BY_HAND.agrees(
+        "length-bias",
+        "Duffy's grid, to four decimals",
+        [risks[0.5, 0.5], risks[1, 0.5], risks[0.5, 1]],
+        [0.5869, 0.4857, 0.4857],
+        abs=5e-5,
+    )
     assert column(table, "note", "q", "h")[0.9, 0.1].startswith("Infeasible")
 
 

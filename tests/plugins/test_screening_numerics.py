@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 from scipy.stats import fisher_exact
 
+from evidence import BY_HAND
 from oncoreg_methods.screening import corrections, majorant, sizes, walter_stitt
 from oncoreg_methods.screening.corrections import Correction
 from oncoreg_methods.screening.description import fisher_p
@@ -69,16 +70,28 @@ def test_walter_stitt_covers_on_single_cases():
 
 def test_duffy():
     patients = Patients.of(np.array([5.0, 5.0]), np.array([True, False]))
-    assert 5 - corrections.duffy_times(patients, 0.25).exit == approx([1.9922, 2.8540], abs=5e-5)
+    BY_HAND.agrees(
+        "lead-time",
+        "Duffy's expected lead times, to four decimals",
+        5 - corrections.duffy_times(patients, 0.25).exit,
+        [1.9922, 2.854],
+        abs=5e-5,
+    )
 
 
 def test_zelen():
     constant = sizes.at_age(100, np.ones_like, 4, 2)
     for found in (constant, sizes.steady_state(4, 2)):
-        assert (found["lead_time"], found["sojourn"]) == approx((3, 6), abs=5e-4)
+        BY_HAND.agrees("length-bias", "Zelen's mean times", (found["lead_time"], found["sojourn"]), (3, 6), abs=5e-4)
     assert constant["preclinical"] == approx(4)  # onset times the mean sojourn, so each density adds up to 1
     growing = sizes.at_age(60, lambda age: np.exp(0.05 * age), 4, 1)
-    assert (growing["lead_time"], growing["since_onset"], growing["sojourn"]) == approx((4, 3.333, 7.333), abs=5e-4)
+    BY_HAND.agrees(
+        "length-bias",
+        "Zelen's mean times",
+        (growing["lead_time"], growing["since_onset"], growing["sojourn"]),
+        (4, 3.333, 7.333),
+        abs=5e-4,
+    )
 
 
 @pytest.mark.parametrize(("interval", "share"), [(1, 0.8240), (2, 0.6957)])

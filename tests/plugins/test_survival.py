@@ -37,7 +37,7 @@ def store(tmp_path_factory):
 
 def test_the_table_says_who_was_left_out(store):
     analysis = store.analyse("survival", sites="Colon", by="none", **KM)
-    assert column(analysis.tables["patients"], "cases", "reason") == {
+    assert column(analysis.tables["patients"], "count", "reason") == {
         "Death certificate or autopsy only": 1,
         "A later tumour of a patient in the row": 1,
         "No vital status": 1,

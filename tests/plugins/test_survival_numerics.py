@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from evidence import SIMULATED
 from helpers import grid
 from oncoreg_methods.survival import competing, continuous, distributions, excess, intervals, likelihood
 from oncoreg_methods.survival.continuous import Reading
@@ -70,7 +71,10 @@ def test_pohar_perme_is_unbiased_and_covers(table, approach):
         rows.append([curve.survival[0], *(end[0] for end in curve.limits(1.959964, "log", False))])
     estimates, lower, upper = np.array(rows).T
     assert abs(estimates.mean() - TRUTH) < 3 * estimates.std() / len(rows) ** 0.5
-    assert 0.93 <= np.mean((lower < TRUTH) & (upper > TRUTH)) <= 0.97
+    covered = np.mean((lower < TRUTH) & (upper > TRUTH))
+    assert 0.93 <= covered <= 0.97
+    figures = f"Bias {estimates.mean() - TRUTH:.4f}. The limits cover {covered:.1%} of {len(rows)}"
+    SIMULATED.found("survival", f"Pohar Perme at five years: {approach}", figures)
 
 
 def test_ederer2_is_biased_where_pohar_perme_is_not(table):

@@ -5,10 +5,14 @@ import polars as pl
 import pytest
 from pytest import approx
 
+from evidence import Source
 from helpers import Workspace, column
 from oncoreg_methods.prevalence import scores
 from oncoreg_methods.survival import continuous, likelihood
 from oncoreg_methods.survival.patients import Patients
+
+DERIVED = Source("Another computation from the parameters of Cayssials da Cunha 2015")
+THESIS = Source("Cayssials da Cunha 2015")
 
 FITS = [f"{name}_{fit}" for name in ("exponential", "weibull", "loglogistic") for fit in ("ml", "ols")]
 BANDS = pl.col("age_group") != "total"
@@ -77,7 +81,13 @@ def test_patients_with_the_printed_windows_give_the_five_year_table(printed, sto
     own = pl.concat([tables["windows"].drop("window"), tables["prevalence"]])
     expected = table.sort("table", maintain_order=True)
     assert own["prevalent"].to_list() == expected["cases"].to_list()
-    assert own["proportion"].to_list() == approx(expected["rate"].to_list(), abs=0.006)
+    THESIS.agrees(
+        "prevalence",
+        "Proportions by age and window, printed to two decimals",
+        own["proportion"].to_list(),
+        expected["rate"].to_list(),
+        abs=0.006,
+    )
     row = work.one("prevalence")
     assert (row["prevalent"], row["proportion"]) == approx((239, 37.74), abs=0.006)
 
@@ -90,7 +100,13 @@ def test_the_closed_form_of_2003(store, printed, fit, total, median):
     assert bands.sum() == approx(total, abs=0.01)
     assert bands.sum() == approx(median, abs=1.5)
     medians = printed("simulated_prevalence_2003").filter(BANDS, method=fit)["cases_median"]
-    assert bands.to_list() == approx(medians.to_list(), abs=1)
+    THESIS.agrees(
+        "prevalence-simulation",
+        "The closed form against its simulated medians, in whole cases",
+        bands.to_list(),
+        medians.to_list(),
+        abs=1,
+    )
 
 
 @pytest.mark.parametrize(("region", "spread"), [("catalonia", "uniform"), ("girona_tarragona", "midpoint")])
@@ -98,7 +114,13 @@ def test_the_closed_form_of_2003(store, printed, fit, total, median):
 def test_the_derived_means_and_deviations(store, printed, fit, region, spread):
     expected = printed("expected_prevalence_derived").filter(BANDS, region=region, method=fit, age_rule=spread)
     own = simulated(store, fit, region, age_spread=spread, replicates=0)
-    assert own.select("mean", "sd").to_numpy() == approx(expected.select("mean", "sd").to_numpy(), abs=0.0001)
+    DERIVED.agrees(
+        "prevalence-simulation",
+        "Means and deviations by age",
+        own.select("mean", "sd").to_numpy(),
+        expected.select("mean", "sd").to_numpy(),
+        abs=0.0001,
+    )
 
 
 @pytest.mark.parametrize("fit", FITS)
@@ -118,7 +140,13 @@ def test_the_parametric_discrepancy_ratios(store, printed, fit):
     )
     own = column(rows.group_by("year").agg(ratio=scores.thesis_discrepancy()), "ratio", "year")
     expected = printed("discrepancy_ratio").filter(pl.col("year") != "total", method=fit).cast({"year": int})
-    assert own == approx(column(expected, "mean_discrepancy_ratio", "year"), abs=0.05)
+    THESIS.agrees(
+        "prevalence-validation",
+        "Discrepancy ratios of the parametric simulators",
+        own,
+        column(expected, "mean_discrepancy_ratio", "year"),
+        abs=0.05,
+    )
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,11 @@
 
 import polars as pl
 import pytest
-from pytest import approx
 
+from evidence import Source
 from helpers import Workspace
+
+R = Source("R's epitools, lm and glm, on Danish testis cancer")
 
 
 @pytest.fixture(scope="module")
@@ -26,17 +28,21 @@ def test_rates_and_limits(denmark, data):
     tiwari = denmark.csv("rates", "--by", "year", "--interval", "tiwari")
     rates = rates.with_columns(asr_upper_tiwari=tiwari["asr_upper"])
     for name in expected.columns:
-        assert rates[name].to_list() == approx(expected[name].to_list(), rel=1e-6), name
+        R.agrees(
+            "rates", "Counts, rates, gamma and Tiwari limits", rates[name].to_list(), expected[name].to_list(), rel=1e-6
+        )
 
 
 @pytest.mark.parametrize(("model", "quantile"), [("ols", "t"), ("wls", "t"), ("sart", "z"), ("poisson", "z")])
 def test_annual_change(denmark, data, model, quantile):
     expected = pl.read_csv(data / "expected-eapc.csv").filter(model=model).drop("model")
     trend = denmark.csv("eapc", "--years", "1977-1996", "--model", model, "--quantile", quantile)
-    assert trend.select(expected.columns).row(0) == approx(expected.row(0), rel=1e-4)
+    R.agrees(
+        "eapc", "The four models, with limits and p", trend.select(expected.columns).row(0), expected.row(0), rel=1e-4
+    )
 
 
 def test_standardised_ratio(denmark, data):
     expected = pl.read_csv(data / "expected-simr.csv")
     ratio = denmark.csv("simr", "--years", "1992-1996", "--reference-years", "1987-1991")
-    assert ratio.select(expected.columns).row(0) == approx(expected.row(0), rel=1e-6)
+    R.agrees("simr", "The ratio and its limits", ratio.select(expected.columns).row(0), expected.row(0), rel=1e-6)

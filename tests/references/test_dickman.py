@@ -4,9 +4,11 @@ from pathlib import Path
 
 import polars as pl
 import pytest
-from pytest import approx
 
+from evidence import Source
 from helpers import Workspace
+
+STATA_TABLES = Source("Stata, on Dickman's colon cancer and melanoma")
 
 MAPPING = Path(__file__).parents[2] / "examples" / "mappings" / "dickman.toml"
 STATA = {"age_rule": "start", "days_per_year": 365.24}
@@ -54,7 +56,13 @@ def stores(data, tmp_path_factory):
 def test_life_tables_agree_to_the_digits_printed(stores, data, file, options, columns):
     printed = pl.read_csv(data / "expected" / f"{file}.csv")
     table = stores[file.split("_")[0]].run("survival", **options).drop_nulls("survival")
-    assert table.select(*columns).to_numpy() == approx(printed.select(*columns.values()).to_numpy(), abs=0.00006)
+    STATA_TABLES.agrees(
+        "survival",
+        "strs and stnet: every estimator, standardised too, printed to four decimals",
+        table.select(*columns).to_numpy(),
+        printed.select(*columns.values()).to_numpy(),
+        abs=0.00006,
+    )
 
 
 def test_each_interval_through_the_command(stores, data):
@@ -62,7 +70,7 @@ def test_each_interval_through_the_command(stores, data):
     words = ["--estimator", "ederer2", "--step", 1, "--age-rule", "start", "--calendar-rule", "year", "--times", 10]
     table = stores["colon"].csv("survival", *words, "--where", "stage=1", "--by", "sex", "--table", "intervals")
     own = table.select("at_risk", "deaths", "withdrawn", "chance", "expected")
-    assert own.to_numpy() == approx(printed.to_numpy(), abs=0.00006)
+    STATA_TABLES.agrees("survival", "strs: each interval", own.to_numpy(), printed.to_numpy(), abs=0.00006)
 
 
 @pytest.mark.parametrize(
@@ -77,4 +85,10 @@ def test_each_interval_through_the_command(stores, data):
 def test_stpp(stores, data, rows, options, tolerance):
     printed = pl.read_csv(data / "expected" / "colon_all_stpp.csv")[rows].select("net_survival", "lower", "upper")
     table = stores["colon"].run("survival", times="1,5,10", **STATA, **options).select("survival", "lower", "upper")
-    assert table.to_numpy() == approx(printed.to_numpy(), abs=tolerance)
+    STATA_TABLES.agrees(
+        "survival",
+        f"stpp{', traditional standardisation' * ('interval' in options)}",
+        table.to_numpy(),
+        printed.to_numpy(),
+        abs=tolerance,
+    )

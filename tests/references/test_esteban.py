@@ -7,8 +7,11 @@ import polars as pl
 import pytest
 from pytest import approx
 
+from evidence import Source
 from helpers import column, grid
 from oncoreg_methods.trends.slopes import Slope
+
+THESIS = Source("Esteban Etchamendi 2010")
 
 ROUNDING = 0.00501
 
@@ -34,8 +37,12 @@ def test_rates_from_the_printed_cells(work, thesis, sex, site, year, table):
     expected = printed.select("n", "crude_rate", "asr", "tr_35_64", "cumr_0_74").row(0)
     for standard in ("segi", "W"):
         rates = work.csv("rates", "--standard", standard)
-        assert rates.select("count", "crude", "asr", "truncated", "cumulative_rate").row(0) == approx(
-            expected, abs=ROUNDING
+        THESIS.agrees(
+            "rates",
+            "Rates and shares, printed to two decimals",
+            rates.select("count", "crude", "asr", "truncated", "cumulative_rate").row(0),
+            expected,
+            abs=ROUNDING,
         )
 
 
@@ -54,7 +61,13 @@ def test_all_49_crude_rates(work, thesis):
     ours = column(work.csv("rates", "--source", "deaths", "--by", "sex,year,site"), "crude", "sex", "year", "site")
     keys = [("male" if sex == 1 else "female", year, site) for sex, site, year, _ in counts.rows()]
     assert len(keys) == 49
-    assert [ours[key] for key in keys] == approx(printed["crude_rate"].to_list(), abs=ROUNDING)
+    THESIS.agrees(
+        "rates",
+        "Rates and shares, printed to two decimals",
+        [ours[key] for key in keys],
+        printed["crude_rate"].to_list(),
+        abs=ROUNDING,
+    )
 
 
 def test_all_417_percentages(work, thesis):
@@ -64,7 +77,13 @@ def test_all_417_percentages(work, thesis):
     shares = shares.with_columns(pl.col("sex").replace_strict({"male": 1, "female": 2}))
     both = printed.drop_nulls("percent").join(shares, on=["region", "sex", "site"])
     assert both.height == 417
-    assert both["share"].to_list() == approx(both["percent"].to_list(), abs=ROUNDING)
+    THESIS.agrees(
+        "rates",
+        "Rates and shares, printed to two decimals",
+        both["share"].to_list(),
+        both["percent"].to_list(),
+        abs=ROUNDING,
+    )
     assert shares.filter(site="all")["share"].count() == 0
 
 
@@ -77,7 +96,13 @@ def test_the_15_percentages_by_origin_with_rows_for_both_sexes(work, thesis):
     both = printed.join(shares, left_on=["sex", "origin"], right_on=["sex", "site"])
     assert both.height == 15
     assert both["count"].to_list() == both["n"].to_list()
-    assert both["share"].to_list() == approx(both["percent"].to_list(), abs=ROUNDING)
+    THESIS.agrees(
+        "rates",
+        "Rates and shares, printed to two decimals",
+        both["share"].to_list(),
+        both["percent"].to_list(),
+        abs=ROUNDING,
+    )
 
 
 @pytest.mark.parametrize("confidence", [0.95, 0.90])
@@ -93,7 +118,13 @@ def test_limits_of_all_142_ratios(work, thesis, confidence):
     both = printed.join(ours, on="site", suffix="_ours")
     assert both.height == printed.height
     for limit in ("lower", "upper"):
-        assert both[f"{limit}_ours"].to_list() == approx(both[limit].to_list(), abs=0.01)
+        THESIS.agrees(
+            "simr",
+            "Limits, from the printed count and ratio",
+            both[f"{limit}_ours"].to_list(),
+            both[limit].to_list(),
+            abs=0.01,
+        )
 
 
 def slope_of(row):

@@ -3,11 +3,14 @@
 import polars as pl
 import pytest
 
+from evidence import Source
 from oncoreg.registry.tumour_sites import SEPARATOR, TumourCatalogue
 from oncoreg.vocabulary.icd import normal_code, parse_codes
 from oncoreg.vocabulary.icdo import as_icd10
 from oncoreg.vocabulary.primaries import histology_groups
 from oncoreg.vocabulary.schemes import built_in_scheme
+
+IARC = Source("IARC's tables, on the cases of the R package Rcan")
 
 
 @pytest.fixture(scope="module")
@@ -57,8 +60,10 @@ def test_malignant_tumours_fall_in_iarcs_site_groups(tables, tumours):
         ours, theirs = as_icd10(normal_code(site), int(morphology), "3"), iarc(site[1:], morphology + "3", sex)
         if group_of(ours) != group_of(theirs):
             differing += [(site, morphology, ours, theirs)] * count
-    print(len(differing), "of", malignant["len"].sum(), "differ:", pl.Series(map(str, differing)).value_counts().rows())
-    assert len(differing) <= 0.005 * malignant["len"].sum()
+    every = malignant["len"].sum()
+    assert len(differing) <= 0.005 * every, set(differing)
+    same = f"{every - len(differing):,} of {every:,} malignant tumours in the same site of ci5"
+    IARC.found("load", "ICD-O-3 as ICD-10", same, "[Sites](sites.md#from-icd-o-3) lists the rest" * bool(differing))
 
 
 def test_childhood_groups_are_iarcs(tables, tumours):
@@ -76,9 +81,11 @@ def test_childhood_groups_are_iarcs(tables, tumours):
         (ours,) = TumourCatalogue([key], built_in_scheme("iccc3")).occurring
         if names.index(ours.name) + 1 != theirs:
             differing += [(site, morphology, ours.name.split()[0], theirs, is_child)] * count
-    print(len(differing), "differ:", pl.Series(map(str, differing)).value_counts().rows())
     assert not [tumour for tumour in differing if tumour[-1] and tumour[-2]]
     assert len(differing) <= 0.005 * tumours["len"].sum()
+    classed = sum(bool(tumour[-2]) for tumour in differing)
+    figures = f"{classed} differ. {len(differing) - classed} more get a group, which its table leaves out"
+    IARC.found("load", "The groups of ICCC-3", figures)
 
 
 def test_histology_groups_are_iarcs(tables):

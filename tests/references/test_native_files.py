@@ -8,7 +8,11 @@ import pytest
 from pytest import approx
 
 import oncoreg
+from evidence import Source
 from helpers import column
+
+CDC = Source("CDC WONDER")
+RCAN = Source("The R package Rcan, on CI5")
 
 MAPPINGS = Path(__file__).parents[2] / "examples" / "mappings"
 
@@ -46,7 +50,13 @@ def test_cdc_wonder_gives_the_published_adjusted_rates(work, native, shared):
         ("asr_lower", " Lower 95% Confidence Interval"),
         ("asr_upper", " Upper 95% Confidence Interval"),
     ):
-        assert rates[ours].to_list() == approx(published[f"Age-Adjusted Rate{theirs}"].to_list(), abs=0.0501)
+        CDC.agrees(
+            "rates",
+            "Adjusted rates with Tiwari limits, printed to one decimal",
+            rates[ours].to_list(),
+            published[f"Age-Adjusted Rate{theirs}"].to_list(),
+            abs=0.0501,
+        )
 
 
 def test_the_saved_mapping_for_cdc_wonder(work, native):
@@ -96,7 +106,13 @@ def test_ci5_against_rcans_rates_and_risks(work, native, shared):
     )
     for file, ours, theirs in (("asr", "asr", "asr"), ("cumrisk", "cumulative_risk", "cumrisk")):
         expected = pl.read_csv(shared / f"data/ci5-rcan/expected/{file}.csv")
-        assert column(rates, ours, "region") == approx(column(expected, theirs, "registry_label"), abs=0.00501)
+        RCAN.agrees(
+            "rates",
+            "Standardised rates and risks, printed to two decimals",
+            column(rates, ours, "region"),
+            column(expected, theirs, "registry_label"),
+            abs=0.00501,
+        )
 
 
 def test_ci5_trends_against_rcans_rates(work, native, shared):
@@ -105,7 +121,13 @@ def test_ci5_trends_against_rcans_rates(work, native, shared):
         "sex", "year", descending=[True, False]
     )
     rates = work.run(by="sex,year", regions="Colombia, Cali")
-    assert rates["asr"].to_list() == approx(expected["asr"].to_list(), abs=0.00501)
+    RCAN.agrees(
+        "rates",
+        "Standardised rates and risks, printed to two decimals",
+        rates["asr"].to_list(),
+        expected["asr"].to_list(),
+        abs=0.00501,
+    )
 
 
 @pytest.mark.parametrize(("name", "patients"), [("colon", 15_564), ("melanoma", 7775)])

@@ -5,7 +5,10 @@ import polars as pl
 import pytest
 from pytest import approx
 
+from evidence import Source
 from helpers import Workspace, column
+
+NCI = Source("NCI's Joinpoint program, 4.5 and 4.9")
 
 SETS = {
     "states": ("us-states-v4.9/drug_deaths_1999_2019", ["state"], "adj_rate", "adj_rate_se", 50),
@@ -42,7 +45,13 @@ def test_joinpoints_changes_and_limits_for_the_published_number(nci, name):
         published, own = exported(nci, name, ending), pl.concat(fit[table] for fit in fits)
         both = published.join(own, left_on=[*by, *keys], right_on=[*by, "joinpoints", "start", "end"])
         assert (both.height, both.n_unique(by)) == (published.height, SETS[name][4])
-        assert both.select(ending, "lower", "upper").to_numpy() == approx(both.select(values).to_numpy(), abs=0.00051)
+        NCI.agrees(
+            "joinpoint",
+            "APC and AAPC with limits, between the same joinpoints",
+            both.select(ending, "lower", "upper").to_numpy(),
+            both.select(values).to_numpy(),
+            abs=0.00051,
+        )
 
 
 @pytest.mark.parametrize(("name", "agreeing"), [("states", 50), ("opioids", 26)])
@@ -50,7 +59,10 @@ def test_permutation_tests_choose_as_nci_does_but_for_chance(nci, name, agreeing
     by, own = SETS[name][1], tables(nci, name)
     published = column(exported(nci, name, "aapc"), "Joinpoint Model", *by)
     chosen = column(own["aapc"], "joinpoints", *by)
-    assert sum(chosen[key] == number for key, number in published.items()) >= agreeing
+    same = sum(chosen[key] == number for key, number in published.items())
+    assert same >= agreeing
+    tipped = "A p near its level can fall on either side of it, by the seed" * (same < len(published))
+    NCI.found("joinpoint", f"The number of joinpoints, by permutation: {name}", f"{same} of {len(published)}", tipped)
     keys = ["Null Hypothesis", "Alt Hypothesis"]
     both = exported(nci, name, "modelselection").join(
         own["tests"], left_on=by + keys, right_on=[*by, "null", "alternative"]
@@ -66,5 +78,11 @@ def test_the_sample_through_the_command(nci):
     published = pl.read_csv(nci.data / "sample" / "expected_apc.csv").sort("sex", "start")
     own = nci.csv("joinpoint", "--rates", "sample").sort("sex", "start")
     assert own.select("sex", "start", "end").equals(published.select("sex", "start", "end"))
-    assert own["apc"].to_list() == approx(published["apc"].to_list(), abs=0.005)
+    NCI.agrees(
+        "joinpoint",
+        "The APCs of its sample, printed to two decimals",
+        own["apc"].to_list(),
+        published["apc"].to_list(),
+        abs=0.005,
+    )
     assert (own["p"] < 0.05).to_list() == (published["significant"] == 1).to_list()

@@ -4,7 +4,10 @@ import polars as pl
 import pytest
 from pytest import approx
 
+from evidence import Source
 from helpers import Workspace
+
+NORDCAN = Source("NORDCAN's results for melanoma")
 
 ROUNDING = 0.0000501
 
@@ -27,4 +30,10 @@ def test_published_results(nordic, shared, measure, source, standard, asr):
     assert rates["count"].to_list() == published["total"].to_list()
     assert rates["person_years"].to_list() == approx(published["total_pop"].to_list(), rel=1e-12)
     for ours, theirs in (("crude", "crude_rate"), ("asr", asr), ("cumulative_risk", "cum_risk_74")):
-        assert rates[ours].to_list() == approx(published[theirs].to_list(), abs=ROUNDING), ours
+        NORDCAN.agrees(
+            "rates",
+            "Crude rates, three standards and cumulative risks",
+            rates[ours].to_list(),
+            published[theirs].to_list(),
+            abs=ROUNDING,
+        )

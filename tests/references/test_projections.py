@@ -4,8 +4,12 @@ import polars as pl
 import pytest
 from pytest import approx
 
+from evidence import Source
 from helpers import Workspace, column, grid
 from oncoreg_methods.projection import sart
+
+NORDPRED = Source("The R package nordpred 1.1")
+THESIS = Source("Esteban Etchamendi 2010")
 
 NAMES = {
     "nb_drift": "negbin-drift",
@@ -34,6 +38,7 @@ def test_the_rule_picks_the_49_published_models(shared):
         own = fits.filter(sex=row["sex"], site=row["site"]).select("model", "aic", "gof_p")
         chosen, step = sart.choose([sart.Candidate(*own.filter(model=name).row(0)) for name in sart.MODELS])
         assert (chosen.model, step) == (NAMES[row["model"]], row["selection"])
+    THESIS.found("projection", "The choice of model, from the printed AIC and p", f"All {published.height} agree")
 
 
 def test_p3_applies_the_rates_of_catalonia_to_a_county(shared, work):
@@ -80,7 +85,13 @@ def test_nordpred(norway, expected, setting):
     options, *choices = SETTINGS[setting]
     tables = norway.analyse("projection", model="nordpred", by="year,age", **options).tables
     published = column(expected.filter(setting=setting), "cases", "period", "age_group")
-    assert column(tables["projection"], "predicted", "year", "age") == approx(published, abs=0.01)
+    NORDPRED.agrees(
+        "projection",
+        "Counts by age and period, in five settings",
+        column(tables["projection"], "predicted", "year", "age"),
+        published,
+        abs=0.01,
+    )
     assert tables["models"].select("base_periods", "p", "slope_p").row(0) == approx(tuple(choices), abs=1e-4)
 
 
@@ -110,4 +121,4 @@ def test_interpolated_rates_pass_through_the_middle_of_each_period(norway):
 def test_nordpred_gives_the_package_s_standardised_rates(norway, shared):
     published = pl.read_csv(shared / "data/nordpred-norway/expected/asr_world.csv").filter(run="power5_auto")
     table = norway.run("projection", model="nordpred", target_years="1958-2022", **FROM_20)
-    assert table["asr"].to_list() == approx(published[:, -1].to_list(), abs=0.001)
+    NORDPRED.agrees("projection", "Standardised rates", table["asr"].to_list(), published[:, -1].to_list(), abs=0.001)

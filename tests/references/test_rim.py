@@ -7,8 +7,12 @@ import polars as pl
 import pytest
 from pytest import approx
 
+from evidence import Source
 from helpers import Workspace, column
 from oncoreg_methods.rim import hierarchy, smoothing
+
+RECOMPUTED = Source("Another computation of Redondo's design, on Tarragona")
+JAGS = Source("JAGS")
 
 FEW_DEATHS = ["testis", "thyroid"]
 ENGLAND = Path(__file__).parents[2] / "examples" / "mappings" / "england-lung.toml"
@@ -35,14 +39,26 @@ def overall(work, **options):
     return {row["estimator"]: row for row in work.analyse("rim-backtest", **options).tables["overall"].to_dicts()}
 
 
+def note(data, auto, baseline, forecasts, shortfall=""):
+    figures = (
+        f"Error {auto['error']:.1f}% (baseline {baseline['error']:.1f}%) in {forecasts:.0f} forecasts. "
+        f"The limits cover {auto['coverage']:.0f}%, and their width is {auto['width']:.0f}%"
+    )
+    Source(data).found("rim", f"Back-test of `{auto['estimator'] or 'auto'}`", figures, shortfall)
+
+
 def test_the_600_estimates_through_the_command(tarragona):
     words = ["--estimators", "c1,c3,c5,linear,quadratic", "--slope", "recent", "--point", "plug-in"]
     own = tarragona.csv("rim-backtest", "--sites", tarragona.sites, "--target-years", "2002-2011", *words)
     names = pl.col("scenario").replace({"L": "linear", "Q": "quadratic"}).str.to_lowercase()
     both = tarragona.expected.with_columns(estimator=names).join(own, on=["sex", "site", "year", "estimator"])
     assert both.height == 600
-    assert both.select("predicted", "deaths", "observed_right").to_numpy() == approx(
-        both.select("expected", "projected_deaths", "observed").to_numpy(), rel=0.001
+    RECOMPUTED.agrees(
+        "rim",
+        "Estimates, projected deaths and counts, by five scenarios",
+        both.select("predicted", "deaths", "observed_right").to_numpy(),
+        both.select("expected", "projected_deaths", "observed").to_numpy(),
+        rel=0.001,
     )
 
 
@@ -72,6 +88,8 @@ def test_auto_beats_the_baseline_in_tarragona(tarragona):
     assert auto["error"] <= 14.5
     assert 90 <= auto["coverage"] <= 99
     assert auto["width"] <= 70
+    chosen_here = "It was chosen among 14 variations on these data and simulations, so this is optimistic"
+    note("Tarragona, 12 sex-sites, 2002-2011", auto, scores["baseline"], auto["forecasts"], chosen_here)
 
 
 def test_sites_with_few_deaths(tarragona):
@@ -103,8 +121,12 @@ def test_auto_in_scotland(shared, work):
     auto, baseline = (rows.filter(estimator=name).mean().row(0, named=True) for name in ("auto", "baseline"))
     assert (len(common), baseline["error"]) == (65, approx(11.7, abs=0.05))
     assert auto["error"] < baseline["error"]
-    assert auto["error"] == approx(10.05, abs=0.01)  # as the manual states. The aim, 15% below the baseline, is missed
+    assert auto["error"] == approx(10.05, abs=0.01)  # as the manual states
     assert 90 <= auto["coverage"] <= 99
+    gain = 1 - auto["error"] / baseline["error"]
+    missed = f"The aim is 15% below the baseline, and it is {gain:.0%}" * (gain < 0.15)
+    data = "Scotland, sex-sites with 40 cases and 20 deaths a year, 2015-2019"
+    note(data, auto, baseline, len(common) * 5, missed)
 
 
 def test_auto_for_nordic_melanoma(shared, work):
@@ -113,7 +135,9 @@ def test_auto_for_nordic_melanoma(shared, work):
     scores = overall(work, by="region,sex", estimators="auto", target_years="2005-2019")
     assert (scores["auto"]["forecasts"], scores["baseline"]["error"]) == (150, approx(24.9, abs=0.05))
     assert scores["auto"]["error"] <= 0.85 * scores["baseline"]["error"]
-    assert scores["auto"]["coverage"] == approx(87, abs=1)  # as the manual states. The aim, 90%, is missed
+    assert scores["auto"]["coverage"] == approx(87, abs=1)  # as the manual states
+    missed = "The aim is a coverage of 90%. It damps this steady rise too much" * (scores["auto"]["coverage"] < 90)
+    note("Melanoma in five Nordic countries, 2005-2019", scores["auto"], scores["baseline"], 150, missed)
 
 
 def test_england_with_a_third_of_the_areas_hidden(shared, work):
@@ -126,6 +150,7 @@ def test_england_with_a_third_of_the_areas_hidden(shared, work):
         assert scores[name]["forecasts"] == 106 * 5
         assert 90 <= scores[name]["coverage"] <= 99
         assert scores[name]["error"] < scores["baseline"]["error"]
+        note("England, lung in men, a third of 106 areas hidden, 2015-2019", scores[name], scores["baseline"], 106 * 5)
 
 
 def test_the_hierarchical_fit_against_jags():
@@ -135,8 +160,15 @@ def test_the_hierarchical_fit_against_jags():
     draws = np.column_stack(
         hierarchy.fit(design, area.astype(int) - 1, cases, deaths).draws(50_000, np.random.default_rng(1))
     )
-    assert (abs(draws.mean(axis=0) - jags["mean"].to_numpy()) < 0.15 * jags["sd"].to_numpy()).all()
-    assert draws.std(axis=0) == approx(jags["sd"].to_numpy(), rel=0.15)
+    ours, theirs = (own / jags["sd"].to_numpy() for own in (draws.mean(axis=0), jags["mean"].to_numpy()))
+    JAGS.agrees("rim", "Its posterior means, in standard deviations", ours, theirs, abs=0.15)
+    JAGS.agrees(
+        "rim",
+        "Posterior standard deviations of the hierarchical model",
+        draws.std(axis=0),
+        jags["sd"].to_numpy(),
+        rel=0.15,
+    )
 
 
 def test_smoothing_of_redondo_s_counts(shared):

@@ -8,9 +8,12 @@ import polars as pl
 import pytest
 from pytest import approx
 
+from evidence import Source
 from helpers import column
 from oncoreg_methods.common import scoring
 from oncoreg_methods.rim import ratio, verdicts
+
+REDONDO = Source("Redondo Sánchez 2019")
 
 NAMES = pl.col("scenario").replace({"L": "linear", "Q": "quadratic"}).str.to_lowercase()
 MAP = """
@@ -39,7 +42,13 @@ def test_redondo_s_errors_and_winners(printed):
     scored = counts.group_by("sex", "site", "estimator", maintain_order=True).agg(scoring.scores())
     mape = column(printed("redondo", "backtest_mape").with_columns(estimator=NAMES), "mape", "sex", "site", "estimator")
     assert len(mape) == 70
-    assert column(scored, "error", "sex", "site", "estimator") == approx(mape, abs=0.0501)
+    REDONDO.agrees(
+        "rim-backtest",
+        "Percentage errors from its counts, printed to one decimal",
+        column(scored, "error", "sex", "site", "estimator"),
+        mape,
+        abs=0.0501,
+    )
     best = verdicts.best(scored, ["sex", "site"])
     both = (
         printed("redondo", "best_scenario")

@@ -6,9 +6,13 @@ import pytest
 from pytest import approx
 
 import oncoreg
+from evidence import Source
 from helpers import Workspace, column
 from oncoreg_methods.screening import inputs
 from oncoreg_methods.screening.description import fisher_p
+
+THESIS = Source("Roso Llorach 2011")
+RECOMPUTED = Source("Another computation on the data of Roso Llorach 2011")
 
 NAMES = {"walter_stitt": "walter-stitt", "xu_prorok": "xu-prorok", "xu_dependent": "xu"}
 CURVES = {
@@ -52,15 +56,29 @@ def test_all_105_corrected_values_through_the_command(store, folder):
     )
     both = published.join(own, on=["dataset", "correction", "c", "time"], nulls_equal=True)
     assert both.height == own.height == 105
-    assert both["corrected"].to_list() == approx(both["recomputed"].to_list(), abs=1e-5)
-    assert both["corrected"].to_list() == approx(both["published"].to_list(), abs=0.0006)
+    RECOMPUTED.agrees(
+        "lead-time", "Corrected survival", both["corrected"].to_list(), both["recomputed"].to_list(), abs=1e-5
+    )
+    THESIS.agrees(
+        "lead-time",
+        "Corrected survival, printed to three decimals",
+        both["corrected"].to_list(),
+        both["published"].to_list(),
+        abs=0.0006,
+    )
 
 
 def test_both_fits_and_life_tables(store, folder):
     tables = store.analyse("lead-time", grouped="life_tables", sites="Breast", corrections="walter-stitt").tables
     published = pl.read_csv(folder / "walter_stitt_fits.csv")
     for own, theirs, digit in (("theta", "theta", 1e-6), ("se", "se", 1e-5), ("log_likelihood", "loglik", 1e-4)):
-        assert tables["models"][own].to_list() == approx(published[f"{theirs}_recomputed"].to_list(), abs=digit)
+        RECOMPUTED.agrees(
+            "lead-time",
+            "Walter and Stitt's fits",
+            tables["models"][own].to_list(),
+            published[f"{theirs}_recomputed"].to_list(),
+            abs=digit,
+        )
     assert tables["intervals"]["survival"].to_list() == approx(
         pl.read_csv(folder / "life_tables.csv")["survival"].to_list(), abs=1e-7
     )
@@ -99,6 +117,13 @@ def test_the_measures_of_each_scenario(store, folder, preset):
             (both["mean"] - both["published"]).abs()
             <= both["measure"].replace_strict(TOLERANCES, return_dtype=pl.Float64)
         ).all()
+        gap = (both["mean"] / both["published"] - 1).abs().max()
+        THESIS.found(
+            "screening-simulation",
+            "The measures of four schedules",
+            f"{both.height} values within {gap:.1%}",
+            "Her inputs are not published. The stand-ins were calibrated to six of these values",
+        )
 
 
 @pytest.mark.parametrize(
@@ -116,5 +141,11 @@ def test_each_correction_against_the_truth(folder, tmp_path, name, options):
         *((f"survival_{t}", f"survival_{t}y") for t in (5, 10, 20)),
         ("rmse", "rmse_vs_true_post_lead_time"),
     ):
-        assert column(errors, own, "curve") == approx(column(expected, theirs, "curve"), abs=0.01)
+        RECOMPUTED.agrees(
+            "screening-simulation",
+            "Survival and error of each correction, over 100 random cohorts",
+            column(errors, own, "curve"),
+            column(expected, theirs, "curve"),
+            abs=0.01,
+        )
     assert list(tmp_path.iterdir()) == []

@@ -2,9 +2,11 @@
 
 import polars as pl
 import pytest
-from pytest import approx
 
+from evidence import Source
 from helpers import Workspace, column, refused
+
+PHS = Source("Public Health Scotland")
 
 ALL_BUT_SKIN = "C00-C97, excluding C44"
 
@@ -43,9 +45,21 @@ def test_all_published_european_rates(scotland, published):
     both = rates.join(published, on=["sex", "site", "year"])
     assert both.height == rates.height == 2350
     assert both["count"].to_list() == both["published_count"].to_list()
-    assert both["asr"].to_list() == approx(both["published_asr"].to_list(), rel=1e-6)
+    PHS.agrees(
+        "rates",
+        "European standardised rates by sex and site, and lower limits",
+        both["asr"].to_list(),
+        both["published_asr"].to_list(),
+        rel=1e-6,
+    )
     with_limit = both.drop_nulls("published_lower")
-    assert with_limit["asr_lower"].to_list() == approx(with_limit["published_lower"].to_list(), rel=1e-6)
+    PHS.agrees(
+        "rates",
+        "European standardised rates by sex and site, and lower limits",
+        with_limit["asr_lower"].to_list(),
+        with_limit["published_lower"].to_list(),
+        rel=1e-6,
+    )
 
 
 def test_pooled_sites_are_the_published_total_and_no_sum(scotland, published):

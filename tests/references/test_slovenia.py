@@ -7,7 +7,10 @@ import polars as pl
 import pytest
 from pytest import approx
 
+from evidence import Source
 from helpers import Workspace
+
+IN_R = Source("R's survival and relsurv, on Slovenian colorectal cancer")
 
 R = dict(pl.read_csv(Path(__file__).with_name("slovenia.csv")).group_by("name").agg("value").rows())
 
@@ -30,21 +33,28 @@ def test_survival(slovenia, estimator):
     expected = pl.read_csv(slovenia.data / "expected-survival.csv").filter(estimator=estimator)
     table = slovenia.csv("survival", "--by", "none", "--times", "1,3,5,10", "--estimator", estimator)
     is_exact = estimator in ("kaplan-meier", "nelson-aalen")
-    assert flat(table, "survival") == approx(flat(expected, "survival"), abs=1e-6 if is_exact else 0.001)
-    assert flat(table, "se") == approx(flat(expected, "se"), rel=1e-6 if is_exact else 0.01)
+    what = "Kaplan-Meier and Nelson-Aalen" if is_exact else "Pohar Perme, Ederer I and II"
+    IN_R.agrees("survival", what, flat(table, "survival"), flat(expected, "survival"), abs=1e-6 if is_exact else 0.001)
+    IN_R.agrees(
+        "survival", f"{what}: standard errors", flat(table, "se"), flat(expected, "se"), rel=1e-6 if is_exact else 0.01
+    )
 
 
 def test_parametric_models(slovenia):
     expected = pl.read_csv(slovenia.data / "expected-parametric.csv")
     table = slovenia.csv("survival-model", "--by", "none")
-    assert flat(table, *expected.columns) == approx(flat(expected, *expected.columns), abs=1e-3)
+    assert table["distribution"].equals(expected["distribution"])
+    numbers = expected.columns[1:]
+    IN_R.agrees("survival-model", "Four distributions", flat(table, *numbers), flat(expected, *numbers), abs=1e-3)
     assert table.filter(best="yes")["distribution"].to_list() == ["lognormal"]
 
 
 def test_cox(slovenia):
     expected = pl.read_csv(slovenia.data / "expected-cox.csv")
     table = slovenia.csv("cox", "--by", "none", "--covariates", "stage,sex")
-    assert flat(table, *expected.columns) == approx(flat(expected, *expected.columns), abs=1e-6)
+    assert table["term"].equals(expected["term"])
+    numbers = expected.columns[1:]
+    IN_R.agrees("cox", "Estimates and standard errors", flat(table, *numbers), flat(expected, *numbers), abs=1e-6)
 
 
 def test_cox_with_other_references_strata_and_late_entry(slovenia):
@@ -52,9 +62,11 @@ def test_cox_with_other_references_strata_and_late_entry(slovenia):
     assert tables["terms"].select("term", "estimate").row(2) == ("sex=female", approx(-0.0934515, abs=1e-6))
     assert flat(tables["proportional_hazards"], "chi_square") == approx(R["proportional_hazards"], rel=1e-4)
     table = slovenia.run("cox", by="none", covariates="sex,age", continuous="age", stratify="stage")
-    assert flat(table, "estimate") == approx(R["stratified_cox"], abs=1e-6)
+    IN_R.agrees(
+        "cox", "Estimates with strata, and with late entry", flat(table, "estimate"), R["stratified_cox"], abs=1e-6
+    )
     table = slovenia.run("cox", by="none", covariates="sex", follow_up_years="1999-2001")
-    assert flat(table, "estimate") == approx(R["period_cox"], abs=1e-6)
+    IN_R.agrees("cox", "Estimates with strata, and with late entry", flat(table, "estimate"), R["period_cox"], abs=1e-6)
 
 
 def test_rank_tests(slovenia):
@@ -71,28 +83,37 @@ def test_rank_tests(slovenia):
     ],
 )
 def test_kaplan_meier_in_other_ways(slovenia, name, options, columns):
-    assert flat(slovenia.run("survival", by="none", estimator="kaplan-meier", **options), *columns) == approx(R[name])
+    IN_R.agrees(
+        "survival",
+        "Kaplan-Meier: limits, conditional and by period",
+        flat(slovenia.run("survival", by="none", estimator="kaplan-meier", **options), *columns),
+        R[name],
+    )
 
 
 def test_hakulinen_and_crude_probabilities(slovenia):
     tables = slovenia.analyse(
         "survival", by="none", times="1,5,10", estimator="hakulinen", split_deaths="life-table"
     ).tables
-    assert flat(tables["survival"], "survival") == approx(R["hakulinen"], abs=0.001)
-    assert flat(tables["causes"], "cancer", "other") == approx(R["crude"][:6], abs=0.001)
+    IN_R.agrees("survival", "Hakulinen", flat(tables["survival"], "survival"), R["hakulinen"], abs=0.001)
+    IN_R.agrees(
+        "survival", "Crude probabilities of death", flat(tables["causes"], "cancer", "other"), R["crude"][:6], abs=0.001
+    )
     assert flat(tables["causes"], "cancer_se") == approx(R["crude"][6:], rel=0.01)
 
 
 def test_excess_hazard(slovenia):
     tables = slovenia.analyse("excess-hazard", by="none", covariates="stage,sex", times="1,2,3,4,5").tables
     own = [*flat(tables["terms"], "estimate", "se"), *np.log(tables["baseline"]["excess_hazard"] / 100)]
-    assert own == approx(R["excess"], abs=1e-3)
+    IN_R.agrees("excess-hazard", "Estimates, standard errors and baseline", own, R["excess"], abs=1e-3)
 
 
 def test_prevalence(slovenia):
     table = slovenia.csv("prevalence", "--index-date", "2000-12-31", "--by", "sex")
     expected = pl.read_csv(slovenia.data / "expected-prevalence.csv")
-    assert table.select(expected.columns).sort("sex").equals(expected)
+    own = table.select(expected.columns).sort("sex")
+    assert own["sex"].equals(expected["sex"])
+    IN_R.agrees("prevalence", "Five-year counts", own.drop("sex").to_numpy(), expected.drop("sex").to_numpy(), abs=0)
 
 
 def test_validation_with_years_held_out(slovenia):

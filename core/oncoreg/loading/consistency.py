@@ -42,7 +42,10 @@ def unmatched_regions(store: Store) -> list[str]:
     counted, peopled = (set(store.column("covered_regions", kinds=kinds)) for kinds in (_REGIONAL[:2], _REGIONAL[2:]))
     if not peopled or counted <= peopled:
         return []
-    others = f" The population also has: {listed(sorted(peopled - counted))}." if peopled - counted else ""
+    others = (
+        f" The population also has: {listed(sorted(peopled - counted))}. If one area goes by two names, undo the "
+        "load of its counts, and repeat it with --set region=NAME or --code region:OLD=NEW."
+    ) * bool(peopled - counted)
     return [f"There is no population for {listed(sorted(counted - peopled))}, and so no rates.{others}"]
 
 

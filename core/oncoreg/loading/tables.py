@@ -24,7 +24,9 @@ def complete(store: Store, rows: pl.DataFrame, parts: Sequence[Part], notes: lis
     """The rows to keep. Those that are left out go to `rejected`."""
     kind, mapping = parts[0].kind, parts[0].mapping
     places = _Places(parts)
-    if kind.name == "sites":
+    if kind.name == "sites":  # a file of counts may give the labels, on each of its rows
+        repeated = ~pl.struct(pl.exclude(_LEDGER)).is_first_distinct()
+        rows = totals.set_aside(store, rows, repeated, "site", "the same as in an earlier row")
         _check_scheme(rows, places)
     if kind.name == "map":
         _refuse_repeats(rows, ["region"], places, "Keep one of them.")

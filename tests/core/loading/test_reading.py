@@ -152,8 +152,9 @@ def saved(work, content):
 def test_every_ordinary_way_of_saving(work, way):
     work.load("cases", saved(work, WAYS[way](CASES)))
     work.load("population", saved(work, WAYS[way](PEOPLE)))
-    assert rates(work) == approx(RATES)
-    assert work.run(by="region")["region"][0].lower() == "àvila"
+    rows = work.run(by="region,sex,site").filter(pl.col("count") > 0)
+    assert column(rows, "asr", "sex", "site") == approx(RATES)
+    assert set(rows["region"].str.to_lowercase()) == {"àvila"}
 
 
 def test_a_regions_spellings_are_one(work):

@@ -44,8 +44,10 @@ def test_the_report_stands_alone_and_fits_the_window(tab, address, width):
 
 def test_axe_finds_nothing_serious(tab, address):
     tab.goto(address)
-    # Its time grows with the square of the cells, and the rows of a table are all made alike.
+    # Its time grows with the square of the cells, and the rows of a table are all made alike. A chart is
+    # one picture to a screen reader.
     tab.evaluate("document.querySelectorAll('tbody tr:nth-child(n+4):not(:last-child)').forEach(row => row.remove())")
+    tab.evaluate("document.querySelectorAll('svg[role=img]').forEach(chart => chart.replaceChildren())")
     assert serious_findings(tab) == []
 
 

@@ -1,6 +1,7 @@
 import pytest
 from pytest import approx
 
+import oncoreg
 from helpers import column, refused
 
 ONE_CELL = {"sex": "male", "age": "50-54", "year": 2000}
@@ -83,3 +84,10 @@ def test_labels_that_may_overlap_are_added_only_when_named(work):
 def test_a_label_for_the_total_is_used(work):
     work.load("cases", "site,count\nUpper gut,1\nGut,3\nAll sites,9", set=ONE_CELL)
     assert work.one()["count"] == 9
+
+
+def test_a_file_of_counts_gives_its_own_labels(work):
+    rows = "site,name,year,count\nC18-C20,Bowel,2000,5\nC18-C20,Bowel,2001,6\nC33-C34,Chest,2000,7"
+    work.load("cases", rows, set={"sex": "male", "age": "all"}, covariates="none")
+    work.load("sites", rows, map={"label": "name"}, name="ours")
+    assert oncoreg.overview(db=work.db).choices["sites"] == {"C18-C20": "Bowel", "C33-C34": "Chest"}

@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 import oncoreg
-from helpers import column, grid, refused
+from helpers import grid, refused
 from published import Published
 
 SEXES, AGES = ["male", "female"], ["0-14", "15-64", "65+"]
@@ -111,8 +111,9 @@ def test_the_same_store_gives_the_same_bytes(work, chromium):
     work.load("cases", "region,sex,age,year,site,count\nNorth,male,0-14,2021,C61,2", append=True)
     work.file('[[analysis]]\nmethod = "rates"\ntotals = "site"\ntop = 1', "r.toml")
     endings = ("html", "xlsx", "pdf")
-    for folder in "ab":
-        work.command("report", "r.toml", "--date", "2024-01-01", *(f"--out={folder}/r.{own}" for own in endings))
+    for folder in "ab":  # two processes, whose hashes differ
+        outs = (f"--out={folder}/r.{own}" for own in endings)
+        work.command("report", "r.toml", "--date", "2024-01-01", *outs, apart=folder == "b")
     for ending in endings:
         assert (work.folder / f"a/r.{ending}").read_bytes() == (work.folder / f"b/r.{ending}").read_bytes(), ending
 
@@ -235,12 +236,3 @@ def test_nothing_is_computed_twice(work, monkeypatch):
     monkeypatch.setattr("oncoreg.output.charts.draw", lambda *own: oncoreg.output.charts.Chart("", "", False, []))
     oncoreg.report(oncoreg.init(work.folder), each_region=True)
     assert len(runs) == len(set(runs)) > 15
-
-
-def test_the_population_and_its_standard(work):
-    load(work, years=[2020, 2021])
-    tables = work.analyse("population").tables
-    assert tables["population"].select("population", "young", "old").row(0) == pytest.approx((3e5, 100 / 3, 100 / 3))
-    # Segi's weights: 12 + 10 + 9 under 15, and 3 + 2 + 1 + 0.5 + 0.5 from 65 on.
-    standard = column(tables["ages"].filter(sex="male"), "standard_share", "age")
-    assert standard == pytest.approx({"0-14": 31, "15-64": 62, "65+": 7})

@@ -26,7 +26,7 @@ def test_a_locked_store_gets_one_message(work):
     work.load("cases", CASES)
     with duckdb.connect(work.db):
         for words in (["loads"], ["load", "deaths", work.file(CASES)]):
-            assert "in use by another program" in work.command(*words, fails=True).stderr
+            assert "in use by another program" in work.command(*words, fails=True, apart=True).stderr
     assert oncoreg.loads(db=work.db).height == 1
 
 

@@ -29,7 +29,9 @@ def upload(client):
 def test_it_listens_on_loopback_and_says_so_if_its_port_is_taken(client, folder):
     assert client.host.startswith("127.0.0.1:")
     with socket.create_server(("127.0.0.1", 0)) as taken:
-        done = Workspace(folder).command("serve", "--no-browser", "--port", taken.getsockname()[1], fails=True)
+        done = Workspace(folder).command(
+            "serve", "--no-browser", "--port", taken.getsockname()[1], fails=True, apart=True
+        )
     assert "Choose another with --port" in done.stderr
 
 
