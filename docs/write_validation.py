@@ -12,11 +12,12 @@ import pytest
 import oncoreg
 
 ROOT = Path(__file__).parents[1]
+FAMILIES = ("rates", "trends", "projection", "survival", "prevalence", "screening", "rim", "quality")
 INTRODUCTION = """# Validation
 
 `make validation` writes this page. It runs the tests that compare with an independent result, and the longer
 back-tests. Most need the public data in `ONCOREG_SHARED`. Limits are at 95%, and
-[error, bias and width](projections.md#back-testing) are percents.
+[error, bias and width](projections.md#back-testing) are percents. Read the [shortfalls](#shortfalls) too.
 
 Not checked: Windows and macOS; the [presets](files.md#presets) that were written from descriptions; the Spanish and
 Catalan by a native speaker. A method that is only worked by hand has not been set against another program."""
@@ -34,17 +35,13 @@ def difference(value: float, is_relative: bool) -> str:
 
 
 def parts(agreements: list[Any], findings: list[Any]) -> Iterator[str]:
-    order = [*oncoreg.methods(), "load"]
+    family = {name: own.run.__module__.split(".")[1:2] for name, own in oncoreg.methods().items()}
+    order = [*(name for own in FAMILIES for name in family if family[name] == [own]), "load"]
     groups: dict[tuple[str, str, str, bool], list[Any]] = {}
     for own in sorted(agreements, key=lambda own: order.index(own.method)):
         groups.setdefault((own.method, own.source, own.what, own.is_relative), []).append(own)
     findings = sorted(findings, key=lambda own: order.index(own.method))
     yield INTRODUCTION
-    yield "## Shortfalls"
-    yield table(
-        ["Method", "On", "What", "Result", "Shortfall"],
-        *([f"`{own.method}`", own.source, own.what, own.figures, own.shortfall] for own in findings if own.shortfall),
-    )
     yield "## Agreement, value by value\n\nA difference is in the value's own unit, unless it says otherwise."
     yield table(
         ["Method", "Checked against", "What", "Values", "Largest difference"],
@@ -58,6 +55,11 @@ def parts(agreements: list[Any], findings: list[Any]) -> Iterator[str]:
             ]
             for (method, source, what, is_relative), rows in groups.items()
         ),
+    )
+    yield "## Shortfalls"
+    yield table(
+        ["Method", "On", "What", "Result", "Shortfall"],
+        *([f"`{own.method}`", own.source, own.what, own.figures, own.shortfall] for own in findings if own.shortfall),
     )
     yield "## Choices, simulations and back-tests"
     yield table(

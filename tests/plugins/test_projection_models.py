@@ -5,7 +5,7 @@ import pytest
 import statsmodels.api as sm
 from pytest import approx
 
-from evidence import SIMULATED
+from evidence import SIMULATED, Source
 from oncoreg_methods.common import glm
 from oncoreg_methods.projection import nordpred, sart
 from oncoreg_methods.projection.forecast import History
@@ -14,6 +14,7 @@ from oncoreg_methods.projection.sart import Candidate
 # The worked examples P1 and P2 of the method sheet, computed there in R and SciPy.
 P1 = [(0, 0, 0, 0, 0), (30, 24, 20, 15, 12), (50, 52, 49, 52, 50), (60, 72, 85, 100, 118)]
 P2 = [(20, 35, 18, 40, 27), (60, 41, 75, 52, 80), (150, 110, 170, 125, 190)]
+IN_R = Source("R and SciPy, on a worked example")
 NINE = np.array([9.0])
 
 
@@ -26,11 +27,12 @@ def history(counts, people=1e5, first_age=0, width=1):
 
 def test_p2_has_the_four_published_fits():
     found = sart.candidates(history(P2))
-    assert [c.aic for c in found] == approx([131.37, 135.32, 144.55, 148.39], abs=0.01)
+    what = "The four models' AIC, theta and rates, printed to two decimals"
+    IN_R.agrees("projection", what, [c.aic for c in found], [131.37, 135.32, 144.55, 148.39], abs=0.01)
     assert [c.p for c in found] == approx([0.173, 0.085, 0, 0], abs=0.001)
     forecast = sart.forecast(history(P2), found[0], NINE)
-    assert forecast.theta == approx(34.85, abs=0.01)
-    assert 1e5 * forecast.rates[:, 0] == approx([45.27, 99.46, 241.05], abs=0.01)
+    own = [forecast.theta, *1e5 * forecast.rates[:, 0]]
+    IN_R.agrees("projection", what, own, [34.85, 45.27, 99.46, 241.05], abs=0.01)
 
 
 def test_without_overdispersion_the_negative_binomial_costs_one_parameter():

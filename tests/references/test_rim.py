@@ -39,12 +39,12 @@ def overall(work, **options):
     return {row["estimator"]: row for row in work.analyse("rim-backtest", **options).tables["overall"].to_dicts()}
 
 
-def note(data, auto, baseline, forecasts, shortfall=""):
+def note(data, own, baseline, forecasts, shortfall=""):
     figures = (
-        f"Error {auto['error']:.1f}% (baseline {baseline['error']:.1f}%) in {forecasts:.0f} forecasts. "
-        f"The limits cover {auto['coverage']:.0f}%, and their width is {auto['width']:.0f}%"
+        f"Error {own['error']:.1f}% (baseline {baseline['error']:.1f}%) in {forecasts:.0f} forecasts. "
+        f"The limits cover {own['coverage']:.0f}%, and their width is {own['width']:.0f}%"
     )
-    Source(data).found("rim", f"Back-test of `{auto['estimator'] or 'auto'}`", figures, shortfall)
+    Source(data).found("rim", f"Back-test of `{own['estimator'] or 'auto'}`", figures, shortfall)
 
 
 def test_the_600_estimates_through_the_command(tarragona):
@@ -82,7 +82,7 @@ def test_the_worked_case_by_smoothing(tarragona):
 
 
 def test_auto_beats_the_baseline_in_tarragona(tarragona):
-    scores = overall(tarragona, sites=tarragona.sites, estimators="auto")
+    scores = overall(tarragona, sites=tarragona.sites, estimators="auto,c3")
     auto = scores["auto"]
     assert (auto["forecasts"], scores["baseline"]["error"]) == (120, approx(16.6, abs=0.05))
     assert auto["error"] <= 14.5
@@ -90,6 +90,7 @@ def test_auto_beats_the_baseline_in_tarragona(tarragona):
     assert auto["width"] <= 70
     chosen_here = "It was chosen among 14 variations on these data and simulations, so this is optimistic"
     note("Tarragona, 12 sex-sites, 2002-2011", auto, scores["baseline"], auto["forecasts"], chosen_here)
+    note("Tarragona, 12 sex-sites, 2002-2011", scores["c3"], scores["baseline"], auto["forecasts"])
 
 
 def test_sites_with_few_deaths(tarragona):

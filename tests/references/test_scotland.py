@@ -6,7 +6,7 @@ import pytest
 from evidence import Source
 from helpers import Workspace, column, refused
 
-PHS = Source("Public Health Scotland")
+PHS = Source("Public Health Scotland, with the population derived from its age-specific rates")
 
 ALL_BUT_SKIN = "C00-C97, excluding C44"
 

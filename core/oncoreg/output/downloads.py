@@ -13,7 +13,7 @@ from oncoreg.contract.result import Table
 from oncoreg.disclosure.rules import HIDDEN, UNRELIABLE, marked_rows
 from oncoreg.output.export import as_csv
 from oncoreg.output.language import Language
-from oncoreg.output.wording import SYMBOLS, WITHHELD, Wording
+from oncoreg.output.wording import HIDDEN_SIGN, SYMBOLS, Wording
 
 Sheet = tuple[str, str, Table, Wording]  # its title and scope
 
@@ -52,7 +52,7 @@ def workbook(title: str, sheets: Sequence[Sheet], language: Language, made: date
         bold, contents = book.add_format({"bold": True}), book.add_worksheet(language.say("Contents"))
         contents.set_column(0, 0, 14)
         contents.write_string(0, 0, title, bold)
-        contents.write_string(1, 0, f"{WITHHELD} {language.say(SYMBOLS[WITHHELD])}.")
+        contents.write_string(1, 0, f"{HIDDEN_SIGN} {language.say(SYMBOLS[HIDDEN_SIGN])}.")
         contents.write_string(2, 0, language.say("Figures in italics are unreliable: they rest on few events."))
         for number, (heading, scope, table, wording) in enumerate(sheets, 1):
             name = language.say("Table {number}", number=number)
@@ -82,7 +82,7 @@ def _write_table(book: Any, sheet: Any, table: Table, wording: Wording) -> None:
         right = book.add_format({"align": "right"})
         for line, (value, hidden, unreliable) in enumerate(rows.select(name, HIDDEN, UNRELIABLE).rows(), top + 1):
             if column.name in hidden:
-                sheet.write_string(line, place, WITHHELD, right)
+                sheet.write_string(line, place, HIDDEN_SIGN, right)
             elif isinstance(value, int | float) and not isinstance(value, bool):
                 sheet.write_number(line, place, value, styles[column.name in unreliable] if is_number else None)
             elif value is not None:

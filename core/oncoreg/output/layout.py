@@ -11,7 +11,7 @@ import polars as pl
 from oncoreg.contract.columns import Column, Count, Stratum, Value
 from oncoreg.contract.result import Table
 from oncoreg.disclosure.rules import UNRELIABLE, marked_rows
-from oncoreg.output.wording import DOUBTFUL, SYMBOLS, Wording
+from oncoreg.output.wording import SYMBOLS, UNRELIABLE_SIGN, Wording
 from oncoreg.vocabulary.icd import parse_codes, takes_in
 
 _MOST_ACROSS = 20  # columns that fit on paper
@@ -116,7 +116,7 @@ def lay_out(table: Table, wording: Wording, for_page: bool) -> Layout:
             for levels in (_in_pieces(in_order(rows[across])) if across else [[]])
         ]
     every = {cell for part in parts for own in part.rows for cell in own.cells}
-    used = {cell.text for cell in every} | {DOUBTFUL for cell in every if cell.is_unreliable}
+    used = {cell.text for cell in every} | {UNRELIABLE_SIGN for cell in every if cell.is_unreliable}
     unit = wording.unit(value) if across and value else ""
     return Layout(
         language(table.title) + f" ({unit})" * bool(unit),

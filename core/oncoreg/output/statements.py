@@ -7,7 +7,7 @@ import polars as pl
 
 from oncoreg.contract.result import Statement, Table
 from oncoreg.disclosure.rules import HIDDEN, UNRELIABLE, marked_rows
-from oncoreg.output.wording import DOUBTFUL, Wording
+from oncoreg.output.wording import UNRELIABLE_SIGN, Wording
 
 _MOST_ROWS = 6  # more would be a table
 
@@ -47,7 +47,7 @@ def key_figure(statement: Statement, table: Table, wording: Wording) -> KeyFigur
                 if statement.as_percent and row[column.name] is not None
                 else wording.cell(column, row)
             )
-            + DOUBTFUL * (column.name in row[UNRELIABLE]),
+            + UNRELIABLE_SIGN * (column.name in row[UNRELIABLE]),
         )
         for row in rows.iter_rows(named=True)
     ]
@@ -81,7 +81,7 @@ def _sentences(statement: Statement, table: Table, wording: Wording) -> Iterator
             interval = f"{wording.level(column, table.confidence)}: {wording.interval(column, row)}"
             values[f"{column.name}_interval"] = interval
         text = wording.language.say(statement.text, **values)
-        doubt = DOUBTFUL * any(name in row[UNRELIABLE] for name in values)
+        doubt = UNRELIABLE_SIGN * any(name in row[UNRELIABLE] for name in values)
         yield row["__row"], wording.title(strata, [row[name] for name in strata]), text + doubt
 
 

@@ -8,10 +8,10 @@ from oncoreg.contract.columns import Column, Count, Value
 from oncoreg.disclosure.rules import HIDDEN
 from oncoreg.output.language import Language
 
-MISSING, NOT_APPLICABLE, WITHHELD, DOUBTFUL = "…", "–", "×", "*"
+MISSING, NOT_APPLICABLE, HIDDEN_SIGN, UNRELIABLE_SIGN = "…", "–", "×", "*"
 SYMBOLS = {
-    WITHHELD: "Hidden: a small count, or a figure that would give one away",
-    DOUBTFUL: "Unreliable: it rests on few events",
+    HIDDEN_SIGN: "Hidden: a small count, or a figure that would give one away",
+    UNRELIABLE_SIGN: "Unreliable: it rests on few events",
     MISSING: "Not known: see the row's note",
     NOT_APPLICABLE: "Does not apply",
 }
@@ -92,7 +92,7 @@ class Wording:
     def cell(self, column: Column, row: Mapping[str, Any]) -> str:
         value = row[column.name]
         if column.name in row[HIDDEN]:
-            return WITHHELD
+            return HIDDEN_SIGN
         if value is None and not row["note"]:  # what cannot be estimated has a note that says why
             return NOT_APPLICABLE
         return self.amount(column, value) if isinstance(column, Count | Value) else self.name(column.name, value)

@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from oncoreg.contract.figures import Curves, Lines
 from oncoreg.output.drawing.panel import COLOURS, DASHES, INK, Panel, colour_of
-from oncoreg.output.wording import WITHHELD
+from oncoreg.output.wording import HIDDEN_SIGN
 
 
 def lines(figure: Lines, panel: Panel) -> Canvas:
@@ -112,7 +112,7 @@ def curves(figure: Curves, panel: Panel) -> Canvas:
             counts.get_yticklabels()[place + 1].set_color(colour)
             for tick in ticks:
                 for number in group.filter((pl.col(figure.x) - tick).abs() < 1e-6)[figure.at_risk]:
-                    text = WITHHELD if number is None else panel.wording.number(number, 0)
+                    text = HIDDEN_SIGN if number is None else panel.wording.number(number, 0)
                     counts.text(tick, place, text, ha="center", va="center", fontsize=7.5)
     elif figure.series:
         canvas.legend(handles, names, loc="outside lower center", ncols=2, frameon=False, borderpad=0)
