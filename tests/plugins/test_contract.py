@@ -32,6 +32,11 @@ def test_a_bundled_method_keeps_the_contract(name):
     [
         ('Count("count", options.events)', 'Value("count")', "rates tells 1 case from 4"),
         ('"upper"))', '"upper"), derived_from=())', "rates tells 1 case from 4"),
+        (
+            "    rate = Value",
+            "    rows = rows.with_columns(rate=count / count.filter(pl.col('sex') == 'male').sum())\n    rate = Value",
+            "rate of the table rates tells 1 man from 4",
+        ),
         ("strata.notes,", "[f\"{rows['count'].sum()} in all\"],", "a note tells 1 case from 4"),
         ("rate=count", "rate=__import__('random').random() + count", "between two runs with one seed"),
         ("    count, people", "    strata.rows.row(2)\n    count, people", "crashes on 1 case"),

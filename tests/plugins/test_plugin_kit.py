@@ -34,6 +34,9 @@ def test_a_new_plugin_passes_its_tests_and_has_help_a_table_and_a_chart(work, mo
     written = runpy.run_path(str(work.folder / test))
     written["test_a_rate_worked_by_hand"](work.folder)
     written["test_the_contract"]()
+    if not flags:
+        with refused("add --plugins plugins"):
+            oncoreg.run("my-rates")
     where = [] if flags else ["--plugins", "plugins"]
     assert "Quote rates per" in work.command("methods", "my-rates", *where).stdout
     published = work.publish('[[analysis]]\nmethod = "my-rates"', plugins=None if flags else "plugins")

@@ -8,6 +8,8 @@ import polars as pl
 
 @dataclass(frozen=True, eq=False)
 class Figure:
+    """`labels` and `series` are the columns whose values name a bar or a line. `Strata.chart_parts` suggests some."""
+
     table: str
     title: str
     _: KW_ONLY
@@ -59,8 +61,8 @@ class Forest(Figure):
 class Lines(Figure):
     """A value by year, age or another number.
 
-    With `fitted`, the values are points and that is the line, with its limits as a band. `marks` is a column that
-    is true where the line is to have a mark.
+    Limits are a band. With `fitted`, the values are points, and the line and band are that column's. `marks` is a
+    column that is true where the line is to have a mark.
     """
 
     x: str

@@ -28,6 +28,7 @@ class Plugins:
         self.extensions: dict[tuple[str, str], object] = {}
         self.translations: list[Path] = []
         self.problems: list[str] = []
+        self._folder = folder
         self._manager = pluggy.PluginManager("oncoreg")
         self._manager.add_hookspecs(Hooks)
         points = sorted(entry_points(group="oncoreg"), key=lambda p: not p.value.startswith("oncoreg_methods."))
@@ -71,9 +72,10 @@ class Plugins:
 
     def method(self, name: str) -> Method:
         if name not in self.methods:
-            raise OncoregError(
-                "\n".join([f"There is no method '{name}'. {suggestion(name, self.methods)}", *self.problems])
-            )
+            lines = [f"There is no method '{name}'. {suggestion(name, self.methods)}", *self.problems]
+            if self._folder is None and Path("plugins").is_dir():
+                lines.append("If it is in your plugins folder, add --plugins plugins.")
+            raise OncoregError("\n".join(lines))
         return self.methods[name]
 
 

@@ -122,7 +122,7 @@ def lay_out(table: Table, wording: Wording, for_page: bool) -> Layout:
         language(table.title) + f" ({unit})" * bool(unit),
         len(stubs),
         parts or [Part("", [*(Heading(wording.heading(column)) for column in stubs), *headings([])], [])],
-        {language(note): mark for note, mark in marks.items()},
+        {language(note).removesuffix("."): mark for note, mark in marks.items()},
         {symbol: language.say(meaning) for symbol, meaning in SYMBOLS.items() if symbol in used},
     )
 

@@ -12,7 +12,7 @@ MISSING, NOT_APPLICABLE, HIDDEN_SIGN, UNRELIABLE_SIGN = "…", "–", "×", "*"
 SYMBOLS = {
     HIDDEN_SIGN: "Hidden: a small count, or a figure that would give one away",
     UNRELIABLE_SIGN: "Unreliable: it rests on few events",
-    MISSING: "Not known: see the row's note",
+    MISSING: "Not known, or does not apply: see the row's note",
     NOT_APPLICABLE: "Does not apply",
 }
 _SEXES = {"male": "Males", "female": "Females", "both": "Both sexes", "other": "Other sex", "unknown": "Sex unknown"}

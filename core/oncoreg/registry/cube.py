@@ -95,7 +95,7 @@ def _scales(cells: pl.DataFrame, placed: pl.Expr, keys: list[str]) -> pl.DataFra
 
 
 def _notes(units: pl.DataFrame, needs: pl.DataFrame, scope: Scope, options: StrataOptions) -> list[str]:
-    notes = [f"'{site.name}' holds: {site.holds}." for site in scope.sites if site.holds not in ("", site.name)]
+    notes = [f"'{site.name}' is the sum of: {site.holds}." for site in scope.sites if site.holds not in ("", site.name)]
     if forecast := needs.filter("forecast")["year"].unique().to_list():
         notes.append(f"The population of {runs(forecast)} is a forecast.")
     present = set(units["site"])

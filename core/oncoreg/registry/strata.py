@@ -48,7 +48,7 @@ class Strata:
     regions: list[str]  # those that have data, and their years
     years: list[int]
     standard: str  # its title
-    scope: str  # what was selected, in words
+    scope: str  # what was selected, in words, without the standard
     notes: list[str]
 
     @property

@@ -53,7 +53,7 @@ def init(folder: str | Path = ".", *, db: str | Path | None = None, language: st
 
 def annual_config(store_path: Path, folder: Path, template: str = "annual.toml", language: str = "en") -> str:
     facts: dict[str, object] = {"cases": _Source(), "deaths": _Source(), "reach": 10}
-    facts |= {"has_morphology": True, "only_deaths": False, "regions": 1}
+    facts |= {"has_morphology": True, "has_deaths": True, "only_deaths": False, "regions": 1}
     if store_path.exists():
         with reading(store_path) as store:
             facts |= _facts(store)
@@ -74,6 +74,7 @@ def _facts(store: Store) -> dict[str, object]:
         "has_morphology": holdings.lack(["morphology"], Options(), None) is None,
         "regions": len(holdings.regions),
         "only_deaths": kinds == ["deaths"],
+        "has_deaths": "deaths" in kinds,
     }
     for kind in kinds:
         rows = by_kind[kind,]

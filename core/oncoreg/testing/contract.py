@@ -1,22 +1,23 @@
 """What every method promises, whoever wrote it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import polars as pl
 from polars.testing import assert_frame_equal
 
-from oncoreg.contract.columns import Stratum, Text
+from oncoreg.contract.columns import Stratum, Text, Value
 from oncoreg.contract.plugins import Plugins
+from oncoreg.contract.result import Table
 from oncoreg.disclosure.control import Publication, protect
-from oncoreg.disclosure.rules import Rules
-from oncoreg.errors import OncoregError
+from oncoreg.disclosure.rules import ProtectedTable, Rules
+from oncoreg.errors import OncoregError, plural
 from oncoreg.output.analysis import Analysis
 from oncoreg.output.downloads import published_rows
 from oncoreg.output.language import Language
 from oncoreg.output.showing import Showing
 from oncoreg.reporting.runner import run
-from oncoreg.testing.stores import sample
+from oncoreg.testing.stores import Variant, sample
 
 
 def check_method(name: str, *, plugins: str | Path | None = None, **options: object) -> None:
@@ -26,16 +27,16 @@ def check_method(name: str, *, plugins: str | Path | None = None, **options: obj
     """
     method = Plugins(plugins).method(name)
 
-    def on(variant: str) -> Analysis:
-        return run(name, db=sample(variant), plugins=plugins, progress=None, **options)
+    def on(variant: Variant, few: int = 0) -> Analysis:
+        return run(name, db=sample(variant, few), plugins=plugins, progress=None, **options)
 
-    def unless_refused(variant: str) -> Analysis | None:
+    def unless_refused(variant: Variant, few: int = 0) -> Analysis | None:
         try:
-            return on(variant)
+            return on(variant, few)
         except OncoregError:
             return None
         except Exception as error:
-            what = "no cases" if variant == "empty" else f"{variant} case(s)"
+            what = plural(few, "case") + " beside many of another sex and region" * (variant == "beside")
             raise AssertionError(
                 f"{name} crashes on {what}. Give empty values and a note, or an OncoregError."
             ) from error
@@ -55,11 +56,14 @@ def check_method(name: str, *, plugins: str | Path | None = None, **options: obj
             else "with the order of the rows"
         )
         faults.append(f"The table {changed} changes {cause}.")
-    _, one, four = map(unless_refused, ("empty", "1", "4"))
+    unless_refused("empty")
+    one, four = (unless_refused("alone", few) for few in (1, 4))
     if one and four and (changed := _differing(_published(one), _published(four))):
         faults.append(
             f"In a report, {changed} tells 1 case from 4. Give each count as a Count, and keep it out of notes."
         )
+    one, four = (unless_refused("beside", few) for few in (1, 4))
+    faults += _following_other_counts(one, four) if one and four else ()
     if faults:
         raise AssertionError("\n".join([f"{name} does not keep the contract:", *faults]))
 
@@ -77,11 +81,38 @@ def _undescribed(analysis: Analysis) -> Iterator[str]:
             yield f"The figure '{figure.title}' names the column {column}, which its table lacks."
 
 
+def _following_other_counts(one: Analysis, four: Analysis) -> Iterator[str]:
+    """Beside many cases a total may differ in the open, but no value should change fourfold while its counts stay."""
+    others = {table.name: (table, safe) for table, safe in _protected(four).items()}
+    for table, safe in _protected(one).items():
+        other, other_safe = others.get(table.name, (table, safe))
+        other_rows = other_safe.rows.with_columns(_keys(other))
+        pairs = safe.rows.with_columns(_keys(table)).join(other_rows, on="__key", suffix="__four")
+        for name in (own.name for own in table.columns if isinstance(own, Value) and own.name in other_rows.columns):
+            if ((pairs[f"{name}__four"] / pairs[name]).log(4).abs() - 1).abs().le(0.1).any():
+                yield (
+                    f"In a report, {name} of the table {table.name} tells 1 man from 4 among many women. "
+                    "Give each count that it rests on as a Count in its row."
+                )
+
+
+def _keys(table: Table) -> pl.Series:
+    """Rows that are alike in strata and counts are matched in their order."""
+    names = [*table.strata, *table.counts]
+    place = pl.int_range(pl.len())
+    return table.rows.select(
+        __key=pl.struct(pl.col(names).cast(pl.String), __place=place.over(names) if names else place)
+    )["__key"]
+
+
+def _protected(analysis: Analysis) -> Mapping[Table, ProtectedTable]:
+    showing = Showing.of(analysis._result, list(analysis.tables))
+    return protect([Publication(showing.uses, analysis._extents(), "", are_people=True)], Rules())
+
+
 def _published(analysis: Analysis) -> dict[str, pl.DataFrame]:
     """Every table as a report could print it, and the notes."""
-    showing = Showing.of(analysis._result, list(analysis.tables))
-    tables = protect([Publication(showing.uses, analysis._extents(), "", are_people=True)], Rules())
-    found = {table.name: published_rows(safe, Language()) for table, safe in tables.items()}
+    found = {table.name: published_rows(safe, Language()) for table, safe in _protected(analysis).items()}
     return found | {"a note": pl.DataFrame({"note": analysis.notes}, {"note": pl.String})}
 
 

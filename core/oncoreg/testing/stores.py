@@ -6,6 +6,7 @@ import tempfile
 from functools import cache
 from pathlib import Path
 from textwrap import dedent
+from typing import Literal
 
 import polars as pl
 
@@ -13,6 +14,7 @@ from oncoreg.loading.loader import load
 from oncoreg.store import DEFAULT_PATH
 from oncoreg.synthetic import country, tumours
 
+Variant = Literal["ordinary", "shuffled", "empty", "alone", "beside"]
 _REGIONS, _SITES = ["Midvale", "Northmoor"], ["C34", "C50"]
 
 
@@ -31,19 +33,21 @@ def small_registry(folder: str | Path, **tables: str | pl.DataFrame) -> Path:
 
 
 @cache
-def sample(variant: str) -> Path:
-    """Lung and breast cancer in two made-up regions: `ordinary`, `shuffled`, `empty`, or a number of like cases."""
+def sample(variant: Variant, few: int = 0) -> Path:
+    """Lung and breast cancer in two made-up regions. A `few` like cases stand `alone`, or `beside` many others."""
     tables = dict(_ordinary())
     if variant == "shuffled":
         tables = {kind: rows.sample(fraction=1, shuffle=True, seed=1) for kind, rows in tables.items()}
     elif variant == "empty":
         del tables["cases"], tables["deaths"]
     elif variant != "ordinary":
-        alike = {"region": "Midvale", "sex": "female"}
-        case = tables["cases"].filter(**alike, detection="screen", status="dead").tail(1)
-        death = tables["deaths"].filter(**alike, site="C50", year=2021).tail(1)
-        tables["cases"] = pl.concat([case] * int(variant)).with_columns(id=pl.int_range(pl.len()))
-        tables["deaths"] = death.with_columns(count=int(variant))
+        women, men = {"region": "Midvale", "sex": "female"}, {"region": "Northmoor", "sex": "male"}
+        like, mode, site = (women, "screen", "C50") if variant == "alone" else (men, "clinical", "C34")
+        case = tables["cases"].filter(**like, detection=mode, status="dead").tail(1)
+        death = tables["deaths"].filter(**like, site=site, year=2021).tail(1)
+        cases, deaths = (tables[kind].filter(variant == "beside", **women) for kind in ("cases", "deaths"))
+        tables["cases"] = pl.concat([cases, *[case] * few]).with_columns(id=pl.int_range(pl.len()))
+        tables["deaths"] = pl.concat([deaths, death.with_columns(count=few)], how="vertical_relaxed")
     folder = tempfile.mkdtemp(prefix="oncoreg-testing-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return small_registry(folder, **tables)

@@ -64,7 +64,7 @@ def run(registry: Registry, options: PopulationOptions) -> Result:
         value="share",
         outline="standard_share",
         panels=[name for name in by if name != "sex" and name in strata.varying],
-        caption="Bars are shares of each sex. The line is the standard population.",
+        caption=f"Bars are shares of each sex. The line is the {strata.standard}.",
     )
     return Result(
         [
@@ -72,7 +72,7 @@ def run(registry: Registry, options: PopulationOptions) -> Result:
             Table("ages", "Population by age", ages, [*map(Stratum, by), *by_age], totals=strata.totals),
         ],
         [pyramid] if ages["age"].n_unique() > 1 else [],
-        scope=" · ".join([*strata.scope.split(" · ")[2:], strata.standard]),
+        scope=" · ".join(strata.scope.split(" · ")[2:]),
         method_note="The population is the mean over the years, in the regions that the registry covers.",
         statements=[Statement("population", "Population covered", figure="population")],
     )

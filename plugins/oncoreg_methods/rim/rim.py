@@ -41,7 +41,7 @@ def run(registry: Registry, options: RimOptions) -> Result:
         *[_QUADRATIC] * ("quadratic" in (options.estimator, *options.override.values())),
     ]
     if "site" in options.totals:
-        notes.append(f"'{done.totals.ALL_SITES}' holds: {', '.join(site.name for site in done.totals.parts)}.")
+        notes.append(f"'{done.totals.ALL_SITES}' is the sum of: {', '.join(own.name for own in done.totals.parts)}.")
     notes += [
         f"{key}: {estimator} was chosen by an expert. {options.reason}" for key, estimator in options.override.items()
     ]

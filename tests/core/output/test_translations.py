@@ -106,8 +106,8 @@ raise OncoregError("No reader sees this.")
     [
         (
             "es",
-            "'All sites but C44' holds: Lip, oral cavity and pharynx; Lung and 3 more.",
-            "«Todas las localizaciones excepto C44» comprende: Labio, cavidad oral y faringe; Pulmón y 3 más.",
+            "'All sites but C44' is the sum of: Lip, oral cavity and pharynx; Lung and 3 more.",
+            "«Todas las localizaciones excepto C44» es la suma de: Labio, cavidad oral y faringe; Pulmón y 3 más.",
         ),
         (
             "ca",
