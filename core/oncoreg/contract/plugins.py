@@ -32,8 +32,10 @@ class Plugins:
         self._manager = pluggy.PluginManager("oncoreg")
         self._manager.add_hookspecs(Hooks)
         points = sorted(entry_points(group="oncoreg"), key=lambda p: not p.value.startswith("oncoreg_methods."))
+        # Each look at a package's name reads its metadata again.
+        packages = {own: f"{own.name} {own.version}" for own in {point.dist for point in points} if own}
         for point in points:
-            self._add(point.value, f"{point.dist.name} {point.dist.version}" if point.dist else point.value, point.load)
+            self._add(point.value, packages[point.dist] if point.dist else point.value, point.load)
         if folder is not None and not Path(folder).is_dir():
             raise OncoregError(f"There is no plugins folder {folder}. Create it, or correct the path.")
         files = sorted(Path(folder).glob("[!_.]*.py")) if folder is not None else []
