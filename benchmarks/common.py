@@ -22,7 +22,8 @@ def ratio(task: str, ours: float, peer: float, at_most: float | None = None) -> 
 
 
 def speed_up(task: str, ours: float, peer: float, at_least: float) -> str:
-    target = f"At least {at_least:g} times" + ": **not met**" * (peer / ours < at_least)
+    target = "At least as fast" if at_least == 1 else f"At least {at_least:g} times"
+    target += ": **not met**" * (peer / ours < at_least)
     times = f"{peer / ours:,.{1 if peer < 10 * ours else 0}f}"
     return f"| {task} | {_time(ours)} | {_time(peer)} | {times} times as fast | {target} |"
 
