@@ -53,6 +53,7 @@ from oncoreg.vocabulary.spans import (
     runs,
     span_label,
 )
+from oncoreg.vocabulary.standards import Standard
 
 __all__ = [
     "DAYS_PER_YEAR",
@@ -88,6 +89,7 @@ __all__ = [
     "Result",
     "Selection",
     "StackedBars",
+    "Standard",
     "Statement",
     "Strata",
     "StrataOptions",

@@ -110,7 +110,7 @@ def test_ages_that_were_not_projected_are_not_zero(store):
 
 
 def test_the_backtest_by_hand(store):
-    tables = store.analyse("projection-backtest", sites="Liver", by="none", hold_back=2, models="auto").tables
+    tables = store.analyse("projection-backtest", sites="Liver", by="none", hold_out_years=2, models="auto").tables
     auto, naive = tables["scores"].to_dicts()
     BY_HAND.agrees(
         "projection-backtest",
@@ -132,7 +132,7 @@ def test_the_backtest_by_hand(store):
 
 
 def test_a_site_without_events_costs_its_own_row(store):
-    for method, options in (("projection", {"target_years": 2005}), ("projection-backtest", {"hold_back": 1})):
+    for method, options in (("projection", {"target_years": 2005}), ("projection-backtest", {"hold_out_years": 1})):
         table = store.run(method, sites="Pancreas,Liver", by="site", **options).unique("site", keep="first")
         assert column(table, "note", "site")["Pancreas"] == "Males only. No events"
         assert column(table, "predicted", "site")["Liver"] > 0
@@ -145,7 +145,7 @@ def test_a_site_without_events_costs_its_own_row(store):
         ("projection", {"target_regions": "C"}, "no region 'C'"),
         ("projection", {"periods": "2000-2001"}, "one base"),
         ("projection", {"project_from": 30}, "below fit_from"),
-        ("projection-backtest", {}, "Hold back fewer"),
+        ("projection-backtest", {}, "Hold out fewer"),
     ],
 )
 def test_mistakes(store, method, options, message):

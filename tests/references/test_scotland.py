@@ -102,7 +102,7 @@ def test_every_site_has_a_trend_or_a_reason(scotland, model):
     [
         ("projection", {"model": "auto"}, "predicted"),
         ("projection", {"model": "nordpred", "fit_from": 30}, "predicted"),
-        ("projection-backtest", {"models": "poisson-slopes", "hold_back": 2}, "predicted"),
+        ("projection-backtest", {"models": "poisson-slopes", "hold_out_years": 2}, "predicted"),
         ("joinpoint", {"permutations": 199}, "apc"),
         ("riskdiff", {}, "risk"),
     ],

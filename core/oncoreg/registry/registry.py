@@ -24,7 +24,7 @@ from oncoreg.registry.targets import target_people
 from oncoreg.store import Store
 from oncoreg.vocabulary.options import Options
 from oncoreg.vocabulary.progress import Progress
-from oncoreg.vocabulary.spans import FIVE_YEAR_GROUPS, OLDEST, Ages, Years, age_groups, runs
+from oncoreg.vocabulary.spans import FIVE_YEAR_GROUPS, OLDEST, Years, age_groups, runs
 from oncoreg.vocabulary.standards import Standard
 
 # Enough for every built-in standard, so that one query serves all the analyses of a report.
@@ -135,9 +135,9 @@ class Registry:
         """Tells whoever is watching which step is under way, and what share of the work is done."""
         self._progress(step, done)
 
-    def standard(self, name: str) -> dict[Ages, float]:
-        """The weights of a built-in or loaded standard."""
-        return self._definitions.standard(name).weights
+    def standard(self, name: str) -> Standard:
+        """A built-in or loaded one."""
+        return self._definitions.standard(name)
 
     def _without_population(
         self, options: CountOptions, single_ages: bool

@@ -39,16 +39,16 @@ def run(registry: Registry, options: BacktestOptions) -> Result:
     names: list[str] = list(dict.fromkeys([*options.models, "naive"]))
     by_model = {model: base_strata(registry, options, model) for model in names}
     strata = by_model["naive"]
-    last_base = strata.years[-1] - options.hold_back
+    last_base = strata.years[-1] - options.hold_out_years
     if (
         last_base < strata.years[0]
         or strata.cells.filter(pl.col("year") <= last_base, pl.col("year_to") > last_base).height
     ):
         raise OncoregError(
-            f"--hold-back {options.hold_back}: the data are for {runs(strata.years)}. Hold back fewer years than "
-            "that, and whole periods if the data come in periods."
+            f"--hold-out-years {options.hold_out_years}: the data are for {runs(strata.years)}. Hold out fewer "
+            "years than that, and whole periods if the data come in periods."
         )
-    parts = [part for model, own in by_model.items() for part in _held_back(own, model, last_base, options)]
+    parts = [part for model, own in by_model.items() for part in _held_out(own, model, last_base, options)]
     years = (
         pl.concat([pl.DataFrame(schema=_YEARS), *parts], how="diagonal_relaxed").cast(pl.Schema(_YEARS)).fill_nan(None)
     )
@@ -73,7 +73,7 @@ def run(registry: Registry, options: BacktestOptions) -> Result:
         tables,
         _figures(strata, options),
         strata.notes,
-        scope=f"{strata.scope} · {held} held back",
+        scope=f"{strata.scope} · {held} held out",
         method_note=(
             f"Each model is fitted to the years up to {last_base}, and predicts {held} from their true population. "
             "The naive forecast keeps the rates of the last five of those years. Error is the mean absolute "
@@ -83,7 +83,7 @@ def run(registry: Registry, options: BacktestOptions) -> Result:
     )
 
 
-def _held_back(strata: Strata, model: str, last_base: int, options: BacktestOptions) -> list[pl.DataFrame]:
+def _held_out(strata: Strata, model: str, last_base: int, options: BacktestOptions) -> list[pl.DataFrame]:
     from oncoreg_methods.projection import cells, models, predictions
 
     parts = []
@@ -131,7 +131,7 @@ def _tables(
         Value("predicted", limits=("lower", "upper"), is_prediction=True),
     ]
     return [
-        Table("scores", "Each model against the years held back", scored, rows, totals=strata.totals),
+        Table("scores", "Each model against the years held out", scored, rows, totals=strata.totals),
         Table("overall", "All the rows together", overall, [by[-1], *scoring.OVERALL_COLUMNS]),
         Table("years", "Year by year", years, yearly, totals=strata.totals, confidence=options.confidence),
     ]
@@ -142,7 +142,7 @@ def _figures(strata: Strata, options: BacktestOptions) -> list[Figure]:
         Bars("overall", "Mean error of the yearly predictions", value="error", labels=["model"]),
         Lines(
             "years",
-            "The years held back",
+            "The years held out",
             value="observed",
             fitted="predicted",
             x="year",

@@ -72,7 +72,7 @@ class ProjectionOptions(ModelOptions):
 
 class BacktestOptions(ModelOptions):
     models: ListOf[Model] = Field(["auto", "nordpred"], description="The models to set beside naive")
-    hold_back: int = Field(5, gt=0, description="How many of the last years to predict from those before")
+    hold_out_years: int = Field(5, gt=0, description="How many of the last years to predict from those before")
 
     @model_validator(mode="after")
     def _is_of_all_ages(self) -> Self:

@@ -30,7 +30,8 @@ class Estimation:
         last_case = min(data.cases.years[-1], options.years.last if options.years else 9999)
         later = Years(last_case + 1, max(data.deaths.years[-1], last_case + 1))
         self.years = options.target_years or (Years(*data.deaths.years[-1:] * 2) if options.target_regions else later)
-        standards = {"asr": registry.standard(options.standard)} | {name: registry.standard(name) for name in STANDARDS}
+        names = {"asr": options.standard} | {name: name for name in STANDARDS}
+        standards = {column: registry.standard(name).weights for column, name in names.items()}
         strata = data.cases.rows.n_unique(data.by) if data.by else 1
         for done, (labels, whole) in enumerate(data.panels(self.years)):
             registry.progress(", ".join(labels.values()), done / strata)

@@ -55,7 +55,7 @@ def run(registry: Registry, options: RimOptions) -> Result:
         tables,
         presentation.figures(tables[0].rows, done, options),
         notes,
-        scope=f"{data.scope} · estimated for {dashed(done.years)} · standard population '{options.standard}'",
+        scope=f"{data.scope} · estimated for {dashed(done.years)} · {registry.standard(options.standard).title}",
         method_note=f"{_HOW[options.estimator]}{' Later deaths are projected by NORDPRED.' * projects} "
         f"Limits are percentiles of {options.replicates:,} draws of the count that would be registered.",
         statements=[

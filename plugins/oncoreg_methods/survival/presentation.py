@@ -22,6 +22,7 @@ from oncoreg_methods.common.frames import whole_numbers
 from oncoreg_methods.common.words import dashed, in_years
 from oncoreg_methods.survival.options import SurvivalOptions
 from oncoreg_methods.survival.parts import Parts, labelled, numbered
+from oncoreg_methods.survival.standards import title_of
 from oncoreg_methods.survival.times import DIGITS
 
 if TYPE_CHECKING:
@@ -77,7 +78,7 @@ def qualifiers(options: SurvivalOptions) -> list[str]:
         *[f"at risk in {dashed(options.follow_up_years)}"] * bool(options.follow_up_years),
         *[f"followed to {options.closing_date}"] * bool(options.closing_date),
         *([f"of those alive after {in_years(options.given)}"] if options.given else []),
-        *[f"standardised by {options.standard}"] * bool(options.standard),
+        *([f"standardised by {title_of(options.standard)}"] if options.standard else []),
     ]
 
 

@@ -14,10 +14,14 @@ _BUILT_IN = {
 }
 
 
+def title_of(name: str) -> str:
+    return name.replace("icss", "ICSS ").replace("_nordcan", " (NORDCAN)") if name in _BUILT_IN else name
+
+
 def weights_of(name: str, registry: Registry, ages: Ages | None = None) -> dict[Ages, float]:
     """The groups that have a weight, and any patients of `ages`."""
     try:
-        weights = registry.standard(name)
+        weights = registry.standard(name).weights
     except OncoregError:
         if name not in _BUILT_IN:
             raise OncoregError(
