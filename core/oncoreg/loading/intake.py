@@ -20,17 +20,15 @@ from oncoreg.loading.parsing import parse
 from oncoreg.loading.parts import Part
 from oncoreg.loading.reading import read
 from oncoreg.loading.reading.sheet import Sheet, unstage
+from oncoreg.loading.reading.unpacking import opened
 from oncoreg.loading.reshaping import reshape
 from oncoreg.store import Store
 from oncoreg.vocabulary.words import BLANK_WORDS, folded
 
 
 def sha256(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise OncoregError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
+    with opened(path) as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @dataclass
@@ -170,7 +168,6 @@ class Intake:
         return spelt if len(spelt) == len(kept) else kept
 
     def _age_codes(self, path: Path) -> dict[str, str]:
-        sha256(path)  # says so if it cannot be read
         sheet = next(read(self.store, path, self.scratch, Mapping(), lambda heading: False, self.readers))
         row_filters.drop_blank_rows(self.store, sheet)
         if len(sheet.headings) < 3:

@@ -7,7 +7,6 @@ import polars as pl
 from oncoreg.contract.plugins import Plugins
 from oncoreg.errors import OncoregError
 from oncoreg.loading import columns, presets
-from oncoreg.loading.intake import sha256
 from oncoreg.loading.kinds import kind_named
 from oncoreg.loading.reading import read
 from oncoreg.store import DEFAULT_PATH, scratch_folder, writing
@@ -27,7 +26,6 @@ def preview(
     """The first rows under the file's own headings, as text. A blank or repeated heading is its position, as `#3`."""
     what, found, path = kind_named(kind), Plugins(plugins), Path(file)
     how = presets.mapping_of(what, preset, mapping, found.presets)
-    sha256(path)  # says so if it cannot be read
     with scratch_folder(Path(db)) as scratch, writing(scratch / "preview.duckdb", create=True, keep=False) as store:
         for sheet in read(store, path, scratch, how, columns.recogniser(what, how), found.readers):
             names = [

@@ -7,7 +7,6 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
-from oncoreg import OncoregError
 from oncoreg.errors import reason_of
 
 Task = Callable[..., Iterator[dict[str, Any]]]
@@ -53,4 +52,4 @@ def _work(pipe: Any, asked_to_stop: Any) -> None:
             except _Cancelled:
                 pipe.send(("cancelled", None))
             except Exception as error:
-                pipe.send(("failed", str(error) if isinstance(error, OncoregError) else reason_of(error)))
+                pipe.send(("failed", reason_of(error)))

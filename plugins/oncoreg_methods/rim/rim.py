@@ -1,7 +1,5 @@
 """The method `rim`: incidence for years and areas that no registry has reached, with the help of their deaths."""
 
-from typing import TYPE_CHECKING
-
 import polars as pl
 
 from oncoreg import Method, Registry, Result, Statement
@@ -9,9 +7,6 @@ from oncoreg_methods.common.words import dashed
 from oncoreg_methods.rim import presentation
 from oncoreg_methods.rim.options import RimOptions
 from oncoreg_methods.rim.tables import CAUTIONS
-
-if TYPE_CHECKING:
-    pass
 
 _RATIO = "Cases are deaths times a ratio by year, age and area. After the last registered year, its year effect"
 _HOW = {

@@ -1,15 +1,12 @@
 """Which estimator of a back-test did best, and whose limits held."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import polars as pl
 
 from oncoreg_methods.common import scoring
 from oncoreg_methods.rim.options import ESTIMATORS, BacktestOptions
-
-if TYPE_CHECKING:
-    pass
 
 
 def scored(years: pl.DataFrame, by: list[str]) -> pl.DataFrame:

@@ -1,7 +1,5 @@
 """The tables, charts and wording of `survival`."""
 
-from typing import TYPE_CHECKING
-
 import polars as pl
 
 from oncoreg import (
@@ -24,9 +22,6 @@ from oncoreg_methods.survival.options import SurvivalOptions
 from oncoreg_methods.survival.parts import Parts, labelled, numbered
 from oncoreg_methods.survival.standards import title_of
 from oncoreg_methods.survival.times import DIGITS
-
-if TYPE_CHECKING:
-    pass
 
 _NET = "the chance of surviving if the cancer were the only cause of death"
 _RATIO = "observed survival over that expected from the life table"

@@ -4,10 +4,7 @@ import math
 
 import polars as pl
 
-from oncoreg import (
-    common_age_groups,
-    runs,
-)
+from oncoreg import common_age_groups, runs
 from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.trends.eapc_options import EapcOptions
 

@@ -2,9 +2,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from oncoreg import (
-    StrataOptions,
-)
+from oncoreg import StrataOptions
 from oncoreg_methods.common.charts import top_option
 
 

@@ -4,6 +4,8 @@ import gzip
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BufferedReader
 from pathlib import Path, PurePosixPath
 from typing import IO
 
@@ -11,8 +13,17 @@ from oncoreg.errors import OncoregError, listed
 from oncoreg.loading.reading import limits
 
 
+@contextmanager
+def opened(path: Path) -> Iterator[BufferedReader]:
+    try:
+        with path.open("rb") as file:
+            yield file
+    except OSError as error:
+        raise OncoregError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
+
+
 def first_bytes(path: Path) -> bytes:
-    with path.open("rb") as file:
+    with opened(path) as file:
         return file.read(4096)
 
 

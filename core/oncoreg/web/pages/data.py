@@ -21,7 +21,8 @@ _MOST_ROWS = 200  # of findings or rejected rows on a page
 @pages.get("/")
 def home() -> str:
     desk = the_desk()
-    coverage = desk.overview.coverage
+    overview = desk.overview
+    coverage = overview.coverage
     order = pl.col("kind").replace_strict(list(KIND_LABELS), range(len(KIND_LABELS)))
     by_region = coverage.sort("region").partition_by("region", as_dict=True)
     return desk.render(
@@ -32,7 +33,7 @@ def home() -> str:
         coverage={
             region: {(kind, name): years for kind, name, _, years in own.rows()} for (region,), own in by_region.items()
         },
-        overview=desk.overview,
+        overview=overview,
     )
 
 

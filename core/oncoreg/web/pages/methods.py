@@ -73,9 +73,10 @@ def run(name: str) -> Response:
 
 
 def _form(method: oncoreg.Method, controls: Sequence[Control], typed: Typed | None, job: Job | None = None) -> str:
-    desk, model = the_desk(), method.options
+    desk = the_desk()
     errors = placed(job.error, controls, typed, desk.language) if job and typed is not None else {}
-    in_order = sorted(controls, key=lambda control: (not control.is_required, own_first(model).index(control.name)))
+    names = own_first(method.options)
+    in_order = sorted(controls, key=lambda control: (not control.is_required, names.index(control.name)))
     own = [control for control in in_order if control.name not in oncoreg.StrataOptions.model_fields][:_OWN_IN_VIEW]
     usual = [control for name in _USUAL for control in controls if control.name == name]
     rest = [control for control in in_order if control not in (*usual, *own)]
