@@ -61,9 +61,55 @@ topography IS NOT NULL AND concat_ws(' ', site, topography, morphology, behaviou
 -- name: rule_patient_differs
 (region, patient) IN (
     SELECT (region, patient) FROM cases WHERE replaced_by IS NULL AND patient IS NOT NULL GROUP BY region, patient
-    HAVING count(DISTINCT nullif(sex, 'unknown')) > 1 OR count(DISTINCT CASE WHEN birth_precision IS NULL THEN birth_date END) > 1
+    HAVING max(year - age_to) > min(year - age_from) + 2 OR count(DISTINCT nullif(sex, 'unknown')) > 1 OR count(DISTINCT CASE WHEN birth_precision IS NULL THEN birth_date END) > 1
         OR max(diagnosis_date) > 31 + min(CASE WHEN status = 'dead' AND exit_precision IS NULL THEN exit_date END)
 )
+
+-- name: rule_death_while_alive
+original_status = 'alive'
+
+-- name: rule_status_differs
+(file_id, row_id) IN (
+    SELECT (file_id, row_id) FROM linked JOIN sharing_an_id USING (file_id, row_id)
+    WHERE has_news AND new_status = 'dead' AND (left_on > new_exit OR status = 'dead' AND left_on < new_exit)
+        AND (coalesce(exit_precision, new_precision) IS NULL OR year(left_on) <> year(new_exit))
+)
+
+-- name: rule_status_outdated
+(file_id, row_id) IN (
+    SELECT (file_id, row_id) FROM linked JOIN sharing_an_id USING (file_id, row_id)
+    WHERE has_news AND new_status = 'dead' AND status IS DISTINCT FROM 'dead' AND coalesce(left_on <= new_exit, true)
+)
+
+-- name: rule_spoilt_id
+-- Rounded, turned into a date, or written both with and without its zeros in front.
+is_rounded_id(coalesce(patient, id)) OR regexp_full_match(patient, '\d\d?-(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)')
+OR (region, patient) IN (
+    SELECT (region, regexp_replace(patient, '^0+|\.0$', '', 'g')) FROM cases
+    WHERE replaced_by IS NULL AND regexp_full_match(patient, '0\d+|\d+\.0')
+)
+
+-- name: rule_repeated_row
+-- Without any id, only rows that agree in their exact dates and in all else are likely to be of one person.
+(file_id, row_id) IN (
+    SELECT (file_id, row_id) FROM cases
+    WHERE replaced_by IS NULL AND (patient IS NOT NULL AND NOT is_rounded_id(patient)
+        OR id IS NULL AND birth_date IS NOT NULL AND diagnosis_date IS NOT NULL AND coalesce(birth_precision, diagnosis_precision) IS NULL)
+    QUALIFY 1 < row_number() OVER (
+        PARTITION BY region, patient, site, topography, morphology, behaviour, year, diagnosis_date,
+            CASE WHEN patient IS NULL THEN hash(sex, birth_date, stage, basis, status, exit_date, covariates) END
+        ORDER BY file_id, row_id
+    )
+)
+
+-- name: count_repeated_and_rounded
+SELECT count(*) FILTER (NOT is_rounded_id(patient))
+        - count(DISTINCT hash(region, patient, site, topography, morphology, behaviour, year, diagnosis_date)) FILTER (NOT is_rounded_id(patient)),
+    count(*) FILTER (is_rounded_id(patient))
+FROM cases WHERE replaced_by IS NULL AND patient IS NOT NULL
+
+-- name: any_without_icdo
+SELECT EXISTS (FROM cases WHERE replaced_by IS NULL AND (topography IS NULL OR morphology IS NULL))
 
 -- name: rule_same_primary
 (file_id, row_id) IN (SELECT (file_id, row_id) FROM ({primaries}) WHERE is_repeat)
@@ -88,7 +134,8 @@ WITH tumours AS (
             ELSE topography[:3]
         END AS organ
     FROM cases
-    WHERE replaced_by IS NULL AND patient IS NOT NULL AND topography IS NOT NULL AND morphology IS NOT NULL AND site < 'D'
+    WHERE replaced_by IS NULL AND patient IS NOT NULL AND NOT is_rounded_id(patient) AND topography IS NOT NULL
+        AND morphology IS NOT NULL AND (site < 'D' OR behaviour = '3')
     QUALIFY count(*) OVER (PARTITION BY region, patient) > 1
 ),
 -- An unspecified tumour is the earliest of the most specific ones that it could be.
@@ -118,9 +165,6 @@ FROM resolved
 
 -- name: tumour_codes
 SELECT DISTINCT site, topography, morphology, behaviour FROM cases WHERE {which}
-
--- name: any_patient_ids
-SELECT EXISTS (FROM cases WHERE replaced_by IS NULL AND patient IS NOT NULL)
 
 -- name: count_findings
 SELECT count(*) FILTER (severity = 2), count(*) FILTER (severity = 1)

@@ -70,5 +70,16 @@ SELECT DISTINCT site, sites_as_written,
 FROM {table} JOIN files USING (load_id, file_id) WHERE replaced_by IS NULL
 
 -- name: live_population
-SELECT region, sex, year, year_to, age_from, population, january FROM population
+SELECT region, sex, year, year_to, age_from, population, january, covariates FROM population
 WHERE name = $name AND replaced_by IS NULL
+
+-- name: adds_only_new_groups
+-- Whether the load's rows are of other groups, by the same columns, than the earlier rows of their region and years.
+WITH live AS (
+    SELECT DISTINCT load_id, region, year, year_to, covariates FROM {table} WHERE name = $name AND replaced_by IS NULL
+)
+SELECT coalesce(bool_and(coalesce(
+    map_keys(old.covariates) = map_keys(new.covariates) AND lower(old.covariates::VARCHAR) <> lower(new.covariates::VARCHAR), false
+)), false)
+FROM live AS old JOIN live AS new ON old.region = new.region AND old.year <= new.year_to AND new.year <= old.year_to
+WHERE old.load_id <> $load AND new.load_id = $load

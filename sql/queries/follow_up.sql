@@ -9,6 +9,7 @@ news AS (
 )
 SELECT news.file_id, news.row_id, news.line, coalesce(news.patient, news.id) AS named,
     news.status AS new_status, news.exit_date AS new_exit, news.exit_precision AS new_precision, news.cause AS new_cause,
+    news.cause_code AS new_cause_code, news.original_status AS new_original_status,
     live.file_id AS tumour_file, live.row_id AS tumour_row,
     live.region, live.sex, live.birth_date, live.diagnosis_date, live.status, live.exit_date,
     1 < row_number() OVER (
@@ -29,8 +30,10 @@ GROUP BY file_id, row_id, line, named HAVING {test}
 INSERT INTO cases BY NAME
 SELECT cases.* REPLACE (
     $load AS load_id, new_status AS status, greatest(new_exit, cases.diagnosis_date) AS exit_date,
-    new_precision AS exit_precision, NULL AS follow_up,
-    CASE WHEN new_status = 'dead' THEN coalesce(new_cause, cause) END AS cause
+    new_precision AS exit_precision, NULL AS follow_up, NULL AS follow_up_precision,
+    new_original_status AS original_status,
+    CASE WHEN new_status = 'dead' THEN coalesce(new_cause, cause) END AS cause,
+    CASE WHEN new_status = 'dead' THEN if(new_cause IS NULL, cause_code, new_cause_code) END AS cause_code
 )
 FROM cases JOIN (FROM followed ANTI JOIN rejected USING (file_id, row_id)) AS news
     ON (cases.file_id, cases.row_id) = (tumour_file, tumour_row)
@@ -47,3 +50,27 @@ SELECT EXISTS (FROM cases WHERE load_id = $load AND replaced_by IS NOT NULL)
 -- name: follow_up_replaced_by
 SELECT DISTINCT file_name FROM files
 WHERE kind = 'follow-up' AND load_id IN (SELECT load_id FROM cases WHERE replaced_by = $load) ORDER BY ALL
+
+-- name: followed_regions
+SELECT DISTINCT region FROM followed WHERE region IS NOT NULL
+
+-- name: declare_followed_to
+INSERT INTO followed_to BY NAME
+SELECT DISTINCT $load AS load_id, region, file_id, $day AS day FROM cases
+WHERE replaced_by IS NULL AND region IN (SELECT unnest($regions::VARCHAR[]))
+RETURNING region, day
+
+-- name: carry_followed_to
+INSERT INTO followed_to BY NAME
+WITH last_extracts AS (
+    SELECT region, max(load_id) AS load_id FROM coverage WHERE kind = 'cases' AND load_id < $load GROUP BY region
+)
+SELECT DISTINCT $load AS load_id, region, cases.file_id, day
+FROM followed_to JOIN last_extracts USING (region, load_id) JOIN cases USING (region)
+WHERE cases.load_id = $load
+RETURNING region, day
+
+-- name: has_earlier_followed_to
+SELECT EXISTS (
+    FROM followed_to WHERE region IN (SELECT region FROM coverage WHERE load_id = $load AND kind = 'cases')
+)

@@ -1,5 +1,8 @@
 -- name: open_load
-INSERT INTO loads SELECT coalesce(max(load_id), 0) + 1, $now, $mode, $synthetic, $version, NULL, $mode = 'purge' FROM loads
+INSERT INTO loads BY NAME
+SELECT coalesce(max(load_id), 0) + 1 AS load_id, $now AS loaded_at, $mode AS mode, $synthetic AS synthetic,
+    $version AS version, $mode = 'purge' AS is_final, (SELECT version FROM oncoreg_format) AS format
+FROM loads
 RETURNING load_id
 
 -- name: next_file_id
@@ -31,8 +34,8 @@ SELECT file_name FROM files WHERE load_id = $load AND rows_read <> rows_kept + r
 SELECT EXISTS (FROM {table} WHERE load_id = $load)
 
 -- name: same_files
--- With whether all their rows are still live.
-SELECT load_id, bool_and(rows_kept = coalesce(live, 0))
+-- With whether all their rows are still live, and whether they were read as this version reads them.
+SELECT load_id, bool_and(rows_kept = coalesce(live, 0)), bool_and(format = (SELECT version FROM oncoreg_format))
 FROM files JOIN loads USING (load_id)
 LEFT JOIN (SELECT file_id, count(*) AS live FROM {table} WHERE replaced_by IS NULL GROUP BY ALL) USING (file_id)
 WHERE undone_at IS NULL AND (kind, name, mapping, sha256) = ($kind, $name, $mapping, $sha256)

@@ -111,3 +111,6 @@ WHERE load_id = $load AND NOT is_fault GROUP BY ALL ORDER BY ALL
 -- name: first_rows
 SELECT * EXCLUDE (load_id, file_id, row_id, replaced_by) FROM {table} WHERE load_id = $load
 ORDER BY file_id, row_id LIMIT 8
+
+-- name: of_raw
+SELECT {columns} FROM raw

@@ -16,15 +16,57 @@ SELECT load_id, list(DISTINCT site) FROM {table} GROUP BY load_id
 HAVING load_id IN (SELECT load_id FROM coverage WHERE replaced_by IS NULL)
 
 -- name: levels
-SELECT DISTINCT {covariate} FROM cases WHERE replaced_by IS NULL
+SELECT DISTINCT {covariate} FROM {table} WHERE replaced_by IS NULL
 
 -- name: covariate_names
-SELECT DISTINCT unnest(map_keys(covariates)) FROM cases WHERE replaced_by IS NULL ORDER BY ALL
+SELECT DISTINCT unnest(map_keys(covariates)) FROM {table} WHERE replaced_by IS NULL ORDER BY ALL
+
+-- name: all_covariate_names
+SELECT DISTINCT unnest(map_keys(covariates)) FROM (
+    SELECT covariates, replaced_by FROM cases UNION ALL SELECT covariates, replaced_by FROM deaths
+    UNION ALL SELECT covariates, replaced_by FROM population UNION ALL SELECT covariates, replaced_by FROM lifetable
+) WHERE replaced_by IS NULL ORDER BY ALL
 
 -- name: population
-SELECT region, sex, year, year_to, age_from, age_to, population, january, forecast FROM population
+SELECT region, sex, year, year_to, age_from, age_to, population, january, forecast{groups} FROM population
 WHERE name = $name AND replaced_by IS NULL AND age_from IS NOT NULL
 ORDER BY ALL
+
+-- name: group_levels
+SELECT "table", name, entry.key AS covariate, entry.value AS level FROM (
+    SELECT "table", name, unnest(map_entries(covariates)) AS entry FROM (
+        SELECT DISTINCT 'population' AS "table", name, covariates FROM population WHERE replaced_by IS NULL AND covariates IS NOT NULL
+        UNION ALL SELECT DISTINCT 'lifetable', name, covariates FROM lifetable WHERE replaced_by IS NULL AND covariates IS NOT NULL
+    )
+)
+WHERE level IS NOT NULL GROUP BY ALL ORDER BY ALL
+
+-- name: people_by_group
+SELECT sum(population ORDER BY population) AS people{groups} FROM population
+WHERE name = '' AND replaced_by IS NULL AND NOT forecast AND NOT isnan(population) GROUP BY ALL ORDER BY ALL
+
+-- name: recording
+-- How many events have a value of a covariate, and whether their file has any.
+SELECT region, year, site, sum(events) AS events, sum(known) AS known, bool_or(in_file) AS in_file FROM (
+    SELECT region, year, {site} AS site, sum(count) AS events, coalesce(sum(count) FILTER ({is_known}), 0) AS known,
+        sum(known) OVER (PARTITION BY file_id) > 0 AS in_file
+    FROM {table} WHERE replaced_by IS NULL AND count > 0 GROUP BY file_id, region, year, {site}
+) GROUP BY ALL
+
+-- name: icd9_years
+-- Only ICD-9's codes start with a digit.
+SELECT region, year, bool_or(contains(original_site, '.')) AS has_subcodes, list(DISTINCT site) AS sites FROM {table}
+WHERE replaced_by IS NULL AND original_site >= '0' AND original_site < ':' GROUP BY region, year
+
+-- name: years_with_events
+SELECT DISTINCT region, year FROM {table} WHERE replaced_by IS NULL
+
+-- name: months_of_diagnosis
+SELECT region, year, month(diagnosis_date) AS month, count(*) AS cases FROM cases
+WHERE replaced_by IS NULL AND ({in_years}) GROUP BY ALL HAVING month IS NOT NULL
+
+-- name: total_count
+SELECT coalesce(sum(count), 0) FROM {table} WHERE replaced_by IS NULL
 
 -- name: names_in
 SELECT DISTINCT name FROM {table} WHERE replaced_by IS NULL ORDER BY ALL
@@ -60,7 +102,12 @@ SELECT count(COLUMNS('^({fields})$')) FROM cases WHERE replaced_by IS NULL
 -- name: contents_at_a_glance
 SELECT 'cases' AS kind, region, year, bool_or(age_to - age_from < 130) AS ages, bool_or(age_to < 15) AS children,
     bool_or(stage <> 'unknown') AS stage, count(morphology) > 0 AS morphology,
-    bool_or(status = 'dead' AND (follow_up IS NOT NULL OR exit_date >= diagnosis_date)) AS "follow-up"
+    bool_or(status = 'dead' AND (follow_up IS NOT NULL OR exit_date >= diagnosis_date)) AS "follow-up",
+    count(*) FILTER (coalesce(status, 'alive') = 'alive') AS living,
+    count(*) FILTER (coalesce(status, 'alive') = 'alive' AND (
+        status IS NOT NULL AND (follow_up > 0 OR exit_date > diagnosis_date)
+        OR (region, file_id) IN (SELECT (region, file_id) FROM followed_to)
+    )) AS followed_living
 FROM cases WHERE replaced_by IS NULL GROUP BY ALL
 UNION ALL BY NAME
 SELECT 'deaths' AS kind, region, year, bool_or(age_to - age_from < 130) AS ages, bool_or(age_to < 15) AS children

@@ -136,7 +136,7 @@ def test_the_hold_out_and_an_expert_s_choice(work):
     [
         ("rim", {"override": "Lung=c1"}, "Give --reason"),
         ("rim", {"override": "Lungs=c1", "reason": "?"}, "Did you mean 'Lung'"),
-        ("rim", {"by": "stage"}, "deaths have no covariates"),
+        ("rim", {"by": "stage"}, "deaths cannot be split by 'stage'"),
         ("rim-backtest", {"target_years": 2016}, "cover 1995-2015"),
         ("rim-backtest", {"design": "leave-out", "regions": "A"}, "at least two regions"),
     ],

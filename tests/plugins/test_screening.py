@@ -72,7 +72,8 @@ def test_awkward_strata_get_notes(store):
         "lead-time", sites="Colon,Lung,Stomach", mean_lead_time=4, times=1, corrections="xu-prorok,walter-stitt"
     )
     notes = column(analysis.table, "note", "site", "correction")
-    assert notes["Colon", "xu-prorok"] == notes["Colon", "walter-stitt"] == "No deaths, and so nothing to correct"
+    assert notes["Colon", "xu-prorok"] == notes["Colon", "walter-stitt"]
+    assert notes["Colon", "xu-prorok"].endswith("unknown cause of death. No deaths, and so nothing to correct")
     assert all("too long for these data" in notes["Lung", name] for name in ("xu-prorok", "walter-stitt"))
     assert notes["Stomach", "xu-prorok"] == "No screen-detected cases"
     assert analysis.table.filter(site="Colon")["corrected"].to_list() == [1, 1]

@@ -50,7 +50,7 @@ class IarcConversion:
 
 
 def group_of(code):
-    return next((site.site for site in built_in_scheme("ci5") if parse_codes(code or "") in site.codes), "none")
+    return next((site.site for site in built_in_scheme("ci5") if parse_codes(code or "") in site.codes), None)
 
 
 def test_malignant_tumours_fall_in_iarcs_site_groups(tables, tumours):
@@ -58,7 +58,7 @@ def test_malignant_tumours_fall_in_iarcs_site_groups(tables, tumours):
     malignant, differing = tumours.filter(beh="3"), []
     for site, morphology, _, sex, _, count in malignant.rows():
         ours, theirs = as_icd10(normal_code(site), int(morphology), "3"), iarc(site[1:], morphology + "3", sex)
-        if group_of(ours) != group_of(theirs):
+        if group_of(ours) is None or group_of(ours) != group_of(theirs):
             differing += [(site, morphology, ours, theirs)] * count
     every = malignant["len"].sum()
     assert len(differing) <= 0.005 * every, set(differing)

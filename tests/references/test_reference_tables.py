@@ -24,6 +24,6 @@ def test_site_schemes(shared, name):
     theirs = {}
     for text, label in pl.read_csv(shared / "data" / "reference-tables" / f"site_groups_{name}.csv").rows():
         theirs[label] = theirs.get(label, Codes()) | Codes(codes(text).bits & MALIGNANT.bits)
-    ours = built_in_scheme(name)
+    ours = [site for site in built_in_scheme(name) if site.codes in MALIGNANT]  # those tables stop at C97
     assert {site.codes for site in ours if not site.residual} == {c for label, c in theirs.items() if label != "Other"}
     assert all(theirs["Other"] in site.codes for site in ours if site.residual)

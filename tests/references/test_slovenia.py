@@ -12,6 +12,8 @@ from helpers import Workspace
 
 IN_R = Source("R's survival and relsurv, on Slovenian colorectal cancer")
 
+POPEPI = Source("popEpi's survtab, on Slovenian colorectal cancer")
+
 R = dict(pl.read_csv(Path(__file__).with_name("slovenia.csv")).group_by("name").agg("value").rows())
 
 
@@ -34,10 +36,23 @@ def test_survival(slovenia, estimator):
     table = slovenia.csv("survival", "--by", "none", "--times", "1,3,5,10", "--estimator", estimator)
     is_exact = estimator in ("kaplan-meier", "nelson-aalen")
     what = "Kaplan-Meier and Nelson-Aalen" if is_exact else "Pohar Perme, Ederer I and II"
-    IN_R.agrees("survival", what, flat(table, "survival"), flat(expected, "survival"), abs=1e-6 if is_exact else 0.001)
+    IN_R.agrees("survival", what, flat(table, "survival"), flat(expected, "survival"), abs=1e-6 if is_exact else 1e-4)
     IN_R.agrees(
         "survival", f"{what}: standard errors", flat(table, "se"), flat(expected, "se"), rel=1e-6 if is_exact else 0.01
     )
+
+
+@pytest.mark.parametrize("estimator", ["pohar-perme", "ederer2"])
+@pytest.mark.parametrize("step", [None, "1/12"])
+def test_period_survival(slovenia, estimator, step):
+    # popepi.R made these. popEpi takes the life table's hazard as constant within each month, and a patient's weight
+    # too, so the two agree to a tenth of a standard error and not to the last digit.
+    expected = pl.read_csv(Path(__file__).with_name("popepi.csv")).filter(estimator=estimator)
+    period = {"follow_up_years": "1999-2001", "times": "1,3,5", "estimator": estimator, "step": step}
+    table = slovenia.run("survival", by="none", **period)
+    what = "Period survival: Pohar Perme and Ederer II"
+    POPEPI.agrees("survival", what, flat(table, "survival"), flat(expected, "survival"), abs=0.001)
+    POPEPI.agrees("survival", f"{what}: standard errors", flat(table, "se"), flat(expected, "se"), rel=0.05)
 
 
 def test_parametric_models(slovenia):

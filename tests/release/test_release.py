@@ -1,4 +1,4 @@
-"""The two promises of docs/compatibility.md. tests/released.py wrote each folder here, under the release that names it."""
+"""The two promises of docs/compatibility.md. Each folder here was written by tests/released.py and a release."""
 
 import gzip
 import json

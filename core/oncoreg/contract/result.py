@@ -81,7 +81,8 @@ class Statement:
 class Result:
     """`estimates` lets a later analysis use these counts as its source.
 
-    It has `region`, `sex`, `site`, `year`, `age_from`, `age_to` and `count`, with zeros written.
+    It has `region`, `sex`, `site`, `year`, `age_from`, `age_to` and `count`, with zeros written. A column `caution`
+    goes on to the rows that rest on those counts.
     """
 
     tables: Sequence[Table]

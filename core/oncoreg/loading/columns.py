@@ -18,8 +18,6 @@ SHEET_NAME = "(sheet)"
 _EXAMPLES = {"sex": "female", "age": "all", "year": "2020", "site": "C50"}
 _OF_A_LIFE_TABLE = {"hazard", "qx", "px"}  # any one will do
 _VAGUE_COUNTS = {"n", "number", "numero", "value", "valor", "total", "events", "observed"}
-_DATES_OF_DEATH = {"dateofdeath", "deathdate", "dod", "fechadedefuncion", "fechadefuncion", "fechademuerte"}
-_DATES_OF_DEATH |= {"fechadefallecimiento", "datadedefuncio", "datadefuncio", "datademort"}
 OF_RECORDS = {"id", "patient", "birth_date", "diagnosis_date", "exit_date"}
 
 
@@ -45,16 +43,7 @@ class Layout:
 
     def text(self, field: str) -> str:
         """The SQL of a field's text, which is never NULL."""
-        own = " || '-' || ".join(f"coalesce(c{index}, '')" for index in self.fields.get(field, ())) or "''"
-        if field == "exit_date" and self.death_date is not None:
-            return f"CASE WHEN regexp_matches(c{self.death_date}, '[1-8]') THEN c{self.death_date} ELSE {own} END"
-        return own
-
-    @property
-    def death_date(self) -> int | None:
-        """A column that takes the place of the last contact, for those who have it."""
-        found = (index for heading, index in self.others.items() if key(heading) in _DATES_OF_DEATH)
-        return next(found, None) if "exit_date" in self.fields else None
+        return " || '-' || ".join(f"coalesce(c{index}, '')" for index in self.fields.get(field, ())) or "''"
 
     @property
     def sources(self) -> dict[str, str]:

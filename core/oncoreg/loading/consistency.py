@@ -7,8 +7,10 @@ import polars as pl
 from oncoreg.errors import OncoregError, listed
 from oncoreg.loading.kinds import KINDS
 from oncoreg.loading.parts import Part
+from oncoreg.registry.regions import regions_outside
 from oncoreg.store import Store
 from oncoreg.vocabulary.icd import normal_code
+from oncoreg.vocabulary.words import is_unknown
 
 _REGIONAL = ("cases", "deaths", "population")
 
@@ -40,13 +42,29 @@ def name_the_region(store: Store, part: Part) -> list[str]:
 def unmatched_regions(store: Store) -> list[str]:
     """A region that goes by two names has counts under one and a population under the other."""
     counted, peopled = (set(store.column("covered_regions", kinds=kinds)) for kinds in (_REGIONAL[:2], _REGIONAL[2:]))
-    if not peopled or counted <= peopled:
+    counted = {region for region in counted if not is_unknown(region)}
+    if not peopled:
         return []
+    if counted <= peopled:
+        return _regions_without_events(store, peopled)
     others = (
         f" The population also has: {listed(sorted(peopled - counted))}. If one area goes by two names, undo the "
         "load of its counts, and repeat it with --set region=NAME or --code region:OLD=NEW."
     ) * bool(peopled - counted)
     return [f"There is no population for {listed(sorted(counted - peopled))}, and so no rates.{others}"]
+
+
+def _regions_without_events(store: Store, peopled: set[str]) -> list[str]:
+    notes, parents = [], dict(store.rows("region_parents"))
+    for kind in ("cases", "deaths"):
+        covered = store.column("covered_regions", kinds=[kind])
+        if covered and (others := regions_outside(covered, peopled, parents)):
+            notes.append(
+                f"There is a population but no {kind} for {listed(others)}, so rates leave that population out. If "
+                f"they were registered and had none, load the {kind} again with --replace --covers regions=A,B,... "
+                "naming every region."
+            )
+    return notes
 
 
 def unname_the_region(store: Store) -> None:
@@ -59,6 +77,7 @@ def unname_the_region(store: Store) -> None:
 def _rename(store: Store, old: str, new: str) -> None:
     for kind in _REGIONAL:
         store.run("rename_region", table=KINDS[kind].table, old=old, new=new)
+    store.run("rename_region", table="followed_to", old=old, new=new)
     store.run("rename_covered_region", kinds=_REGIONAL, old=old, new=new)
 
 

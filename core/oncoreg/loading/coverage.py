@@ -9,7 +9,7 @@ from oncoreg.loading.parts import Part
 from oncoreg.store import Store
 from oncoreg.vocabulary.icd import normal_code, parse_codes, takes_in
 from oncoreg.vocabulary.spans import Years, each_year, runs
-from oncoreg.vocabulary.words import SEX_WORDS, SEXES, folded
+from oncoreg.vocabulary.words import SEX_WORDS, SEXES, folded, is_unknown
 
 _SCHEMA = {"region": pl.String, "sex": pl.String, "site": pl.String, "year": pl.Int32, "year_to": pl.Int32}
 
@@ -50,6 +50,7 @@ def _times(seen: pl.DataFrame, years: str | None, regions: str | None, notes: li
     if regions is not None:
         present = set(seen["region"])
         names = [regions] if regions in present else [name.strip() for name in regions.split(",")]
+        names += [name for name in present if is_unknown(name) and name not in names]
         if present - set(names):
             raise _outside("regions", sorted(present - set(names)))
         periods = pl.DataFrame({"region": names}).join(periods.drop("region").unique(), how="cross")
@@ -67,7 +68,8 @@ def _times(seen: pl.DataFrame, years: str | None, regions: str | None, notes: li
     if years is None:
         by_period = periods.filter(pl.col("year") != pl.col("year_to"))
         silent = silent.join(by_period, on="region", how="anti")  # a gap between periods is not a zero
-        _note_spans(spans, silent, notes)
+        is_known = ~pl.col("region").is_in([name for name in spans["region"] if is_unknown(name)])
+        _note_spans(spans.filter(is_known), silent.filter(is_known), notes)
     return pl.concat([periods, silent.select("region", "year", year_to="year").unique()])
 
 

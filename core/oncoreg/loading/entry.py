@@ -17,7 +17,8 @@ def enter(store: Store, parts: Sequence[Part], mode: Mode, notes: list[str]) -> 
     if kind.only_updates:
         notes += follow_up.update(store, parts)
         return
-    levels = "list_concat([stage, basis], map_values(covariates))" if kind.name == "cases" else "NULL::VARCHAR[]"
+    levels = "map_values(covariates)" if kind.has_groups else "NULL::VARCHAR[]"
+    levels = "list_concat([stage, basis], map_values(covariates))" if kind.name == "cases" else levels
     rows = store.frame("incoming", table=kind.table, levels=levels)
     if rows.height:
         rows = tables.complete(store, rows, parts, notes).drop("levels")
@@ -53,6 +54,7 @@ def enter(store: Store, parts: Sequence[Part], mode: Mode, notes: list[str]) -> 
 def _not_yet_stored(store: Store, population: pl.DataFrame, part: Part) -> pl.DataFrame:
     """Files of cases and of deaths each bring the same population, which is then no overlap."""
     stored = store.frame("live_population", name=part.name).unique()
+    stored = stored if population["covariates"].count() else stored.drop("covariates")
     keys = [name for name in stored.columns if name != "region" or (population["region"] != "").any()]
     if "region" not in keys and stored["region"].n_unique() > 1:
         return population

@@ -8,6 +8,11 @@ from oncoreg.store import Store
 
 # The SQL that is true of a row's tumours, the reason, and whether it is a fault. The first that applies counts.
 _REFUSALS = (
+    (
+        "is_rounded_id(named)",
+        "a number that a spreadsheet has rounded. Export the file again, with the ids as text",
+        True,
+    ),
     ("count(tumour_file) = 0", "not in the store. If the column is the patient's id, give --map patient=COLUMN", True),
     ("bool_or(new_status IS NULL OR new_exit IS NULL)", "without a known status and date", False),
     (
@@ -33,6 +38,7 @@ _REFUSALS = (
 
 def update(store: Store, parts: Sequence[Part]) -> list[str]:
     load = parts[0].load_id
+    store.run("define_is_rounded_id")
     store.run("match_follow_up")
     for test, reason, is_fault in _REFUSALS:
         store.run("reject_follow_up", test=test, reason=reason, is_fault=is_fault, load=load)

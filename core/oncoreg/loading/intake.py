@@ -10,7 +10,7 @@ import polars as pl
 
 from oncoreg.contract.reader import Reader
 from oncoreg.errors import OncoregError, listed, suggestion
-from oncoreg.loading import columns, rejects, row_filters
+from oncoreg.loading import columns, groups, rejects, row_filters
 from oncoreg.loading.columns import Layout
 from oncoreg.loading.joining import Joined
 from oncoreg.loading.kinds import KINDS, Kind
@@ -85,6 +85,7 @@ class Intake:
                 layout = replace(
                     layout, others={h: i for h, i in layout.others.items() if (i,) not in beside.fields.values()}
                 )
+                beside = replace(beside, others=layout.others)
                 sheet.notes.append("Its population is loaded too. --ignore COLUMN leaves it out.")
             has_counts = self.kind.name == "population" and any(
                 columns.lay_out(KINDS[kind], list(layout.others), Mapping()).fields.keys() & {"site", "count"}
@@ -121,7 +122,7 @@ class Intake:
             raise OncoregError(f"{sheet.place} has headings but no rows. Check that it is the right file.")
         others = self._other_columns(layout)
         covariates = self._covariates(part, others)
-        part.notes.extend(_notes_on_columns(part, others, covariates))
+        part.notes.extend(_notes_on_columns(part, others, covariates, self.kind.name))
         if kind.counts_events:
             columns.ask_about_counts(part.place, layout, store.frame("raw_sample"))
         self.progress(f"Parsing {path.name}")
@@ -154,16 +155,21 @@ class Intake:
         }
 
     def _covariates(self, part: Part, others: dict[str, int]) -> dict[str, int]:
-        if not part.kind.keeps_other_columns:
+        if not (part.kind.keeps_other_columns or part.kind.has_groups):
             return {}
-        wanted = self.mapping.covariates
-        for name in set(wanted or ()) - {"none", *others}:
+        # Beside counts, the option is about those.
+        wanted = self.mapping.covariates if part.kind is self.kind else None
+        known = {"none", *others, part.layout.sources.get("death_date")}
+        for name in set(wanted or ()) - known if part.kind.keeps_other_columns else ():
             raise OncoregError(f"--covariates: {part.place} has no other column '{name}'. {suggestion(name, others)}")
-        kept = {name: index for name, index in others.items() if wanted is None or name in wanted}
-        if not kept or part.kind.name != "cases":
+        if wanted is None and part.kind.has_groups:
+            kept = groups.group_columns(self.store, part, others)
+        else:
+            kept = {name: index for name, index in others.items() if wanted is None or name in wanted}
+        if not kept or part.kind.name == "table":
             return kept
         # Last year's Hospital and this year's HOSPITAL are one.
-        earlier = {folded(name): name for name in self.store.column("covariate_names")}
+        earlier = {folded(name): name for name in self.store.column("all_covariate_names")}
         spelt = {earlier.get(folded(name), name): index for name, index in kept.items()}
         return spelt if len(spelt) == len(kept) else kept
 
@@ -179,14 +185,17 @@ class Intake:
         }
 
 
-def _notes_on_columns(part: Part, others: dict[str, int], covariates: dict[str, int]) -> Iterator[str]:
+def _notes_on_columns(part: Part, others: dict[str, int], covariates: dict[str, int], loaded_as: str) -> Iterator[str]:
     layout = part.layout
     if layout.recognised:
         found = (f"{field} from '{layout.sources[field]}'" for field in layout.recognised)
         yield f"Columns were recognised: {listed(found, 20)}."
-    if layout.death_date is not None:
-        yield f"The exit date is '{layout.headings[layout.death_date]}' where that is given."
-    if covariates and part.kind.name == "cases":
+    if "death_date" in layout.fields:
+        yield f"Whoever has a date in '{layout.sources['death_date']}' died on that day."
+    if covariates and part.kind.counts_events:
         yield f"Kept as covariates: {listed(covariates)}."
-    if unused := [name for name, index in others.items() if index not in covariates.values()]:
+    elif covariates and part.kind.has_groups:
+        yield f"The {part.kind.name} is kept by {listed(covariates)}, for the cases' covariate of that name."
+    unused = [name for name, index in others.items() if index not in covariates.values()]
+    if unused and not (part.is_beside and part.kind is not KINDS[loaded_as]):
         yield f"Not used: {listed(unused)}."

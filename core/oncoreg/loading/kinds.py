@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from oncoreg.errors import OncoregError, suggestion
-from oncoreg.loading.values import ages, dates, labels, numbers, tumours
+from oncoreg.loading.values import ages, causes, dates, labels, numbers, tumours
 from oncoreg.loading.values.column import Parser
 from oncoreg.vocabulary import words
 
@@ -26,7 +26,10 @@ PARSERS: dict[str, Parser | None] = {
     "sex": labels.sex,
     "age": ages.age,
     "year": dates.year,
-    **{f"{name}_date": dates.day for name in DATES},
+    "birth_date": dates.day,
+    "diagnosis_date": dates.day,
+    "exit_date": dates.day_or_placeholder,
+    "death_date": dates.day_or_placeholder,
     **{f"{name}_precision": labels.one_of(_PRECISIONS) for name in DATES},
     "site": tumours.site,
     "topography": tumours.topography,
@@ -38,8 +41,8 @@ PARSERS: dict[str, Parser | None] = {
     "stage": labels.category,
     "detection": labels.one_of(words.DETECTION_WORDS),
     "status": labels.one_of(words.STATUS_WORDS),
-    "cause": labels.cause,
-    "follow_up": numbers.number(most=130),
+    "cause": causes.cause,
+    "follow_up": numbers.follow_up,
     "count": numbers.number(),
     "population": numbers.number(),
     "forecast": labels.yes_or_no,
@@ -82,6 +85,11 @@ class Kind:
         return self.name in ("cases", "table")
 
     @property
+    def has_groups(self) -> bool:
+        """Of its other columns it keeps those that divide its people, such as ethnicity."""
+        return self.name in ("deaths", "population", "lifetable")
+
+    @property
     def measure(self) -> str | None:
         return next((field for field in ("count", "population", "hazard", "weight") if field in self.fields), None)
 
@@ -101,12 +109,12 @@ KINDS = {
             "cases",
             "sex age|birth_date&diagnosis_date year|diagnosis_date site|topography&morphology",
             "id patient region behaviour basis certificate_only autopsy_only stage detection status exit_date "
-            "follow_up cause birth_precision diagnosis_precision exit_precision count",
+            "death_date follow_up cause birth_precision diagnosis_precision exit_precision count",
         ),
         _kind("deaths", "deaths", "sex age year site", "region count"),
         _kind("population", "population", "sex age year population", "region forecast"),
         _kind("lifetable", "lifetable", "sex age year hazard|qx|px", "region"),
-        _kind("follow-up", "cases", "patient|id status exit_date", "region cause exit_precision"),
+        _kind("follow-up", "cases", "patient|id status|death_date exit_date|death_date", "region cause exit_precision"),
         _kind("standard", "standards", "age weight"),
         _kind("sites", "sites", "site", "codes topographies morphologies behaviours label sex residual"),
         _kind("map", "regions", "region", "parent label geometry"),
@@ -124,7 +132,7 @@ KIND_LABELS = {
     "map": "Map",
     "table": "Other table",
 }
-TABLES = tuple(dict.fromkeys(kind.table for kind in KINDS.values()))
+TABLES = (*dict.fromkeys(kind.table for kind in KINDS.values()), "followed_to")
 
 
 def kind_named(name: str) -> Kind:

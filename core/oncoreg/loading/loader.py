@@ -8,7 +8,7 @@ import polars as pl
 
 from oncoreg.contract.plugins import Plugins
 from oncoreg.errors import OncoregError, listed, plural
-from oncoreg.loading import consistency, presets, rejects
+from oncoreg.loading import consistency, passive_follow_up, presets, rejects
 from oncoreg.loading.entry import enter
 from oncoreg.loading.intake import Intake, sha256
 from oncoreg.loading.kinds import Kind, kind_named
@@ -17,7 +17,7 @@ from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.overlap import Mode
 from oncoreg.loading.parts import Part
 from oncoreg.loading.reading import limits
-from oncoreg.registry.checks import summary_of_load
+from oncoreg.registry.checks import notes_on_patient_ids, summary_of_load
 from oncoreg.store import DEFAULT_PATH, Store, scratch_folder, writing
 from oncoreg.version import __version__
 from oncoreg.vocabulary.progress import Progress, unwatched
@@ -146,11 +146,15 @@ def _settle(store: Store, intake: Intake, mode: Mode, notes: list[str], accept: 
     if not refusals and (unbalanced := store.column("unbalanced_files", load=load_id)):
         raise RuntimeError(f"Rows of {listed(unbalanced)} were neither kept nor rejected, so nothing was loaded")
     notes += rejects.set_aside_notes(store, load_id)
-    notes += consistency.unmatched_regions(store) if intake.kind.has_strata else []
+    if intake.kind.has_strata:
+        notes += consistency.unmatched_regions(store)
+    if intake.kind.table == "cases" and not refusals:
+        notes += passive_follow_up.declare(store, by_kind[intake.kind.name], mode)
     if accept and (accepted := rejects.faults(store, load_id, parts)):
         notes += accepted if dry_run else [f"'oncoreg loads --rejected {load_id}' lists the rejected rows."]
     if any(part.is_records and part.kind.name == "cases" for part in parts):
         notes += summary_of_load(store, load_id)
+        notes += notes_on_patient_ids(store) if any("patient" in part.layout for part in parts) else []
     return refusals
 
 
@@ -176,6 +180,7 @@ def _name(kind: Kind, mapping: Mapping, first_file: Path) -> str:
         ("forecast", kind.name == "population"),
         ("per", kind.name == "lifetable"),
         ("join", kind.name == "cases"),
+        ("followed_to", kind.table == "cases"),
     ):
         if getattr(mapping, option) and not applies:
             raise OncoregError(f"--{option} does not apply to {kind.name}. Leave it out.")
@@ -189,10 +194,10 @@ def _not_yet_loaded(intake: Intake, hashes: dict[Path, str], mode: Mode) -> tupl
     known = {}
     for path, digest in hashes.items():
         same = {"kind": intake.kind.name, "name": intake.name, "mapping": intake.ledger_mapping(path), "sha256": digest}
-        for load_id, intact in intake.store.rows("same_files", table=intake.kind.table, **same):
+        for load_id, intact, is_current in intake.store.rows("same_files", table=intake.kind.table, **same):
             if intake.kind.only_updates:  # it applies again once a new extract has taken its news away
                 intact = not intake.store.value("was_replaced", load=load_id)
-            if intact or (mode != "replace" and not intake.kind.only_updates):
+            if (intact and is_current) or (mode != "replace" and not intake.kind.only_updates):
                 known[path] = load_id
     new = {path: digest for path, digest in hashes.items() if path not in known}
     if new and mode == "replace":

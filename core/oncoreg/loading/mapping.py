@@ -1,6 +1,7 @@
 """What a user says about a file: how to read it, which column is which field, and what its values mean."""
 
 import codecs
+from datetime import date
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
@@ -35,6 +36,16 @@ def _decimal(value: object) -> object:
     return {",": "comma", ".": "point"}.get(str(value), value)
 
 
+def _past_day(value: object) -> str:
+    try:
+        day = date.fromisoformat(str(value))
+    except ValueError:
+        raise ValueError(f"'{value}' is not a date. Write it as 2021-12-31") from None
+    if day > date.today():
+        raise ValueError(f"{day} is in the future. Give the day up to which all deaths are known")
+    return day.isoformat()
+
+
 class Mapping(Options):
     map: Pairs = Field({}, description="FIELD=COLUMN: take a field from a column, from #3, or from YEAR+MONTH")
     set: Pairs = Field({}, description="FIELD=VALUE: give a field one value in every row")
@@ -45,7 +56,7 @@ class Mapping(Options):
     keep: Pairs = Field({}, description="COLUMN=VALUE,VALUE: load only these rows")
     ignore: Names = Field([], description="Columns not to use")
     covariates: ListOf[str] | None = Field(
-        None, description="The other columns of cases to keep, or none (default: all)"
+        None, description="The other columns to keep, or none (default: all of cases, and the groups of other kinds)"
     )
     join: Names = Field([], description="A file with a row for each patient, to add to the tumours")
     covers: Pairs = Field(
@@ -67,7 +78,12 @@ class Mapping(Options):
     )
     per: float | None = Field(None, gt=0, description="The life table's rates are per this many, such as 1000")
     chance_over: Literal["year", "group"] | None = Field(None, description="What qx or px of an age group is for")
-    follow_up_unit: Literal["years", "months", "days"] | None = Field(None, description="Of follow_up (default: years)")
+    follow_up_unit: Literal["years", "months", "rounded-months", "days"] | None = Field(
+        None, description="Of follow_up (default: years)"
+    )
+    followed_to: Annotated[str, BeforeValidator(_past_day)] | None = Field(
+        None, description="Passive follow-up: whoever is not dead, lost or emigrated was alive on this day"
+    )
     times: float | None = Field(None, gt=0, description="The population is in units of this many, such as 1000")
     january: bool = Field(False, description="The population is counted on 1 January: average adjacent years")
     forecast: bool = Field(False, description="The population is a forecast")

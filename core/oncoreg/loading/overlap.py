@@ -23,7 +23,10 @@ def settle(store: Store, part: Part, coverage: pl.DataFrame, mode: Mode, as_writ
     with store.seeing(new_coverage=coverage, site_pairs=pairs):
         met = store.frame("overlapping_coverage", **arguments)
         if met.height:
-            _refuse_unless_told(part, met, mode)
+            is_of_new_groups = (
+                kind.has_groups and not kind.counts_events and store.value("adds_only_new_groups", **arguments)
+            )
+            _refuse_unless_told(part, met, mode, is_of_new_groups)
             store.insert("builds_on", met.select(earlier_id="load_id").unique().with_columns(load_id=part.load_id))
         if met.height and mode == "replace":
             if not kind.has_strata:
@@ -63,8 +66,8 @@ def _site_pairs(
     return pl.DataFrame(pairs, schema={"new": pl.String, "old": pl.String, "whole": pl.Boolean}, orient="row")
 
 
-def _refuse_unless_told(part: Part, met: pl.DataFrame, mode: Mode) -> None:
-    can_append = part.kind.counts_events or (part.kind.has_strata and not met["same_sex"].any())
+def _refuse_unless_told(part: Part, met: pl.DataFrame, mode: Mode, is_of_new_groups: bool) -> None:
+    can_append = part.kind.counts_events or is_of_new_groups or (part.kind.has_strata and not met["same_sex"].any())
     if mode == "replace" or (mode == "append" and can_append):
         return
     what = f"the {part.kind.name} '{part.name}'"

@@ -102,11 +102,12 @@ def _cleaned(part: Part, sheet: Sheet, name: str) -> pl.Expr:
 
 
 def _blank_as_unknown(part: Part, name: str, texts: pl.DataFrame) -> pl.DataFrame:
-    if not (part.is_records and name in ("sex", "age") and (rows := texts.filter(text="")["rows"].sum())):
+    may_be_unknown = name in ("sex", "age") or (name == "region" and (texts["text"] != "").any())
+    if not (part.is_records and may_be_unknown and (rows := texts.filter(text="")["rows"].sum())):
         return texts
     derived = ", unless the dates give it" * (name == "age" and "birth_date" in part.layout)
     part.notes.append(f"The {name} is empty in {plural(float(rows), 'row')}, and counts as unknown{derived}.")
-    return texts.with_columns(_TEXT.replace("", "unknown"))
+    return texts.with_columns(_TEXT.replace("", "Unknown" if name == "region" else "unknown"))
 
 
 def _known_spellings(store: Store, part: Part, name: str) -> list[str]:
@@ -132,6 +133,8 @@ def _if_blank(part: Part, name: str) -> str | None:
     """The problem with a blank in this field, if it is one."""
     stand_in = {"year": "diagnosis_date", "diagnosis_date": "year", "site": "topography", "patient": "id"}.get(name)
     if stand_in and stand_in in part.layout:
+        return None
+    if name in ("status", "exit_date") and ("death_date" in part.layout or part.mapping.followed_to):
         return None
     if name in _MEASURES:  # a population's blank stays until its age groups are known
         return None if name == "population" else NO_VALUE

@@ -56,7 +56,7 @@ def save_mapping(path: Path, mapping: Mapping, parts: Sequence[Part]) -> None:
     """With what was inferred written out, so that next year's file is read the same way or refused."""
     first = next(part for part in parts if not part.is_beside or part is parts[-1])
     inferred = {key: value for part in parts for key, value in part.inferred.items()}
-    values = inferred | mapping.model_dump(exclude_defaults=True)
+    values = inferred | mapping.model_dump(exclude_defaults=True, exclude={"followed_to"})  # next year has another
     if first.kind.name != "table":
         values["map"] = first.layout.sources | mapping.map
     heading = f"# Use with: oncoreg load {first.kind.name} FILE --preset {path.name}\n"

@@ -1,5 +1,6 @@
 """Rows that cannot be kept: finding them, and telling the user."""
 
+import re
 import shlex
 from collections.abc import Sequence
 
@@ -60,6 +61,8 @@ def faults(store: Store, load_id: int, parts: Sequence[Part]) -> list[str]:
 
 
 def _remedy(is_records: bool, field: str | None, value: str, reason: str) -> str:
+    if reason == REPEATED_ID and re.fullmatch(r"[\d.,]+E\+\d+", value, re.IGNORECASE):
+        return "A spreadsheet has rounded the ids: export the file again, with them as text"
     if reason == REPEATED_ID:
         return (
             "If it is the patient's, give --map patient=COLUMN. If the case has moved from a year of an earlier load, "

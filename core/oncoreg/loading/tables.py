@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from oncoreg.errors import OncoregError, listed, plural
-from oncoreg.loading import totals
+from oncoreg.loading import groups, totals
 from oncoreg.loading.age_bounds import bound_complete_lists, bound_counts, open_last_group
 from oncoreg.loading.parts import Part
 from oncoreg.loading.values.column import NO_VALUE
@@ -38,6 +38,7 @@ def complete(store: Store, rows: pl.DataFrame, parts: Sequence[Part], notes: lis
     rows = bound_counts(rows) if kind.counts_events else bound_complete_lists(rows, strata)
     can_add = kind.name in ("cases", "deaths", "population")
     remedy = "Remove one, choose rows with --keep COLUMN=VALUE, or name the column that tells them apart with --map."
+    remedy += " If it holds groups of people, name it with --covariates." * kind.has_groups
     if any(part.is_beside for part in parts) and not mapping.add_repeats:
         repeated = ~pl.struct(*strata, *_AGES, "population").is_first_distinct()
         rows = totals.set_aside(store, rows, repeated, "population", "the same as in an earlier row")
@@ -46,6 +47,12 @@ def complete(store: Store, rows: pl.DataFrame, parts: Sequence[Part], notes: lis
         adding = " If they are parts of one stratum, add them up with --add-repeats." * can_add
         _refuse_repeats(rows, [*strata, *_AGES], places, remedy + adding)
     series = [c for c in strata if c in ("region", "sex", "site", "year", "year_to", "january")]
+    if rows["levels"].explode().count() and can_add:
+        rows = totals.without_covariate_totals(store, rows, [*series, *_AGES], kind.measure, notes)
+    if kind.name == "population" and "covariates" in strata:
+        groups.refuse_unnamed_total(rows, [*series, *_AGES], parts[0].place)
+    if not kind.counts_events and "covariates" in strata:  # each group may have ages and periods of its own
+        series.append("covariates")
     if can_add or kind.name == "standard":
         rows = totals.without_totals(store, rows, series, kind.measure, notes)
     _refuse_overlaps(rows, series, Ages, _AGES, places)
@@ -153,7 +160,10 @@ def _checked_life_table(rows: pl.DataFrame, places: _Places, notes: list[str]) -
         middle = (pl.col("year") + pl.col("year_to")) // 2
         rows = rows.with_columns(year=middle, year_to=middle)
         _refuse_repeats(
-            rows, ["region", "sex", "year", *_AGES], places, "Their periods have the same middle. Keep one."
+            rows,
+            ["region", "sex", "year", "covariates", *_AGES],
+            places,
+            "Their periods have the same middle. Keep one.",
         )
     return rows
 

@@ -50,8 +50,6 @@ def _slack(measure: str, parts: pl.Expr, total: pl.Expr) -> pl.Expr:
 def without_totals(
     store: Store, rows: pl.DataFrame, series: Sequence[str], measure: str, notes: list[str]
 ) -> pl.DataFrame:
-    if rows["levels"].explode().count():
-        rows = _without_covariate_totals(store, rows, [*series, *_AGES], notes)
     rows = _without_age_totals(store, rows, series, measure)
     if "sex" in series and "both" in rows["sex"]:
         # It may exceed its parts, by those of unknown sex.
@@ -63,20 +61,24 @@ def without_totals(
     if "site" in series:
         rows = _without_site_totals(store, rows, [name for name in (*series, *_AGES) if name != "site"])
     if "region" in series:
-        _link_total_region(store, rows, [name for name in (*series, *_AGES) if name != "region"], measure, notes)
+        cell = [name for name in (*series, *_AGES) if name not in ("region", "covariates")]
+        _link_total_region(store, rows, cell, measure, notes)
     return rows
 
 
-def _without_covariate_totals(store: Store, rows: pl.DataFrame, cell: list[str], notes: list[str]) -> pl.DataFrame:
+def without_covariate_totals(
+    store: Store, rows: pl.DataFrame, cell: list[str], measure: str, notes: list[str]
+) -> pl.DataFrame:
     says_total = pl.element().str.to_lowercase().str.contains(rf"^({'|'.join(TOTAL_WORDS)})( \w+)?$")
-    width, count = pl.col("width"), pl.col("count")
+    width, count = pl.col("width"), pl.col(measure)
     marked = rows.with_columns(width=pl.col("levels").list.eval(says_total).list.sum())
     is_part = width == width.min().over(cell)
     is_whole = (width == width.max().over(cell)) & ~is_part
-    wrong = is_whole & ~_agree((count * is_whole).sum().over(cell), (count * is_part).sum().over(cell), 0)
+    whole, parts = ((count * which).sum().over(cell) for which in (is_whole, is_part))
+    wrong = is_whole & ~_agree(whole, parts, _slack(measure, pl.len().over(cell), whole))
     marked = marked.with_columns(wrong=wrong, is_total=~is_part)
-    marked = set_aside(store, marked, pl.col("wrong"), "count", _WRONG_TOTAL, count.cast(pl.String))
-    rows = set_aside(store, marked, pl.col("is_total"), "count", A_TOTAL).select(rows.columns)
+    marked = set_aside(store, marked, pl.col("wrong"), measure, _WRONG_TOTAL, count.cast(pl.String))
+    rows = set_aside(store, marked, pl.col("is_total"), measure, A_TOTAL).select(rows.columns)
     if rows.select(pl.struct(cell).is_duplicated().any()).item():
         levels = {folded(level) for level in rows["levels"].explode().drop_nulls().unique()}
         if odd := sorted(filter(_OTHER_MEASURE.match, levels)):

@@ -26,6 +26,7 @@ class Body:
     subject: str  # the site of its key figures and sentences
     key_figures: list[statements.KeyFigure]
     sentences: list[tuple[str, str]]
+    sentence_notes: list[str]
     charts: list[charts.Chart]
     tables: list[PageTable]
     notes: list[str]
@@ -73,6 +74,7 @@ def body_of(
         statements.subject(showing.statements, safe, wording),
         [figure for own in showing.statements if (figure := statements.key_figure(own, safe[own.table], wording))],
         statements.sentences(showing.statements, safe, wording),
+        statements.notes_of_sentences(showing.statements, safe, wording),
         [chart for chart in drawn if chart.panels],
         [PageTable(own, wording, lay_out(own, wording, for_page=True)) for own in tables],
         notes,

@@ -17,6 +17,7 @@ class KeyFigure:
     caption: str
     unit: str
     numbers: list[tuple[str, str]]  # each with its stratum
+    notes: list[str]  # of its rows
 
 
 def rows_to_state(statement: Statement, table: Table, site: str | None) -> pl.Expr:
@@ -51,7 +52,39 @@ def key_figure(statement: Statement, table: Table, wording: Wording) -> KeyFigur
         )
         for row in rows.iter_rows(named=True)
     ]
-    return KeyFigure(wording.language(statement.text), wording.unit(column), numbers)
+    notes = _worded(_notes(rows, strata, wording), wording)
+    return KeyFigure(wording.language(statement.text), wording.unit(column), numbers, notes)
+
+
+def notes_of_sentences(statements: Sequence[Statement], tables: Mapping[str, Table], wording: Wording) -> list[str]:
+    """Those of the rows that the sentences speak of."""
+    notes = []
+    for statement in (own for own in statements if not own.figure):
+        table = tables[statement.table]
+        notes += _notes(_rows(statement, table).drop_nulls(statement.columns), _naming(table), wording)
+    return _worded(notes, wording)
+
+
+def _notes(rows: pl.DataFrame, strata: Sequence[str], wording: Wording) -> list[tuple[str, str | None]]:
+    return [(wording.title(strata, [row[name] for name in strata]), row["note"]) for row in rows.iter_rows(named=True)]
+
+
+def _worded(notes: Sequence[tuple[str, str | None]], wording: Wording) -> list[str]:
+    """Each note once. One that is not on every row is led by the strata of those that have it."""
+    titles: dict[str, dict[str, None]] = {}
+    for title, note in notes:
+        if note:
+            titles.setdefault(note, {})[title] = None
+    every = {title for title, _ in notes}
+    return [
+        ("" if set(own) == every else f"{'; '.join(own)}: ") + wording.language(note).removesuffix(".") + "."
+        for note, own in titles.items()
+    ]
+
+
+def _naming(table: Table) -> list[str]:
+    """The strata that name a sentence's row."""
+    return [name for name in table.strata if name == "sex" or (name != "site" and table.rows[name].n_unique() > 1)]
 
 
 def sentences(statements: Sequence[Statement], tables: Mapping[str, Table], wording: Wording) -> list[tuple[str, str]]:
@@ -69,7 +102,7 @@ def subject(statements: Sequence[Statement], tables: Mapping[str, Table], wordin
 
 
 def _sentences(statement: Statement, table: Table, wording: Wording) -> Iterator[tuple[int, str, str]]:
-    strata = [name for name in table.strata if name == "sex" or (name != "site" and table.rows[name].n_unique() > 1)]
+    strata = _naming(table)
     rows = _rows(statement, table).drop_nulls(statement.columns)
     if not statement.columns:  # it is said once, after the rest
         yield from [(table.rows.height, "", wording.language.say(statement.text))] * min(rows.height, 1)

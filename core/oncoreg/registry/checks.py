@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from oncoreg.errors import plural
+from oncoreg.registry.vital_status import VitalStatus
 from oncoreg.store import Store
 from oncoreg.store.connection import sql
 from oncoreg.vocabulary import icdo
@@ -13,6 +14,7 @@ from oncoreg.vocabulary.schemes import built_in_scheme
 
 REPEATED_ID = "the id of an earlier case"
 _NEOPLASMS = codes("C00-C26, C30-C34, C37-C41, C43-C58, C60-C86, C88, C90-C97, D00-D07, D09-D48")
+_NEWS = "concat_ws(' ', status, exit_date)"
 _TUMOUR = "concat(site, ' against ', topography, ' ', morphology, '/', behaviour)"
 
 
@@ -38,6 +40,16 @@ RULES = (
     Rule(
         "patient-differs", "error", "patient", "patient", "The patient's tumours disagree on sex, birth or death", True
     ),
+    Rule("death-while-alive", "error", "status", "original_status", "A date of death, which overrules the status"),
+    Rule(
+        "status-differs",
+        "error",
+        "status",
+        _NEWS,
+        "Another record has the patient's death on another day, or earlier",
+        True,
+    ),
+    Rule("spoilt-id", "error", "patient", "coalesce(patient, id)", "A spreadsheet has rounded or changed the id", True),
     Rule("young-for-site", "warning", "age", "age_from || ' with ' || site", "Unusually young for the site"),
     Rule(
         "age-and-morphology",
@@ -65,6 +77,8 @@ RULES = (
         "certificate-only-alive", "warning", "basis", "basis", "Known from a death certificate only, yet followed alive"
     ),
     Rule("dead-without-date", "warning", "exit_date", "NULL", "Dead, without a date or a duration"),
+    Rule("status-outdated", "warning", "status", _NEWS, "Another record has the patient's later death", True),
+    Rule("repeated-row", "warning", "site", "site", "The same patient and tumour as an earlier row", True),
     Rule(
         "same-primary",
         "warning",
@@ -84,12 +98,16 @@ RULES = (
 )
 
 
+_OF_LINKED_RECORDS = ("patient-differs", "status-differs", "status-outdated", "same-primary", "unknown-primary")
+
+
 class Checks:
     """The SQL of the rules, and the `values` that it binds."""
 
-    def __init__(self, store: Store, load_id: int | None = None) -> None:
+    def __init__(self, store: Store, load_id: int | None = None, vital_status: VitalStatus | None = None) -> None:
         self.which = "replaced_by IS NULL" if load_id is None else "load_id = $load"
         store.run("define_completed_years")
+        store.run("define_is_rounded_id")
         tumours = store.rows("tumour_codes", which=self.which, load=load_id)
         sites = {site for site, *_ in tumours}
         self.values: dict[str, object] = {
@@ -99,8 +117,10 @@ class Checks:
             "odd_sites": ["", *(site for site in sites if normal_code(site) and parse_codes(site) not in _NEOPLASMS)],
             "conflicts": [" ".join(tumour) for tumour in tumours if all(tumour) and _conflicts(*tumour)],
         }
-        across = load_id is None and store.value("any_patient_ids")
-        self.rules = [rule for rule in RULES if across or not rule.across_tumours]
+        self.rules = [rule for rule in RULES if not rule.across_tumours]
+        if load_id is None:
+            has_links = (vital_status or VitalStatus(store)).has_links
+            self.rules = [rule for rule in RULES if has_links or rule.code not in _OF_LINKED_RECORDS]
 
     @staticmethod
     def test(code: str) -> str:
@@ -128,3 +148,21 @@ def summary_of_load(store: Store, load_id: int) -> list[str]:
     return [
         f"The checks found errors in {plural(errors, 'case')} and warnings in {warnings:,}. 'oncoreg check' lists them."
     ]
+
+
+def notes_on_patient_ids(store: Store) -> list[str]:
+    """What makes a count of tumours or of persons wrong, as far as it is quick to see."""
+    store.run("define_is_rounded_id")
+    repeated, rounded = store.rows("count_repeated_and_rounded")[0]
+    notes = []
+    if repeated:
+        notes.append(
+            f"{plural(repeated, 'row')} may repeat the patient and tumour of another. They count unless you remove "
+            "them, or give --where primary=new. 'oncoreg check' lists them."
+        )
+    if rounded:
+        notes.append(
+            f"In {plural(rounded, 'row')} a spreadsheet has rounded the patient's id, so each counts as another "
+            "person. Export the file again, with the ids as text."
+        )
+    return notes

@@ -12,6 +12,7 @@ from oncoreg.vocabulary.standards import Standard
 
 _AGES = ["age_from", "age_to"]
 _FROM, _TO, _COUNT, _PEOPLE = pl.col("age_from"), pl.col("age_to"), pl.col("count"), pl.col("person_years")
+MORE_THAN_PEOPLE = (_COUNT > _PEOPLE) & (_PEOPLE > 0) & (_FROM < 90)  # the very old can die at a rate above 1
 _RESERVED = (
     "stratum",
     "note",
@@ -23,16 +24,18 @@ _RESERVED = (
     "regions",
     "whole_years",
     "population_sex",
+    "unrecorded",
+    "caution",
 )
 
 
 def cut(
-    cube: Cube, options: StrataOptions, standard: Standard, population: Population, counted_ages: Ages
+    cube: Cube, options: StrataOptions, standard: Standard, population: Population, of_people: bool = False
 ) -> tuple[pl.DataFrame, pl.DataFrame, list[str]]:
-    """The rows, cells and notes of `Strata`. Outside `counted_ages` the counts are unknown."""
+    """The rows, cells and notes of `Strata`. Cells `of_people` have no counts, and so the population's own ages."""
     for name in set(options.by_covariates) & set(_RESERVED):
         raise OncoregError(f"--by: '{name}' is the name of a column of the results. Rename it in the file.")
-    by_age, peopled = "age" in options.by, population.ages
+    by_age, peopled, counted_ages = "age" in options.by, population.ages, cube.scope.source.ages
     ages = options.ages or ALL_AGES
     lower_bounds = set(options.age_groups) if options.age_groups and not by_age else standard.lower_bounds
     lower_bounds |= {*options.age_groups, ages.first, ages.last + 1}
@@ -46,7 +49,8 @@ def cut(
         outside = (peopled.first > _TO) | (peopled.last < _FROM)
         narrowed = strata.join(cells.filter(outside, _COUNT > 0), on="stratum", how="anti")["stratum"]
         cells = cells.filter(~(outside & pl.col("stratum").is_in(narrowed.implode())))
-    cells = _merged(snap_ages(cells, lower_bounds), keys)
+    snapped = snap_ages(cells, lower_bounds)
+    cells = _merged(snapped, keys)
     counted = pl.concat([cells, unknown.select(cells.columns)]) if ages == ALL_AGES else cells
 
     if by_age:
@@ -59,7 +63,9 @@ def cut(
         unknown = unknown.clear()
     else:
         cells = cells.join(cube.scales, on=cube.scales.columns[:-1], how="left")
-    rows = _rows(strata, counted, unknown, ages).with_columns(
+    if of_people:
+        cells = _people_in(cells, _merged(snapped.filter(_PEOPLE != 0), keys), strata, cube.split, by_age)
+    rows = _rows(strata, counted, unknown, ages, population).with_columns(
         join_notes(
             "note",
             pl.when(pl.col("stratum").is_in(narrowed.implode()) & (not by_age)).then(
@@ -94,7 +100,7 @@ def cut(
         if wider and not population.is_ignored
         else []
     )
-    return rows, cells.sort(*keys, "age_from"), notes
+    return rows, cells.drop(["count", "scale"] if of_people else []).sort(*keys, "age_from"), notes
 
 
 def _column(options: StrataOptions, name: str) -> str:
@@ -106,6 +112,16 @@ def _merged(cells: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
     if widen_overlaps(spans, [], *_AGES).n_unique() < spans.height:  # seldom, and it costs a sort
         cells = widen_overlaps(cells, keys, *_AGES)
     return cells.group_by(*keys, *_AGES).sum()
+
+
+def _people_in(
+    cells: pl.DataFrame, people: pl.DataFrame, strata: pl.DataFrame, split: list[str], by_age: bool
+) -> pl.DataFrame:
+    """The population's cells, each under the stratum of the one of `cells` that holds it."""
+    whole = strata.select("stratum", whole="whole" if by_age else "stratum")
+    outer = cells.join(whole, on="stratum").select("stratum", "whole", *split, first=_FROM, last=_TO)
+    inner = people.rename({"stratum": "whole"}).join(outer, on=["whole", *split], nulls_equal=True)
+    return inner.filter(_FROM.is_between("first", "last")).with_columns(scale=1.0)
 
 
 def _with_age_strata(
@@ -120,23 +136,34 @@ def _with_age_strata(
     groups = cells.select("stratum", "age", "order_age").unique().with_row_index("part")
     cells = cells.join(groups, on=["stratum", "age", "order_age"])
     return (
-        strata.join(groups, on="stratum").with_columns(stratum="part"),
+        strata.join(groups, on="stratum").with_columns(whole="stratum", stratum="part"),
         cells.with_columns(stratum="part", age_from="cell_from", age_to="cell_to"),
     )
 
 
-def _rows(strata: pl.DataFrame, cells: pl.DataFrame, unknown: pl.DataFrame, ages: Ages) -> pl.DataFrame:
+def _rows(
+    strata: pl.DataFrame, cells: pl.DataFrame, unknown: pl.DataFrame, ages: Ages, population: Population
+) -> pl.DataFrame:
     def first_group(test: pl.Expr, name: str) -> pl.DataFrame:
         found = cells.filter(test).sort("age_from").unique("stratum", keep="first")
         return found.select("stratum", span_label(*_AGES).alias(name))
 
+    sums = (
+        cells.with_columns(too_many=MORE_THAN_PEOPLE & (not population.is_ignored))
+        .group_by("stratum")
+        .agg(_COUNT.sum(), _PEOPLE.sum(), pl.col("unrecorded").sum(), pl.col("too_many").any(), known=_FROM.count())
+    )
+    too_many = pl.when("too_many").then(
+        pl.lit("More events than people at some ages: the population may be in thousands")
+    )
     rows = (
-        strata.join(cells.group_by("stratum").agg(_COUNT.sum(), _PEOPLE.sum(), known=_FROM.count()), on="stratum")
+        strata.join(sums, on="stratum")
+        .with_columns(join_notes("caution", too_many).alias("caution"))
         .join(first_group((ages.first > _FROM) | (ages.last < _TO), "cut_through"), on="stratum", how="left")
         .join(first_group(_PEOPLE.is_nan(), "unpeopled"), on="stratum", how="left")
         .join(unknown.select("stratum", unknown=True).unique(), on="stratum", how="left")
     )
-    whole = pl.col("cut_through").is_null()
+    whole = pl.col("cut_through").is_null() & ~pl.col("is_absent")
     unknown_ages = "are in the count" if ages == ALL_AGES else "are left out of the count"
     return rows.with_columns(
         join_notes(
@@ -146,6 +173,7 @@ def _rows(strata: pl.DataFrame, cells: pl.DataFrame, unknown: pl.DataFrame, ages
             "fewer_years",
             "partial",
             "one_sex",
+            "caution",
             pl.when("unknown").then(pl.lit(f"Events of unknown age {unknown_ages}")),
         ),
         count=pl.when(whole).then(_COUNT),

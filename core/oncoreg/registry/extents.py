@@ -68,7 +68,7 @@ def extents_of(
         return Extents(options.source, rows, labelled, selected, strata.totals)
 
     yield described(strata.rows, strata.by)
-    if "year" in strata.cells.columns:
+    if "year" in strata.cells.columns and "count" in strata.cells.columns:
         by = [name for name in strata.by if name != "year"]
         count = pl.col("count") * (1 if options.ages else pl.col("scale").fill_null(1))
         yearly = strata.cells.group_by("stratum", year=span_label("year", "year_to")).agg(count=count.sum().round(6))

@@ -1,11 +1,14 @@
 """Person-years for any set of region-years. Where they are not known they are NaN, which no sum can hide."""
 
 import math
+from collections.abc import Hashable
+from copy import copy
 from functools import cached_property
 
 import polars as pl
 
 from oncoreg.errors import OncoregError, suggestion
+from oncoreg.registry.groups import Group, Groups, level_key, matching
 from oncoreg.store import Store
 from oncoreg.vocabulary.spans import ALL_AGES, OLDEST, Ages, age_groups, each_year, snap_ages, widen_overlaps
 
@@ -14,20 +17,65 @@ _AGES = ["age_from", "age_to"]
 
 
 class Population:
-    def __init__(self, store: Store, name: str | None, is_ignored: bool = False) -> None:
+    def __init__(self, store: Store, name: str | None, is_ignored: bool = False, groups: Groups | None = None) -> None:
         """One that `is_ignored` has only its sexes, and so makes no age group or period wider."""
-        self.is_ignored = is_ignored
-        rows = store.frame("population", name=name or "")
+        self._store, self._name, self.is_ignored = store, name or "", is_ignored
+        self._groups = groups or Groups(store)
+        rows = store.frame("population", name=self._name, groups="")
         self.sexes: set[str] = set(rows["sex"].unique())
         rows = rows.clear() if is_ignored else rows
         if name and rows.is_empty():
             names = store.column("names_in", table="population")
             raise OncoregError(f"--population: there is none named '{name}'. {suggestion(name, filter(None, names))}")
+        self.levels = {} if is_ignored else self._groups.of("population", name)  # of each column that divides it
         self.periods = rows.filter(pl.col("year") != pl.col("year_to")).select("region", "year", "year_to").unique()
-        self._rows = each_year(_mid_year(rows)).with_columns(
-            pl.col("population") / (pl.col("period_to") - pl.col("period_from") + 1)
-        )
+        self._rows = _by_year(_pooled(rows) if self.levels else rows)
         self._by_age: dict[frozenset[int], pl.DataFrame] = {}
+        self._of_groups: dict[Hashable, Population] = {}
+
+    def of_group(self, group: Group) -> "Population":
+        """Its people of these levels. A covariate by which it is not divided takes them all."""
+        wanted = {
+            own: frozenset(map(level_key, levels))
+            for name, levels in group.items()
+            if (own := matching(name, self.levels))
+        }
+        if not wanted:
+            return self
+        if (key := frozenset(wanted.items())) not in self._of_groups:
+            rows = self._rows_by_group
+            for index, (name, levels) in enumerate(self.levels.items()):
+                if name in wanted:
+                    rows = _of_levels(rows, f"group_{index}", [own for own in levels if level_key(own) in wanted[name]])
+            self._of_groups[key] = self._with_rows(_by_year(_pooled(rows)))
+        return self._of_groups[key]
+
+    def during(self, shares: pl.DataFrame) -> "Population":
+        """With only the `share` of its person-years in some of its `region` and `year`."""
+        if shares.is_empty() or self.is_ignored:
+            return self
+        rows = self._rows.join(
+            shares.select("region", "year", "share"), on=["region", "year"], how="left", maintain_order="left"
+        )
+        return self._with_rows(rows.with_columns(pl.col("population") * pl.col("share").fill_null(1)).drop("share"))
+
+    @cached_property
+    def sizes(self) -> pl.DataFrame:
+        """The `population` of each `region` and `year`, near enough to compare regions by."""
+        by_sex = self._rows.group_by(_UNIT).agg(pl.col("population").fill_nan(0).sum())
+        return by_sex.group_by("region", "year").agg(pl.col("population").max())
+
+    def _with_rows(self, rows: pl.DataFrame) -> "Population":
+        other = copy(self)
+        other._rows, other._by_age, other._of_groups = rows, {}, {}
+        for name in ("units", "sizes"):
+            vars(other).pop(name, None)
+        return other
+
+    @cached_property
+    def _rows_by_group(self) -> pl.DataFrame:
+        values: dict[str, object] = {"name": self._name}
+        return self._store.frame("population", groups=self._groups.columns(list(self.levels), values), **values)
 
     @cached_property
     def ages(self) -> Ages:
@@ -80,6 +128,25 @@ class Population:
             absent = groups.with_columns(unit=pl.lit(self.units.height, pl.UInt32)).select(rows.columns)
             self._by_age[lower_bounds] = pl.concat([rows, absent]).group_by("unit", *_AGES).sum()
         return self._by_age[lower_bounds]
+
+
+def _pooled(rows: pl.DataFrame) -> pl.DataFrame:
+    cell = ["region", "sex", "year", "year_to", *_AGES, "january", "forecast"]
+    return rows.group_by(cell, maintain_order=True).agg(pl.col("population").sum())
+
+
+def _of_levels(rows: pl.DataFrame, column: str, levels: list[str]) -> pl.DataFrame:
+    """A region that never has these levels has nobody of them. In any other, a year or sex without is missing."""
+    is_wanted = pl.col(column).is_in(levels)
+    if not levels:
+        return rows.clear()
+    rows = rows.drop_nulls(column).filter(is_wanted.any().over(_UNIT) | ~is_wanted.any().over("region"))
+    return rows.with_columns(pl.col("population") * is_wanted)
+
+
+def _by_year(rows: pl.DataFrame) -> pl.DataFrame:
+    years = pl.col("period_to") - pl.col("period_from") + 1
+    return each_year(_mid_year(rows)).with_columns(pl.col("population") / years)
 
 
 def _mid_year(rows: pl.DataFrame) -> pl.DataFrame:

@@ -12,6 +12,7 @@ from oncoreg.registry.selection import DIMENSIONS, CountOptions
 from oncoreg.registry.strata import Strata
 from oncoreg.registry.tumour_sites import TumourCatalogue
 from oncoreg.registry.units import site_members
+from oncoreg.registry.vital_status import VitalStatus
 from oncoreg.store import Store
 from oncoreg.store.connection import sql
 from oncoreg.vocabulary.spans import ALL_AGES, Ages, age_groups, span_label
@@ -26,9 +27,13 @@ class Records:
     `strata` has the rows, with their `count`; its cells are empty.
 
     The cases have `region`, `sex`, `year`, `age_from`, `age_to`, `birth_date`, `diagnosis_date`, `exit_date`,
-    `follow_up`, `is_dead`, `is_lost`, `died_of_cancer`, `is_found_at_death` (by certificate or autopsy only),
-    `is_dated_by_year` (without month or day), a number for the `person`, and as text each covariate asked for, under
-    `covariate:NAME`. What is unknown is empty.
+    `follow_up`, `is_dead`, `is_lost` (or emigrated), `is_emigrated`, `died_of_cancer` (any), `died_of_this_cancer`,
+    `is_found_at_death` (by certificate or autopsy only), a number for the `person`, and as text each covariate asked
+    for, under `covariate:NAME`. What is unknown is empty. Status, exit and cause are the patient's, from all their
+    records and any declared passive follow-up.
+    `closes_on` is the day after which the living were not followed, if deaths are known beyond it.
+    `is_dated_by_year` marks a date without month or day. Where both dates are that vague, or both lack their day, the
+    time between them may be anywhere in `days_in_doubt`. So may a `follow_up` that `is_rounded_to_months`.
     `count` is empty for a record, and else the number of cases that a row stands for.
     """
 
@@ -54,7 +59,13 @@ class Records:
 
 
 def read_records(
-    store: Store, cube: Cube, options: CountOptions, covariates: Sequence[str], option: str
+    store: Store,
+    known: Covariates,
+    vital_status: VitalStatus,
+    cube: Cube,
+    options: CountOptions,
+    covariates: Sequence[str],
+    option: str,
 ) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
     """The cases, their cells, and each cell's strata by their labels. `option` is the one that names `covariates`."""
     record_files = store.column("record_files")
@@ -63,7 +74,7 @@ def read_records(
             f"{store.path.name} holds only counts of cases, and this method needs a record of each, with its "
             "follow-up. Load those with 'oncoreg load cases FILE'."
         )
-    known, values = Covariates(store, "cases"), dict[str, object]()
+    values: dict[str, object] = {}
     extra = [name for name in covariates if name not in DIMENSIONS]
     keys = {alias: f"cases.{name}" for name, alias in _KEYS.items()}
     keys["member"] = sql("tumour") if isinstance(cube.scope.catalogue, TumourCatalogue) else "site"
@@ -79,9 +90,18 @@ def read_records(
     names = dict(zip(options.by_covariates, by_covariates, strict=True))
     labels = [pl.col(names.get(name, name)).alias(name) for name in options.strata if name != "age"]
     links = links.select("cell", "base", *by_covariates).join(cube.strata, on=["base", *by_covariates])
-    with store.seeing(cells=cells.join(links, on="cell", how="semi")):
-        matching = " AND ".join(f"{text} = cells.{alias}" for alias, text in keys.items())
-        cases = store.frame("records", matching=matching, selected=selected, record_files=record_files, **values)
+    ends, own_causes = vital_status.ends.rename({"region": "__region"}), vital_status.causes_by_own_tumour
+    with store.seeing(cells=cells.join(links, on="cell", how="semi").join(ends, on="__region", how="left")):
+        cases = store.frame(
+            "records",
+            cases=vital_status.cases,
+            matching=" AND ".join(f"{text} = cells.{alias}" for alias, text in keys.items()),
+            selected=selected,
+            record_files=record_files,
+            is_own_cause=sql("is_own_cause") if own_causes else "false",
+            own_causes=own_causes,
+            **values,
+        )
 
     groups = {member: site.name for site in reversed(cube.scope.catalogue.occurring) for member in site.members}
     texts = {"site": pl.col("member").replace(groups)} | {name: pl.col(alias) for name, alias in _KEYS.items()}
@@ -120,6 +140,8 @@ def by_stratum(
     members = members.group_by("stratum").agg(
         rows=pl.col("row").sort(), count=pl.col("count").sum() + pl.col("count").null_count()
     )
-    rows = rows.select("stratum", *by, "first_year", "last_year", "regions", "whole_years", "population_sex", "note")
+    rows = rows.select(
+        "stratum", *by, "first_year", "last_year", "regions", "whole_years", "population_sex", "caution", "note"
+    )
     rows = rows.join(members.drop("rows"), on="stratum", how="left", maintain_order="left")
     return rows.with_columns(pl.col("count").fill_null(0)), members.drop("count").sort("stratum")

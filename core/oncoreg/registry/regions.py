@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import polars as pl
 
 from oncoreg.registry.names import resolve
-from oncoreg.vocabulary.words import TOTAL_WORDS, folded
+from oncoreg.vocabulary.words import TOTAL_WORDS, folded, is_unknown
 
 ALL_REGIONS = "All regions"
 
@@ -48,3 +48,17 @@ class Regions:
     def nesting(self, regions: Sequence[str]) -> pl.DataFrame:
         pairs = [(region, outer) for region in regions for outer in self._ancestors[region] if outer in regions]
         return pl.DataFrame(pairs, schema={"region": pl.String, "outer": pl.String}, orient="row")
+
+
+def regions_outside(covered: Iterable[str], others: Iterable[str], parents: dict[str, str]) -> list[str]:
+    """Those of `others` that are none of the `covered`, and neither hold one nor lie in one."""
+    covered = set(covered)
+    known = Regions([*covered, *others], parents)
+    around = {outer for region in covered for outer in known.outwards(region)}
+    apart = [name for name in known.covered if name not in around and not covered & set(known.outwards(name))]
+    return [name for name in apart if name and not is_unknown(name) and not known.holds_others(name, apart)]
+
+
+def unknown_among(regions: Iterable[str]) -> list[str]:
+    """The names under which cases of unknown region stand."""
+    return [name for name in regions if is_unknown(name)]

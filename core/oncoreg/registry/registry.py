@@ -6,26 +6,32 @@ from typing import Any, Literal, NamedTuple
 
 import polars as pl
 
-from oncoreg.errors import OncoregError, listed, suggestion
+from oncoreg.errors import OncoregError, listed
+from oncoreg.registry.cautions import undivided_by
+from oncoreg.registry.covariates import Covariates
 from oncoreg.registry.cube import Cube, build_cube
 from oncoreg.registry.cutting import cut
 from oncoreg.registry.definitions import Definitions
 from oncoreg.registry.extents import Extents, extents_of
+from oncoreg.registry.groups import Group, Groups, matching
+from oncoreg.registry.levels import group_of
+from oncoreg.registry.life_tables import life_table
 from oncoreg.registry.named_tables import named_table
 from oncoreg.registry.population import Population
 from oncoreg.registry.records import Records, by_stratum, read_records
-from oncoreg.registry.regions import Regions
 from oncoreg.registry.scope import Scope, left_out_note, scope_of
-from oncoreg.registry.selection import CountOptions, Selection, StrataOptions
+from oncoreg.registry.selection import DIMENSIONS, CountOptions, Selection, StrataOptions
 from oncoreg.registry.sites import ALL_SITES
 from oncoreg.registry.source import Source
 from oncoreg.registry.strata import Strata
 from oncoreg.registry.targets import target_people
+from oncoreg.registry.vital_status import VitalStatus
 from oncoreg.store import Store
 from oncoreg.vocabulary.options import Options
 from oncoreg.vocabulary.progress import Progress
 from oncoreg.vocabulary.spans import FIVE_YEAR_GROUPS, OLDEST, Years, age_groups, runs
 from oncoreg.vocabulary.standards import Standard
+from oncoreg.vocabulary.words import is_unknown
 
 # Enough for every built-in standard, so that one query serves all the analyses of a report.
 _FINEST = {1, *range(0, 95, 5), OLDEST + 1}
@@ -52,6 +58,7 @@ class Registry:
         self._store = store
         self._estimates = estimates
         self._definitions = definitions
+        self._groups, self._vital_status = Groups(store), VitalStatus(store)
         self._sources: dict[str, Source] = {}
         self._populations: dict[tuple[str | None, bool], Population] = {}
         self._cubes: dict[tuple[str, str], Cube] = {}
@@ -62,6 +69,16 @@ class Registry:
         return self._strata(
             options, self._definitions.standard(options.standard), self._population(options.population), split
         )
+
+    def people(
+        self, options: StrataOptions, split: Sequence[Literal["year", "sex"]] = (), whole_years: bool = False
+    ) -> Strata:
+        """As `strata`, with cells that have no counts, and so are as narrow as the population's own age groups.
+
+        With `whole_years`, a year that the cases cover in part has all its person-years.
+        """
+        standard, population = self._definitions.standard(options.standard), self._population(options.population)
+        return self._strata(options, standard, population, split, of_people=True, whole_years=whole_years)
 
     def counts(self, options: CountOptions, single_ages: bool = False) -> Strata:
         """As `strata`, without the population. With `single_ages`, cells are as narrow as the data allow."""
@@ -80,7 +97,8 @@ class Registry:
             raise OncoregError(f"--source: this method needs a record of each case, which {options.source} lack.")
         ageless = options.pooling("age").changed(ages=None)
         strata, cube = self.counts(ageless), self._cube(*self._without_population(ageless, False), ())
-        cases, cells, links = read_records(self._store, cube, options, covariates, option)
+        known = self._source("cases").covariates
+        cases, cells, links = read_records(self._store, known, self._vital_status, cube, options, covariates, option)
         whole = Records(strata, cases, cells, links.clear())
         whole.require_cuts(age_groups if "age" in options.by else (), "--age-groups")
         if ages := options.ages:
@@ -88,39 +106,32 @@ class Registry:
             cases = cases.filter(pl.col("age_from") >= ages.first, pl.col("age_to") <= ages.last)
         numbered = cases.select("cell", "count", *["age_from", "age_to"] * ("age" in options.by)).with_row_index("row")
         rows, members = by_stratum(numbered, links, strata.rows, options.strata, age_groups)
+        rows = rows.with_columns(
+            note=pl.col("note").str.replace(r"(\. )?Events of unknown age.*", "").replace("", None)
+        )
         strata = replace(
             strata,
             by=options.strata,
-            rows=rows.with_columns(
-                note=pl.col("note").str.replace(r"(\. )?Events of unknown age.*", "").replace("", None)
-            ),
+            rows=self._vital_status.with_cautions(rows),
+            notes=[*strata.notes, *self._vital_status.notes(strata.regions or [""])],
             cells=strata.cells.clear(),
             scope=self._in_words(options, cube.scope, cube.units),
         )
         self._handed[f"records {options!r}"] = strata, options, cube.scope
         return Records(strata, cases, cells, members)
 
-    def life_table(self, name: str | None, regions: Sequence[str]) -> pl.DataFrame:
+    def life_table(self, name: str | None, regions: Sequence[str], by: Sequence[str] = ()) -> pl.DataFrame:
         """`region`, `sex`, `year`, `year_to`, `age_from`, `age_to` and the yearly `hazard`.
 
         Each of `regions` has its own rows, or else those of the nearest region around it, or else the general ones.
+        A table by groups is pooled. `by` adds the rows of each group, with its level under `covariate:NAME`.
         """
-        rows = self._store.frame("life_table", name=name or "")
-        if rows.is_empty():
-            names = list(filter(None, self._store.column("names_in", table="lifetable")))
-            if name or names:
-                raise OncoregError(f"--life-table: name one that is loaded. {suggestion(name or '', names)}")
-            raise OncoregError(
-                f"{self._store.path.name} holds no life table. Load one with 'oncoreg load lifetable FILE'."
-            )
-        stored = set(rows["region"])
-        known = Regions([*regions, *stored], self._definitions.parents)
-        only = [*stored] if len(stored) == 1 and set(regions) == {""} else []
-        sources = [
-            next((own for own in [*known.outwards(region), "", *only] if own in stored), None) for region in regions
-        ]
-        links = pl.DataFrame({"region": regions, "source": sources}, dict.fromkeys(("region", "source"), pl.String))
-        return links.join(rows.rename({"region": "source"}), on="source", maintain_order="left_right").drop("source")
+        return life_table(self._store, self._groups, self._definitions.parents, name, regions, by)
+
+    def groups(self, kind: Literal["population", "lifetable"], name: str | None) -> dict[str, bool]:
+        """The covariates by which a population or life table is divided, and whether the cases have each."""
+        cases = Covariates(self._store, "cases", self._groups, self._vital_status)
+        return {own: cases.has(own) for own in self._groups.of(kind, name)}
 
     def origin(self, source: str) -> Options | None:
         """The options of the analysis that an estimated source comes from."""
@@ -147,24 +158,54 @@ class Registry:
         widths = Standard("", dict.fromkeys(age_groups(range(OLDEST) if single_ages else FIVE_YEAR_GROUPS), 1.0))
         return StrataOptions.model_construct(**given), widths, self._population(None, is_ignored=True)
 
-    def _cube(self, options: StrataOptions, standard: Standard, population: Population, split: Sequence[str]) -> Cube:
+    def _cube(
+        self,
+        options: StrataOptions,
+        standard: Standard,
+        population: Population,
+        split: Sequence[str],
+        whole_years: bool = False,
+    ) -> Cube:
         lower_bounds = {*_FINEST, *standard.lower_bounds, *options.age_groups}
         if options.ages:
             lower_bounds |= {options.ages.first, options.ages.last + 1}
         same_cube = StrataOptions.model_fields.keys() - {"ages", "age_groups", "standard", "confidence", "seed"}
         ageless = options.pooling("age")
         chosen = [getattr(ageless, name) for name in sorted(same_cube)]
-        key = options.source, repr((chosen, sorted(lower_bounds), sorted(split), population.is_ignored))
+        part_years = self._source(options.source).part_years
+        part_years = part_years.clear() if whole_years else part_years
+        key = (
+            options.source,
+            repr((chosen, sorted(lower_bounds), sorted(split), population.is_ignored, part_years.height)),
+        )
         if key not in self._cubes:
             scope = self._scope(options, list(options.totals), lower_bounds, population.sexes)
-            self._cubes[key] = build_cube(scope, options, population, lower_bounds, split)
+            inherited = group_of(self._where_of_origin(options.source), population)
+
+            def people(group: Group) -> Population:
+                return population.of_group({**inherited, **group}).during(part_years)
+
+            self._cubes[key] = build_cube(scope, options, population, lower_bounds, split, people)
         return self._cubes[key]
 
+    def _where_of_origin(self, source: str) -> dict[str, str]:
+        """Estimates for one group are of that group's people in every later analysis too."""
+        origin = self.origin(source)
+        if not isinstance(origin, Selection):
+            return {}
+        return origin.where | (self._where_of_origin(origin.source) if origin.source != source else {})
+
     def _strata(
-        self, options: StrataOptions, standard: Standard, population: Population, split: Sequence[str]
+        self,
+        options: StrataOptions,
+        standard: Standard,
+        population: Population,
+        split: Sequence[str],
+        of_people: bool = False,
+        whole_years: bool = False,
     ) -> Strata:
-        cube = self._cube(options, standard, population, split)
-        rows, cells, of_ages = cut(cube, options, standard, population, self._source(options.source).ages)
+        cube = self._cube(options, standard, population, split, whole_years)
+        rows, cells, of_ages = cut(cube, options, standard, population, of_people)
         strata = Strata(
             by=options.strata,
             rows=rows,
@@ -177,7 +218,7 @@ class Registry:
             scope=self._in_words(options, cube.scope, cube.units),
             notes=[*of_ages, *left_out_note(cube.scope, options, cube.units), *cube.notes],
         )
-        self._handed[repr((options, split))] = strata, options, cube.scope
+        self._handed[repr((options, split, of_people))] = strata, options, cube.scope
         return strata
 
     def _forget(self, source: str) -> None:
@@ -196,7 +237,7 @@ class Registry:
         """Those of each stratum in other `years`, by default all the later ones, or in other `regions`.
 
         The columns are `stratum`, `area` (one of `regions`, if the options go by region) and its `place`, a stored
-        `region` inside it, `sex`, `year`, `year_to`, `age_from`, `age_to`, `person_years` and `forecast`.
+        `region` inside it, `sex`, `year`, `year_to`, `age_from`, `age_to`, `person_years`, `forecast` and a `caution`.
         The options `population` and `age_groups` apply if there are such.
         """
         population = self._population(getattr(options, "population", None))
@@ -211,7 +252,15 @@ class Registry:
                 )
             years = Years(min(later), max(later))
         bounds = {*strata.cells["age_from"].unique(), *getattr(options, "age_groups", ()), ages.first, ages.last + 1}
-        people = target_people(strata.rows, population, self._definitions.parents, years, regions, options, bounds)
+        chosen = group_of(self._where_of_origin(options.source) | options.where, population)
+        parts, by = [], [name for name in strata.by if name not in DIMENSIONS and name in strata.rows.columns]
+        divided = [name for name in by if matching(name, population.levels)]
+        for _, rows in strata.rows.group_by(divided or pl.lit(0).alias("__all"), maintain_order=True):
+            group = chosen | {name: [rows[name][0]] for name in by}
+            own = target_people(rows, population, group, self._definitions.parents, years, regions, options, bounds)
+            caution = undivided_by(group, population, self._source(options.source).covariates.is_derived)
+            parts.append(own.with_columns(caution=pl.lit(caution, pl.String)))
+        people = pl.concat(parts).sort("stratum", maintain_order=True)
         people = people.filter(pl.col("year").is_in(later)) if is_default else people
         start, end = pl.col("age_from"), pl.col("age_to")
         return people.filter(start <= ages.last, end >= ages.first).with_columns(
@@ -232,12 +281,13 @@ class Registry:
                         f"The source '{name}' has no estimated counts. It must name an earlier analysis of the "
                         "same report that made some."
                     )
-            self._sources[name] = Source(self._store, name, estimates.counts if estimates else None)
+            covariates = Covariates(self._store, name, self._groups, self._vital_status)
+            self._sources[name] = Source(self._store, name, covariates, estimates.counts if estimates else None)
         return self._sources[name]
 
     def _population(self, name: str | None, is_ignored: bool = False) -> Population:
         if (name, is_ignored) not in self._populations:
-            self._populations[name, is_ignored] = Population(self._store, name, is_ignored)
+            self._populations[name, is_ignored] = Population(self._store, name, is_ignored, self._groups)
         return self._populations[name, is_ignored]
 
     def _scope(self, options: Selection, totals: list[str], lower_bounds: set[int], peopled: set[str]) -> Scope:
@@ -249,6 +299,7 @@ class Registry:
 
     def _in_words(self, options: Selection, scope: Scope, units: pl.DataFrame) -> str:
         regions = [region for region in units["region"].unique().sort() if region]
+        regions = [region for region in regions if not is_unknown(region)] or regions
         labels = self._definitions.label
         site = scope.sites[0]
         only_site = site.holds if site.name == ALL_SITES and site.holds else labels("site", site.name)

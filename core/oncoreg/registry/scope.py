@@ -18,6 +18,8 @@ from oncoreg.vocabulary.spans import each_year
 
 @dataclass(frozen=True)
 class Scope:
+    source: Source
+    parents: dict[str, str]
     sites: list[Site]  # one, if they are pooled
     regions: list[str]  # the names of the strata by region
     units: pl.DataFrame
@@ -46,7 +48,7 @@ def scope_of(
         strata[ALL_REGIONS] = chosen
     nesting = regions.nesting(chosen)
     # Pooling regions in the query makes it several times faster.
-    by_region = "region" in options.by or not source.is_uniform or not nesting.is_empty()
+    by_region = bool("region" in options.by or options.by_covariates or not source.is_uniform or nesting.height)
     by_tumour = any(site.morphologies for site in scheme)
     if by_tumour and (source.name != "cases" or source.as_written):
         raise OncoregError(
@@ -78,7 +80,9 @@ def scope_of(
     total_rows = {dimension: values for dimension, values in total_rows.items() if dimension in options.by}
     partial = [name for name in names if regions.lacks_parts(name)]
     counts = counts.drop_nulls("count")
-    return Scope(sites, list(strata), units, counts, nesting, total_rows, catalogue, partial, region_years)
+    return Scope(
+        source, parents, sites, list(strata), units, counts, nesting, total_rows, catalogue, partial, region_years
+    )
 
 
 def _sites(catalogue: Catalogue, options: Selection, with_total: bool) -> list[Site]:
@@ -101,7 +105,7 @@ def left_out_note(scope: Scope, options: Selection, units: pl.DataFrame) -> list
     """Says how many events have codes that no site of the table takes."""
     taken = frozenset().union(*(site.members for site in scope.sites))
     ungrouped = scope.catalogue.ungrouped - taken
-    if options.sites or not ungrouped:
+    if not ungrouped or (options.sites and not any(site.is_total for site in scope.sites)):
         return []
     rows = scope.counts.filter(pl.col("site").is_in(ungrouped), pl.col("count") > 0)
     rows = rows.join(units.select("year", "sex").unique(), on=["year", "sex"], how="semi")

@@ -8,12 +8,13 @@ from operator import or_
 
 from oncoreg.errors import OncoregError, listed
 from oncoreg.registry.names import resolve
-from oncoreg.vocabulary.icd import MALIGNANT, OTHER_SKIN, Codes, codes, normal_code, parse_codes
+from oncoreg.vocabulary.icd import CHRONIC_MYELOID, MALIGNANT, OTHER_SKIN, Codes, codes, normal_code, parse_codes
 from oncoreg.vocabulary.schemes import SchemeSite, codes_of
 from oncoreg.vocabulary.words import folded
 
 ALL_SITES = "All sites but C44"
 _BUT_SKIN = MALIGNANT - OTHER_SKIN
+_RANKED = _BUT_SKIN | CHRONIC_MYELOID
 _NEARLY_ALL = codes("C00-C43, C50-C95")
 _RESIDUAL_NAMES = {"other", "others", "other and unspecified", "other sites", "rest", "otros", "resto", "altres"}
 
@@ -36,6 +37,11 @@ class Site:
     def is_total(self) -> bool:
         return self.codes is not None and is_all_sites(self.codes)
 
+    def is_in(self, codes_text: str) -> bool:
+        """Whether all of it, or all that the data have of it, has codes such as 'C40-C41, C47'."""
+        wanted = codes(codes_text)
+        return self.codes in wanted or (bool(self.members) and all(codes_of(own, []) in wanted for own in self.members))
+
     def within(self, other: "Site") -> bool:
         if self.members <= other.members:
             return True
@@ -46,7 +52,7 @@ class Site:
 
 def ranked(sites: Sequence[Site]) -> list[Site]:
     """The sites of a ranking: no totals, C44, non-malignant tumours or residual, and no part of another."""
-    eligible = [s for s in sites if not (s.is_total or s.residual) and (s.codes is None or s.codes in _BUT_SKIN)]
+    eligible = [s for s in sites if not (s.is_total or s.residual) and (s.codes is None or s.codes in _RANKED)]
     return [s for s in eligible if not any(_is_part(s, other) for other in eligible)]
 
 
@@ -60,6 +66,9 @@ class Catalogue:
     def __init__(self, stored: Iterable[str], scheme: list[SchemeSite], as_written: bool) -> None:
         self._scheme = scheme
         self._as_written = as_written
+        # A scheme that has sites for these diseases counts them among all cancers.
+        has_myeloid = any(site.codes in CHRONIC_MYELOID for site in scheme if not site.morphologies)
+        self._beyond_c_codes = CHRONIC_MYELOID if has_myeloid else Codes()
         self._codes = {site: codes_of(site, scheme) for site in sorted(stored)}
         self._coded = {} if as_written else {s: c for s, c in self._codes.items() if c and normal_code(s) == s}
 
@@ -119,8 +128,9 @@ class Catalogue:
         if "," in text and all(map(parse_codes, text.split(","))) and "exc" not in text.lower():
             return None  # a list of sites
         if not self._as_written:
+            taken = wanted | self._beyond_c_codes if is_all_sites(wanted) else wanted
             members = frozenset(
-                site for site, own in self._codes.items() if (own in wanted if own else is_all_sites(wanted))
+                site for site, own in self._codes.items() if (own in taken if own else is_all_sites(wanted))
             )
             return Site(normal_code(text) or text, members, wanted, wanted.sex)
         parts = [site for site in sites if site.codes and site.codes in wanted and not site.codes.partial]
@@ -133,12 +143,16 @@ class Catalogue:
             totals = [site for site in totals if site in self._groups and not _has_skin(site)]
         for total in sorted(totals, key=lambda site: (_has_skin(site), site.codes not in MALIGNANT)):
             return total
-        parts = [site for site in self.occurring if site.codes is None or site.codes.overlaps(_BUT_SKIN)]
+        malignant = MALIGNANT | self._beyond_c_codes
+        but_skin = malignant - OTHER_SKIN
+        parts = [site for site in self.occurring if site.codes is None or site.codes.overlaps(but_skin)]
         if self._as_written:
             return self._sum_of_written(
-                [s for s in parts if s.codes is None or s.codes in MALIGNANT or len(parts) == 1]
+                [s for s in parts if s.codes is None or s.codes in malignant or len(parts) == 1]
             )
-        members = frozenset(site for site, own in self._codes.items() if own is None or own.overlaps(_BUT_SKIN))
+        members = frozenset(
+            site for site, own in self._codes.items() if own is None or own.overlaps(_BUT_SKIN) or own in but_skin
+        )
         if not members:
             raise self._no_cancer()
         sexes = {own.sex if (own := self._codes[member]) else None for member in members}

@@ -6,6 +6,7 @@ from functools import cached_property
 import polars as pl
 
 from oncoreg.errors import OncoregError
+from oncoreg.registry import part_years
 from oncoreg.registry.covariates import Covariates
 from oncoreg.registry.sites import is_all_sites
 from oncoreg.store import Store
@@ -25,10 +26,12 @@ _CELL = {
 
 
 class Source:
-    def __init__(self, store: Store, name: str, estimates: pl.DataFrame | None = None) -> None:
+    def __init__(self, store: Store, name: str, covariates: Covariates, estimates: pl.DataFrame | None = None) -> None:
         self.name = name
         self._store = store
-        self._covariates = Covariates(store, name)
+        self.covariates = covariates
+        self.cautions = pl.DataFrame(schema={**_CELL, "caution": pl.String})  # of the estimates
+        self._recordings: dict[tuple[str | None, bool], pl.DataFrame] = {}
         self._counts: dict[str, pl.DataFrame] = {}
         self._estimates = None
         self.ages = ALL_AGES
@@ -39,6 +42,8 @@ class Source:
                 year_to=last_year,
                 replaced_by=pl.lit(None, pl.Int32),
             )
+            if "caution" in estimates.columns:
+                self.cautions = self._estimates.with_columns(estimates["caution"]).drop_nulls("caution")
             if estimates.height:
                 self.ages = Ages(*estimates.select(pl.col("age_from").min(), pl.col("age_to").max()).row(0))
         if self.coverage.is_empty():
@@ -48,8 +53,48 @@ class Source:
     def coverage(self) -> pl.DataFrame:
         if self._estimates is not None:
             return self._estimates.select("region", "sex", "site", "year", "year_to").unique()
-        coverage = self._store.frame("coverage_by_load", kind=self.name)
+        coverage = self._coverage_by_load
         return (self._with_written_sites(coverage) if self.as_written else coverage).drop("load_id").unique()
+
+    @cached_property
+    def _coverage_by_load(self) -> pl.DataFrame:
+        return self._store.frame("coverage_by_load", kind=self.name)
+
+    @property
+    def is_estimated(self) -> bool:
+        return self._estimates is not None
+
+    @cached_property
+    def part_years(self) -> pl.DataFrame:
+        if self.name != "cases":
+            return pl.DataFrame(schema=part_years.SCHEMA)
+        return part_years.part_years(self._store, self._coverage_by_load)
+
+    @cached_property
+    def icd9_years(self) -> pl.DataFrame:
+        """Each `region` and `year` that is coded in ICD-9, whether that year `has_subcodes`, and its `sites`."""
+        years = pl.DataFrame() if self.is_estimated else self._store.frame("icd9_years", table=self.name)
+        if years.is_empty():
+            return years
+        # A region without any event in such a year was coded as the others were.
+        silent = self.coverage.select("region", "year").unique().join(years, on="year", how="semi")
+        silent = silent.join(self._store.frame("years_with_events", table=self.name), on=["region", "year"], how="anti")
+        return pl.concat([years, silent], how="diagonal").with_columns(pl.col("has_subcodes").any().over("year"))
+
+    @cached_property
+    def total(self) -> float:
+        return float(self._store.value("total_count", table=self.name))
+
+    def recording(self, covariate: str | None, by_tumour: bool) -> pl.DataFrame:
+        """By `region`, `year` and stored `site`: the `events`, and of how many the covariate is `known`."""
+        if (covariate, by_tumour) not in self._recordings:
+            values: dict[str, object] = {}
+            unknown = "'unknown', '9'" if covariate == "basis" else "'unknown'"
+            is_known = f"lower({self.covariates.sql(covariate, values)}) NOT IN ({unknown})" if covariate else "true"
+            self._recordings[covariate, by_tumour] = self._store.frame(
+                "recording", table=self.name, site=sql("tumour") if by_tumour else "site", is_known=is_known, **values
+            )
+        return self._recordings[covariate, by_tumour]
 
     @cached_property
     def as_written(self) -> bool:
@@ -80,8 +125,8 @@ class Source:
         key = repr((regions, by_region, by_tumour, sorted(lower_bounds), covariates, where))
         if key not in self._counts:
             values: dict[str, object] = {"regions": regions}
-            groups = [f"{self._covariates.sql(name, values)} AS covariate_{i}" for i, name in enumerate(covariates)]
-            tests = [*self._covariates.tests(where, values), *(["region IN $regions"] if regions is not None else [])]
+            groups = [f"{self.covariates.sql(name, values)} AS covariate_{i}" for i, name in enumerate(covariates)]
+            tests = [*self.covariates.tests(where, values), *(["region IN $regions"] if regions is not None else [])]
             starts, ends = group_edges(lower_bounds)
             frames = {} if self._estimates is None else {"estimates": self._estimates}
             with self._store.seeing(**frames):

@@ -6,6 +6,7 @@ from typing import Any
 
 import polars as pl
 
+from oncoreg.registry.regions import unknown_among
 from oncoreg.registry.sites import Site, ranked
 from oncoreg.statistics.standardisation import Interval, standardise
 from oncoreg.vocabulary.spans import OLDEST, span_label
@@ -33,7 +34,9 @@ class Strata:
 
     `rows` has one row for each, in the order of a table: `stratum` (its number), the `by` columns, `count`,
     `person_years`, `scale`, `first_year`, `last_year`, `region_years`, the stored `regions`, the `whole_years` in
-    which all of those are covered, `population_sex` (whose person-years they are) and `note`.
+    which all of those are covered, `population_sex` (whose person-years they are), how many of the count are from
+    places where a covariate of `by` is `unrecorded`, and `note`. What the note says of figures that may mislead is
+    in `caution` too, for a method that passes it on to other rows.
 
     `cells` splits them by age: `stratum`, `age_from`, `age_to` (`OLDEST` if open), `count`, `person_years`,
     the standard's `weight`, and `scale`, which raises a rate for the events of unknown age.
@@ -50,6 +53,11 @@ class Strata:
     standard: str  # its title
     scope: str  # what was selected, in words, without the standard
     notes: list[str]
+
+    @property
+    def unknown_regions(self) -> list[str]:
+        """Those of `regions` that hold the events whose region is not known. They are in no row's `regions`."""
+        return unknown_among(self.regions)
 
     @property
     def ranked_sites(self) -> list[str]:

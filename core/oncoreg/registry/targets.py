@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from oncoreg.errors import OncoregError
+from oncoreg.registry.groups import Group
 from oncoreg.registry.population import Population
 from oncoreg.registry.regions import ALL_REGIONS, Regions
 from oncoreg.registry.selection import CountOptions
@@ -16,6 +17,7 @@ _YEAR = pl.col("year")
 def target_people(
     strata: pl.DataFrame,
     population: Population,
+    group: Group,
     parents: dict[str, str],
     years: Years,
     regions: Sequence[str],
@@ -36,7 +38,7 @@ def target_people(
     needs = areas.select("region", "sex").unique().join(blocks, how="cross")
     groups = needs.select("region", "sex", "block", "year_to").unique().with_row_index("group")
     needs = needs.join(groups, on=groups.columns[1:]).select("group", "region", "year", "sex")
-    people, needs = population.person_years(needs, lower_bounds)
+    people, needs = population.of_group(group).person_years(needs, lower_bounds)
     groups = groups.join(needs.group_by("group").agg(pl.col("forecast").any()), on="group")
     return (
         areas.join(groups, on=["region", "sex"])

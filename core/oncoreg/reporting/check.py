@@ -2,16 +2,22 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import polars as pl
 
 from oncoreg.errors import OncoregError
+from oncoreg.registry.cautions import perhaps_registered, without_events
 from oncoreg.registry.checks import REPEATED_ID, Checks
+from oncoreg.registry.cutting import MORE_THAN_PEOPLE
 from oncoreg.registry.definitions import Definitions
+from oncoreg.registry.groups import level_key
 from oncoreg.registry.population import Population
+from oncoreg.registry.regions import regions_outside, unknown_among
 from oncoreg.registry.registry import Registry
-from oncoreg.registry.selection import CountOptions
+from oncoreg.registry.selection import CountOptions, StrataOptions
+from oncoreg.registry.vital_status import DEATHS_STOP_EARLY, VitalStatus
 from oncoreg.store import DEFAULT_PATH, Store, reading
 from oncoreg.vocabulary.progress import unwatched
 from oncoreg.vocabulary.spans import FIVE_YEAR_GROUPS, OLDEST, each_year, runs, span_label
@@ -24,7 +30,14 @@ _POPULATION_JUMP, _AGE_GROUP_JUMP, _COUNT_JUMP = 0.05, 0.25, 0.2
 def check(*, db: str | Path = DEFAULT_PATH) -> pl.DataFrame:
     """A row for each finding. It has the ids of cases, so that they can be corrected."""
     with reading(db) as store:
-        found = [pl.DataFrame(schema=_SCHEMA), *_of_rejected_rows(store), *_of_cases(store), *_of_series(store)]
+        vital_status = VitalStatus(store)
+        found = [
+            pl.DataFrame(schema=_SCHEMA),
+            *_of_rejected_rows(store),
+            *_of_cases(store, vital_status),
+            *_of_follow_up(store, vital_status),
+            *_of_series(store),
+        ]
     findings = pl.concat([frame.cast({c: _SCHEMA[c] for c in frame.columns}) for frame in found], how="diagonal")
     return findings.with_columns(pl.col("region").replace("", None)).sort("severity", maintain_order=True)
 
@@ -48,8 +61,20 @@ def _of_rejected_rows(store: Store) -> Iterator[pl.DataFrame]:
     )
 
 
-def _of_cases(store: Store) -> Iterator[pl.DataFrame]:
-    checks = Checks(store)
+def _of_follow_up(store: Store, vital_status: VitalStatus) -> Iterator[pl.DataFrame]:
+    unfollowed = store.frame("regions_with_unfollowed_living", cases=vital_status.cases)
+    message = "Most of the living have no date of exit. If follow-up is passive, load with --followed-to"
+    yield _labelled(unfollowed, "living-not-followed", "error", "exit_date", message)
+    ends = vital_status.ends.filter(~pl.col("region").is_in(list(vital_status.declared)))
+    closed = ends.select("region", value=pl.coalesce("usual_day", "closes_on")).drop_nulls().sort("region")
+    message = "Deaths are known after the living were last seen, so follow-up closes then. See --followed-to"
+    yield _labelled(closed, "deaths-after-the-living", "warning", "exit_date", message)
+    doubtful = pl.DataFrame({"region": vital_status.declared_beyond_deaths}, {"region": pl.String})
+    yield _labelled(doubtful, "deaths-stop-early", "warning", "exit_date", DEATHS_STOP_EARLY)
+
+
+def _of_cases(store: Store, vital_status: VitalStatus) -> Iterator[pl.DataFrame]:
+    checks = Checks(store, vital_status=vital_status)
     for rule in checks.rules:
         rows = store.frame("findings", rule=checks.test(rule.code), value=rule.value, **checks.values)
         yield _labelled(rows, rule.code, rule.severity, rule.field, rule.message)
@@ -66,8 +91,10 @@ def _of_series(store: Store) -> Iterator[pl.DataFrame]:
         if covered.is_empty():
             continue
         yield _labelled(_gaps(covered), "coverage-gap", "warning", kind, "Not covered in years between others")
-        lacking = _by_region(covered.join(peopled, on=["region", "year"], how="anti"))
+        placed = covered.filter(~pl.col("region").is_in(unknown_among(covered["region"].unique())))
+        lacking = _by_region(placed.join(peopled, on=["region", "year"], how="anti"))
         yield _labelled(lacking, "no-population", "warning", kind, "Covered in years that have no population")
+        yield from _against_the_population(store, registry, kind, population)
         try:
             counts = registry.counts(CountOptions(source=kind, by=["region", "year"])).rows
         except OncoregError:  # sites that cannot be added up
@@ -88,11 +115,43 @@ def _of_series(store: Store) -> Iterator[pl.DataFrame]:
         )
 
 
+def _against_the_population(
+    store: Store, registry: Registry, kind: str, population: Population
+) -> Iterator[pl.DataFrame]:
+    source, parents = registry._source(kind), Definitions(store).parents
+    months = pl.format("months {}-{}", "first_month", "last_month")
+    parts = source.part_years.select("region", "year", value=months)
+    yield _labelled(parts, "part-year", "warning", kind, "The dates of diagnosis cover only part of the year")
+    # A large region that has deaths and no cases is plainly without a registry.
+    with_events = store.column("covered_regions", kinds=["cases", "deaths"])
+    silent = set(regions_outside(with_events, without_events(source, parents, population), parents))
+    silent |= set(perhaps_registered(source, parents, population))
+    message = f"A population but no {kind}, so rates leave it out. If it had none, load with --covers regions="
+    yield _labelled(
+        pl.DataFrame({"region": sorted(silent)}, {"region": pl.String}), "no-events", "warning", kind, message
+    )
+    for name in filter(source.covariates.has, population.levels):
+        known = {"unknown", *map(level_key, population.levels[name])}
+        strays = [level for level in source.covariates.levels(name) if level_key(level) not in known]
+        rows = pl.DataFrame({"value": sorted(strays)}, {"value": pl.String})
+        yield _labelled(rows, "no-population-group", "error", name, f"The population lacks this group of the {kind}")
+    if population.units.height:
+        with suppress(OncoregError):  # sites that cannot be added up
+            strata = registry.strata(StrataOptions(source=kind, by=["region", "year"]))
+            over = strata.rows.join(strata.cells.filter(MORE_THAN_PEOPLE), on="stratum", how="semi")
+            message = (
+                f"More {kind} than people at some ages. If the population is in thousands, load it with --times 1000"
+            )
+            yield _labelled(over.select("region", "year"), "more-events-than-people", "error", "population", message)
+
+
 def _of_population(population: Population) -> Iterator[pl.DataFrame]:
     units = population.units.filter(pl.col("sex").is_in(population.sexes & {"male", "female", "both"}))
     if units.is_empty():
         return
-    cells, _ = population.person_years(units.select("region", "year", "sex", group="unit"), set(FIVE_YEAR_GROUPS))
+    # The years of a period have their people only together, and the first stands for them all.
+    needs = units.select("region", "year", "sex", group=pl.col("unit").min().over("region", "sex", "period_from"))
+    cells, _ = population.person_years(needs, set(FIVE_YEAR_GROUPS))
     cells = cells.join(units, left_on="group", right_on="unit").sort("age_from")
     cells = cells.filter(pl.col("age_to") >= population.ages.first, pl.col("age_from") <= population.ages.last)
     holes = (

@@ -10,6 +10,7 @@ from oncoreg.registry.definitions import Definitions
 from oncoreg.store import Store
 from oncoreg.vocabulary.options import Options
 from oncoreg.vocabulary.spans import Years, each_year
+from oncoreg.vocabulary.words import is_unknown
 
 Need = Literal[
     "cases",
@@ -41,6 +42,7 @@ REASONS: dict[Need, str] = {
     "children": "The data have no children.",
     "regions": "The data have only one region.",
 }
+UNFOLLOWED = "Most of the living have no date of exit, and no end of passive follow-up is declared."
 _YEAR, _REGION = pl.col("year"), pl.col("region")
 
 
@@ -57,11 +59,22 @@ class Holdings:
     @property
     def regions(self) -> list[str]:
         """Those with cases or deaths."""
-        return self.coverage.filter(pl.col("kind") != "population", _REGION != "")["region"].unique().sort().to_list()
+        regions = self.coverage.filter(pl.col("kind") != "population", _REGION != "")["region"].unique().sort()
+        return [region for region in regions if not is_unknown(region)]
 
     def lack(self, needs: Sequence[Need], options: Options, region: str | None) -> str | None:
         """The reason for the first need that is not met."""
-        return next((REASONS[need] for need in needs if not self._has(need, options, region)), None)
+        if lack := next((REASONS[need] for need in needs if not self._has(need, options, region)), None):
+            return lack
+        return UNFOLLOWED if "follow-up" in needs and self._lacks_the_living(options, region) else None
+
+    def _lacks_the_living(self, options: Options, region: str | None) -> bool:
+        """Whether in every region the dead alone were followed."""
+        chosen = self._inside(region) & _within(getattr(options, "years", None))
+        sums = (
+            self._contents.filter(chosen, "follow-up").group_by("region").agg(pl.col("living", "followed_living").sum())
+        )
+        return getattr(options, "lost", None) != "alive" and bool((2 * sums["followed_living"] < sums["living"]).all())
 
     def _has(self, need: Need, options: Options, region: str | None) -> bool:
         source = "deaths" if getattr(options, "source", "") == "deaths" else "cases"
@@ -84,7 +97,7 @@ class Holdings:
             case "life-table":
                 return bool(self._store.column("names_in", table="lifetable"))
             case "regions":
-                return events["region"].n_unique() > 1
+                return len(set(events["region"]) & set(self.regions)) > 1
             case _:
                 return bool(self._contents.filter(chosen, kind=source)[need].any())
 

@@ -9,7 +9,9 @@ import polars as pl
 from oncoreg.contract.plugins import Plugins
 from oncoreg.errors import OncoregError
 from oncoreg.registry.covariates import Covariates
+from oncoreg.registry.groups import Groups
 from oncoreg.registry.selection import CountOptions
+from oncoreg.registry.vital_status import VitalStatus
 from oncoreg.reporting.runner import Runner
 from oncoreg.store import DEFAULT_PATH, empty, reading
 from oncoreg.vocabulary.schemes import BUILT_IN_SCHEMES
@@ -52,8 +54,9 @@ def overview(*, db: str | Path = DEFAULT_PATH) -> Overview:
                 name: definitions.standard(name).title for name in (*BUILT_IN_STANDARDS, *loaded("standards"))
             },
         }
+        covariates = Covariates(store, "cases", Groups(store), VitalStatus(store))
         plain = {
-            "covariates": Covariates(store, "cases").recorded if "cases" in events["kind"] else [],
+            "covariates": covariates.recorded if "cases" in events["kind"] else [],
             "site_schemes": [*BUILT_IN_SCHEMES, *loaded("sites")],
             "populations": loaded("population"),
             "life_tables": loaded("lifetable"),

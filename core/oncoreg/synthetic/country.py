@@ -36,25 +36,36 @@ def in_age_groups(rows: pl.DataFrame, amount: str) -> pl.DataFrame:
     return sums.select(*keys, span_label("age_from", "age_to").alias("age"), amount)
 
 
-def population(person_years: truth.Floats) -> pl.DataFrame:
-    region, sex, year, age = (index.ravel() for index in np.indices(person_years.shape))
+def population(person_years: truth.Floats, by_deprivation: bool = False) -> pl.DataFrame:
+    people = person_years[..., None]
+    if by_deprivation:
+        shares = np.stack([truth.deprivation_shares(sex, np.add(truth.AGES, 0.5)) for sex in (0, 1)])
+        people = people * shares[:, None]
+    region, sex, year, age, quintile = (index.ravel() for index in np.indices(people.shape))
     rows = pl.DataFrame(
         {
             "region": pl.Series([region.name for region in truth.REGIONS]).gather(region),
             "sex": pl.Series(SEXES).gather(sex),
             "year": YEARS[year],
             "age": age,
-            "population": person_years.ravel().astype(int),
+            **({"deprivation": quintile + 1} if by_deprivation else {}),
+            "population": people.ravel(),
         }
     )
-    return in_age_groups(rows.filter(pl.col("year") >= truth.FIRST_YEAR), "population")
+    sums = in_age_groups(rows.filter(pl.col("year") >= truth.FIRST_YEAR), "population")
+    return sums.with_columns(pl.col("population").round().clip(1).cast(pl.Int64))
 
 
-def life_table() -> pl.DataFrame:
+def life_table(by_deprivation: bool = False) -> pl.DataFrame:
     years = np.arange(truth.FIRST_YEAR, truth.CLOSING_YEAR + 1)
     sex, year, age = (grid.ravel() for grid in np.meshgrid([0, 1], years, np.arange(110), indexing="ij"))
     hazard = truth.other_cause_hazard(sex, np.add(age, 0.5), np.add(year, 0.5))
     rows = pl.DataFrame({"sex": pl.Series(SEXES).gather(sex), "year": year, "age": age, "hazard": hazard})
+    if by_deprivation:
+        rows = pl.concat(
+            rows.with_columns(pl.col("hazard") * ratio, deprivation=quintile)
+            for quintile, ratio in enumerate(truth.OTHER_CAUSE_RATIOS, 1)
+        )
     return rows.with_columns(pl.col("hazard").round_sig_figs(5))
 
 

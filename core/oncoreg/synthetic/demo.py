@@ -31,17 +31,18 @@ def demo(
     _refuse_to_overwrite(data, store, config)
     progress("Making up a country", 0)
     people = country.people(size)
-    drawn = tumours.draw(people, seed)
-    population = country.population(people)
+    drawn = tumours.draw(people, seed, by_deprivation=True)
+    population = country.population(people, by_deprivation=True)
+    cases = tumours.registered_cases(drawn).with_columns(patient=pl.col("id").str.replace("S", "P"))
     is_forecast = pl.col("year") > truth.CLOSING_YEAR
     regions = ",".join(region.name for region in truth.REGIONS)
     all_deaths = {"years": f"{truth.FIRST_YEAR}-{truth.CLOSING_YEAR}", "regions": regions}
     files: list[tuple[str, str, str, dict[str, object]]] = [
-        ("cases", "cases.csv", tumours.registered_cases(drawn).write_csv(), {}),
+        ("cases", "cases.csv", cases.write_csv(), {}),
         ("deaths", "deaths.csv", tumours.deaths(drawn).write_csv(), {"covers": all_deaths}),
         ("population", "population.csv", population.filter(~is_forecast).write_csv(), {}),
         ("population", "forecast.csv", population.filter(is_forecast).write_csv(), {"forecast": True}),
-        ("lifetable", "lifetable.csv", country.life_table().write_csv(), {}),
+        ("lifetable", "lifetable.csv", country.life_table(by_deprivation=True).write_csv(), {}),
         ("map", "regions.geojson", country.geojson(), {}),
     ]
     write_whole(data / "README.txt", _ABOUT)

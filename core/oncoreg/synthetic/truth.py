@@ -109,6 +109,19 @@ DEATH_CERTIFICATE_ONLY = 0.012
 UNKNOWN_STAGE = 0.07
 LOSS_PER_YEAR = 0.002
 
+# Quintiles of deprivation, from the least deprived on. It raises incidence and other deaths, but not the excess hazard.
+BIRTHS_BY_DEPRIVATION = np.array([0.14, 0.17, 0.20, 0.23, 0.26])
+OTHER_CAUSE_RATIOS = np.array([0.7, 0.83, 1.0, 1.17, 1.4])
+_MOST_OVER_LEAST_DEPRIVED = {
+    "C34.1": 2.2,
+    "C16.9": 1.8,
+    "C15.9": 1.7,
+    "C53.9": 1.8,
+    "C50.4": 0.85,
+    "C61": 0.8,
+    "C43.5": 0.6,
+}
+
 # Other deaths follow Gompertz's law, and grow rarer each year.
 _HAZARD_AT_BIRTH = (2.3e-5, 1.35e-5)
 HAZARD_PER_YEAR_OF_AGE = 0.098
@@ -120,6 +133,20 @@ def other_cause_hazard(sex: int | NDArray[np.int64], age: Floats, time: Floats) 
     exponent = HAZARD_PER_YEAR_OF_AGE * age + HAZARD_PER_CALENDAR_YEAR * (time - BASE_YEAR)
     hazard: Floats = np.take(_HAZARD_AT_BIRTH, sex) * np.exp(exponent)
     return hazard
+
+
+def deprivation_shares(sex: int | NDArray[np.int64], age: Floats) -> Floats:
+    """Of the people of these ages, with a last axis for the quintiles. The deprived die sooner, so few are old."""
+    at_that_age = other_cause_hazard(sex, age, 0 * age + BASE_YEAR)
+    alive = BIRTHS_BY_DEPRIVATION * np.exp(-at_that_age[..., None] * OTHER_CAUSE_RATIOS / HAZARD_PER_YEAR_OF_AGE)
+    shares: Floats = alive / alive.sum(axis=-1, keepdims=True)
+    return shares
+
+
+def rate_ratios_by_deprivation(cancer: Cancer) -> Floats:
+    """Against the least deprived, at every age."""
+    ratios: Floats = _MOST_OVER_LEAST_DEPRIVED.get(cancer.code, 1.15) ** np.linspace(0, 1, len(OTHER_CAUSE_RATIOS))
+    return ratios
 
 
 def incidence(cancer: Cancer, sex: int, years: NDArray[np.int64]) -> Floats:

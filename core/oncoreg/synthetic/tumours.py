@@ -10,7 +10,7 @@ from oncoreg.synthetic.country import SEXES, YEARS, in_age_groups
 from oncoreg.synthetic.truth import Cancer, Floats
 
 
-def draw(person_years: Floats, seed: int) -> pl.DataFrame:
+def draw(person_years: Floats, seed: int, by_deprivation: bool = False) -> pl.DataFrame:
     """With exact times in years: `diagnosed`, and how long until each way of leaving."""
     years = YEARS[YEARS <= truth.CLOSING_YEAR]
     risk = np.array([region.risk for region in truth.REGIONS])[:, None, None, None]
@@ -20,8 +20,21 @@ def draw(person_years: Floats, seed: int) -> pl.DataFrame:
         rates = np.stack([truth.incidence(cancer, sex, years) for sex in (0, 1)])
         counts = random.poisson(person_years[:, :, : len(years)] * risk * rates)
         region, sex, year, age = np.unravel_index(np.repeat(np.arange(counts.size), counts.ravel()), counts.shape)
-        tumours.append(_patients(random, cancer, region, sex, years[year], age))
+        patients = _patients(random, cancer, region, sex, years[year], age)
+        tumours.append(_with_deprivation(random, cancer, patients, sex, age) if by_deprivation else patients)
     return pl.concat(tumours)
+
+
+def _with_deprivation(
+    random: Generator, cancer: Cancer, patients: pl.DataFrame, sex: NDArray[np.int64], age: NDArray[np.int64]
+) -> pl.DataFrame:
+    """A quintile gets the cases by its people times its rate, so the rate of all together stays as it is."""
+    reach = (truth.deprivation_shares(sex, np.add(age, 0.5)) * truth.rate_ratios_by_deprivation(cancer)).cumsum(axis=1)
+    quintile = (random.random(len(age))[:, None] * reach[:, -1:] > reach).sum(axis=1)
+    # By Gompertz's law, the cumulative hazard up to a time grows as expm1(growth * time).
+    growth = truth.HAZARD_PER_YEAR_OF_AGE + truth.HAZARD_PER_CALENDAR_YEAR
+    cumulative = np.expm1(growth * patients["to_other_death"].to_numpy()) / truth.OTHER_CAUSE_RATIOS[quintile]
+    return patients.with_columns(to_other_death=np.log1p(cumulative) / growth, deprivation=quintile + 1)
 
 
 def _patients(
@@ -109,6 +122,7 @@ def registered_cases(tumours: pl.DataFrame) -> pl.DataFrame:
         basis="basis",
         stage="stage",
         detection="detection",
+        **{name: name for name in {"deprivation"} & set(tumours.columns)},
         status=status.otherwise(pl.lit("alive")),
         exit_date=_date(diagnosed + time),
         cause=cause,

@@ -96,5 +96,7 @@ def takes_in(covered: str | None, site: str | None) -> bool:
 
 
 MALIGNANT = codes("C00-C97")
+# Malignant in ICD-O-3, though ICD-10 files them under uncertain behaviour.
+CHRONIC_MYELOID = codes("D45-D46, D47.1, D47.3-D47.5")
 OTHER_SKIN = codes("C44")
 _ORGANS = {"female": codes("C51-C58, D06, D07.0-D07.3, D25-D28, D39"), "male": codes("C60-C63, D07.4-D07.6, D29, D40")}

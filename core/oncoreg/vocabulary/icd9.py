@@ -45,3 +45,10 @@ def icd9_ranges(text: str) -> Codes | None:
         return codes("C00-C97")
     found = sorted({new for old, new in _AS_ICD10.items() if old[:3] in numbers})
     return codes(",".join(found)) if found else None
+
+
+def can_express(site: Codes, has_subcodes: bool) -> bool:
+    """Whether any code is converted to this site. Kaposi sarcoma's 176 is only in ICD-9-CM, and deaths are not."""
+    return any(
+        codes(new) in site for old, new in _AS_ICD10.items() if old != "176" and (has_subcodes or "." not in old)
+    )

@@ -31,7 +31,8 @@ SEX_WORDS = _spellings(
 STATUS_WORDS = _spellings(
     alive="living|vivo|viva|viu",
     dead="died|deceased|muerto|muerta|fallecido|fallecida|exitus|mort|morta|difunt|difunta",
-    lost="lost to follow-up|lost to follow up|emigrated|perdido|perdida|perdut|perduda",
+    lost="lost to follow-up|lost to follow up|perdido|perdida|perdut|perduda",
+    emigrated="emigrant|emigration|moved abroad|emigrado|emigrada|emigrat",
     unknown=_UNKNOWN,
 )
 CAUSE_WORDS = _spellings(
@@ -50,3 +51,8 @@ TOTAL_WORDS = set(f"{_TOTAL}|overall|total nacional|grand total|total general|al
 BLANK_WORDS = {"na", "n/a", "#n/a", "n.a.", "nan", "null", "none", ".", "..", "...", ":", "not applicable", "\\n"}
 # What UTF-8, or a script other than Latin, turns into when it is read as Windows-1252.
 NOT_WESTERN = re.compile("[ÃÂ][\xa1-\xbf]|[\xa1-\xff]{4}|¨[\xa1-\xff]")
+
+
+def is_unknown(label: str) -> bool:
+    """Whether a region or a group stands for those whose own is not known."""
+    return folded(label) in UNKNOWN_WORDS

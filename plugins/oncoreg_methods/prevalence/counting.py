@@ -7,12 +7,12 @@ import numpy as np
 import polars as pl
 
 from oncoreg import OLDEST
-from oncoreg_methods.common.arrays import Floats, Integers
+from oncoreg_methods.common.arrays import Flags, Floats, Integers
 from oncoreg_methods.prevalence.options import THESIS_GROUPS, IndexOptions
 from oncoreg_methods.prevalence.views import Views
 from oncoreg_methods.survival import continuous
 from oncoreg_methods.survival.follow_up import as_patients
-from oncoreg_methods.survival.times import DIGITS, years_until
+from oncoreg_methods.survival.times import years_until
 
 _FEWEST, _FEWEST_AT_RISK = 10, 3
 _THESIS_OFFSET = 0.111
@@ -59,11 +59,20 @@ def on_the_day(cases: pl.DataFrame, day: date, options: IndexOptions) -> pl.Data
         born = pl.col("birth_date")
         attained = pl.coalesce(pl.when(born <= diagnosed).then(_whole_years(born, day) + 0.5), attained)
     if "exit_date" in cases.columns:  # a rounded duration cannot say who was seen on the day
-        is_dated = pl.col("diagnosis_date").is_not_null() & (pl.col("died") | (options.lost != "alive"))
-        days = (pl.col("exit_date") - diagnosed).dt.total_days()
-        exit = pl.when(is_dated, days > 0).then((days / options.days_per_year).round(DIGITS)).otherwise("exit")
-        cases = cases.with_columns(exit=exit)
+        has_own_exit = pl.col("died") | pl.col("is_emigrated") | (options.lost != "alive")
+        dated = years_until(pl.col("exit_date"), options)
+        is_dated = pl.col("diagnosis_date").is_not_null() & has_own_exit & (dated > 0)
+        exit = pl.min_horizontal(dated, pl.col("end").clip(0))
+        cases = cases.with_columns(exit=pl.when(is_dated).then(exit).otherwise("exit"))
     return cases.with_columns(elapsed=elapsed, years_after=_whole_years(diagnosed, day), attained=attained)
+
+
+def _has_emigrated(cases: pl.DataFrame) -> Flags:
+    """Before follow-up closed. Emigrants no longer live in the area, whose people prevalence is of."""
+    if "is_emigrated" not in cases.columns:
+        return np.zeros(cases.height, bool)
+    is_in_time = (pl.col("given_exit") <= pl.col("end")).fill_null(True)
+    return cases.select(pl.col("is_emigrated") & is_in_time).to_series().to_numpy()
 
 
 def chances_alive(cases: pl.DataFrame, options: IndexOptions) -> tuple[Floats, Floats]:
@@ -72,8 +81,9 @@ def chances_alive(cases: pl.DataFrame, options: IndexOptions) -> tuple[Floats, F
     The lost go on as the others of their age group within the duration did, by Kaplan-Meier.
     """
     exit, died, elapsed = (cases[name].to_numpy() for name in ("exit", "died", "elapsed"))
-    known = np.where(died, exit > elapsed, exit >= elapsed).astype(float)
-    is_lost, chances = ~died & (exit < elapsed), known.copy()
+    has_gone = died | _has_emigrated(cases)
+    known = np.where(has_gone, exit > elapsed, exit >= elapsed).astype(float)
+    is_lost, chances = ~has_gone & (exit < elapsed), known.copy()
     pool = cases.filter(pl.col("exit") > pl.col("entry"), pl.col("years_after").is_between(0, options.duration - 1))
     if pool.is_empty():
         return known, np.where(is_lost, np.nan, known)
@@ -94,17 +104,13 @@ def counted(cases: pl.DataFrame, day: date, views: Views) -> pl.DataFrame:
     """`known_alive`, `lost` and `prevalent` for each view."""
     options = views.options
     inside = on_the_day(cases, day, options).filter(pl.col("years_after").is_between(0, options.duration - 1))
-    inside = inside.with_columns(is_gone=False)
     if options.tumours == "first-in-row" and inside["person"].count():
-        person, has_died = pl.col("person"), pl.col("died") & (pl.col("exit") <= pl.col("elapsed"))
-        # A death may be on the record of another of the person's tumours.
-        inside = inside.with_columns(is_gone=person.is_not_null() & has_died.any().over("person"))
+        person = pl.col("person")
         inside = inside.sort("diagnosed", "exit", descending=[False, True]).filter(
             person.is_null() | person.is_first_distinct()
         )
-    may_live = ~inside["is_gone"].to_numpy()
-    known, chances = (may_live * own for own in chances_alive(inside, options))
-    lost = may_live & ~inside["died"].to_numpy() & (known == 0)
+    known, chances = chances_alive(inside, options)
+    lost = ~inside["died"].to_numpy() & ~_has_emigrated(inside) & (known == 0)
     place = views.place_of(inside["years_after"].to_numpy(), inside["attained"].to_numpy())
     sums = {
         name: np.bincount(place, values, views.places + 1)[:-1].astype(float) @ views.matrix

@@ -14,13 +14,16 @@ _ALL = "all"
 
 def with_population(strata: Strata, found: pl.DataFrame, people: pl.DataFrame) -> pl.DataFrame:
     """`found` has `stratum`, `year`, `window`, `age` and `why`."""
-    rows = strata.rows.select("stratum", *strata.by, "note").join(found, on="stratum", maintain_order="left_right")
+    rows = strata.rows.select("stratum", *strata.by, "note", "caution").join(
+        found, on="stratum", maintain_order="left_right"
+    )
     rows = rows.cast({"year": pl.Int32}).join(people, on=["stratum", "year", "age"], how="left", maintain_order="left")
     lacking = pl.when(pl.col("population").is_null(), pl.col("age") != "unknown", people.height > 0)
     return rows.with_columns(
         join_notes(
             pl.col("note").str.replace(r"^Covers [^.]* only(\. )?", "").replace("", None),
             "why",
+            "of_people",
             lacking.then(pl.lit("No population for this year, or for just these ages")),
         ),
         per_person=pl.when(pl.col("population") > 0).then(PER / pl.col("population")),

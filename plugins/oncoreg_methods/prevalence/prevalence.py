@@ -39,13 +39,20 @@ def run(registry: Registry, options: IndexOptions) -> Result:
     rows = rows.with_columns(
         proportion=prevalent * per_person, proportion_lower=lower * per_person, proportion_upper=upper * per_person
     )
-    unit = "Tumours are counted, not persons" if options.tumours == "all" else "A person counts once in a row"
+    of_tumours = options.tumours == "all" or follow_up.counts_tumours
+    unit = "Tumours are counted, not persons" if of_tumours else "A person counts once in a row"
+    scope = [strata.scope, layout.on_days(options)]
+    scope += [f"attained ages {options.ages}"] if options.ages else []
+    scope += ["tumours, not persons"] if of_tumours else []
+    notes = follow_up.notes()
+    if options.tumours == "first-in-row" and follow_up.lacks_ids:
+        notes.append(follow_up.without_ids)
     lost = "are taken as alive" if options.lost == "alive" else "count by their chance of having survived since"
     return Result(
         [*layout.tables("prevalence", "Prevalence", rows, _columns(rows), strata, options), follow_up.table()],
         layout.figures("prevalence", "prevalent", strata, options),
-        follow_up.notes(),
-        scope=f"{strata.scope} · {layout.on_days(options)}{f' · attained ages {options.ages}' * bool(options.ages)}",
+        notes,
+        scope=" · ".join(scope),
         statements=[Statement("prevalence", layout.alive_within(options), figure="prevalent")],
         method_note=(
             f"Prevalence is the number alive at the end of the index date who were diagnosed in the {options.duration} "
@@ -75,6 +82,8 @@ def _on_one_day(registry: Registry, options: IndexOptions) -> tuple[FollowUp, pl
         doubt = pl.when(pl.col("prevalent").is_null()).then(pl.lit("Nobody was followed up")).otherwise(many_lost)
         if follow_up.has_counts(stratum):
             rows, doubt = rows.with_columns(pl.when(False).then(numbers)), pl.lit(_ONLY_COUNTS)
+        if follow_up.is_unfollowed(stratum):
+            rows = rows.with_columns(pl.when(False).then(numbers))
         why = join_notes(_incomplete(covered, day, options), doubt)
         parts.append(rows.with_columns(stratum=pl.lit(stratum, pl.UInt32), year=day.year, why=why))
     people = populations(registry, follow_up.strata, options, views.bands)

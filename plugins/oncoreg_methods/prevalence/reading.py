@@ -26,6 +26,7 @@ def read_patients(registry: Registry, options: IndexOptions, must_reach: date | 
     if closing is None:
         raise OncoregError("No case has been followed up. Load the cases with a status, and an exit_date or follow_up.")
     if must_reach and must_reach > closing:
+        follow_up.require_the_living()
         raise OncoregError(
             f"Follow-up closes on {closing}, before the index date {must_reach}. Choose an earlier --index-date, or "
             "estimate that day by prevalence-simulation with a survival curve, such as kaplan-meier."
@@ -38,7 +39,13 @@ def read_patients(registry: Registry, options: IndexOptions, must_reach: date | 
 
 def populations(registry: Registry, strata: Strata, options: IndexOptions, bands: Sequence[Ages]) -> pl.DataFrame:
     """By `stratum`, `year` and `age`, which is a band or "all". An index date takes the mean population of its year."""
-    schema = {"stratum": pl.UInt32, "year": pl.Int32, "age": pl.String, "population": pl.Float64}
+    schema = {
+        "stratum": pl.UInt32,
+        "year": pl.Int32,
+        "age": pl.String,
+        "population": pl.Float64,
+        "of_people": pl.String,
+    }
     try:
         people = registry.person_years(strata, options, Years(options.dates[0].year, options.dates[-1].year))
     except OncoregError:
@@ -51,7 +58,7 @@ def populations(registry: Registry, strata: Strata, options: IndexOptions, bands
     for label, ages in wanted:
         inside = pl.when(first >= ages.first, last <= ages.last).then("person_years")
         own = people.filter(first <= ages.last, last >= ages.first).group_by("stratum", "year")
-        parts.append(own.agg(age=pl.lit(label), population=whole_sum(inside)))
+        parts.append(own.agg(age=pl.lit(label), population=whole_sum(inside), of_people=pl.col("caution").first()))
     return pl.concat(parts).cast(pl.Schema(schema))
 
 

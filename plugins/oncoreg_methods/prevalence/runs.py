@@ -79,6 +79,8 @@ class Simulation:
         )
         for stratum, cases in follow_up:
             reference = reference_of(cases, options.simulator, known, options)
+            if caution := follow_up.strata.rows["caution"][stratum]:
+                reference.notes.update(f"In the reference: {own}" for own in caution.split(". "))
             for row in [row for row in waiting.values() if all(row[name] == labels[stratum][name] for name in own.by)]:
                 yield (
                     waiting.pop(row["stratum"]),

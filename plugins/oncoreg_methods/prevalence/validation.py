@@ -19,6 +19,7 @@ from oncoreg import (
     Table,
     Value,
     Years,
+    join_notes,
     whole_sum,
 )
 from oncoreg_methods.common.frames import stacked
@@ -54,10 +55,10 @@ def run(registry: Registry, options: ValidationOptions) -> Result:
         parts += [part.with_columns(stratum=pl.lit(stratum, pl.UInt32)) for part in own]
     if not parts:
         raise OncoregError("None of the cases chosen can be followed. Run survival on them to see why.")
-    found = stacked(parts, _NUMBERS)
+    strata, found = follow_up.strata, stacked(parts, _NUMBERS)
     rows = layout.with_population(strata, found, populations(registry, strata, options, Views(options).bands))
     # The population is that of the whole row, not of a region held out.
-    rows = rows.with_columns(pl.when(pl.col("held") == "").then("per_person"), note="why")
+    rows = rows.with_columns(pl.when(pl.col("held") == "").then("per_person"), join_notes("caution", "why"))
     tables = _tables(rows, strata, options)
     return Result(
         [*tables, follow_up.table()],

@@ -34,25 +34,26 @@ def run(registry: Registry, options: ProjectionOptions) -> Result:
     models = strata.rows.join(
         pl.DataFrame(found.models, _MODELS).fill_nan(None), on="stratum", how="left", suffix="_of_model"
     ).sort("stratum")
+    target_years = [
+        year for first, last in people.select("year", "year_to").unique().rows() for year in range(first, last + 1)
+    ]
     models = models.with_columns(join_notes("note", "cautions"))
     candidates = strata.rows.drop("note").join(
         pl.DataFrame(found.candidates, _MODELS), on="stratum", maintain_order="left_right"
     )
     rows = _rows(models, people, _stacked(found.by_age if "age" in options.by else found.by_year), options)
     tables = presentation.tables(rows, _stacked(found.base_years), models, candidates, strata, options)
-    target_years = [
-        year for first, last in people.select("year", "year_to").unique().rows() for year in range(first, last + 1)
-    ]
+    cautions = _cautions(strata, target, target_years, options)
     reach = ", ".join([*options.target_regions, dashed(runs(target_years))])
     return Result(
         tables,
         presentation.figures(strata, options),
-        [*strata.notes, *_cautions(strata, target, target_years, options), *_model_notes(strata, people, models)],
+        [*strata.notes, *cautions, *_model_notes(strata, people, models)],
         scope=f"{strata.scope} · projected to {reach} · {strata.standard}",
         method_note=presentation.method_note(options),
         statements=presentation.statements(tables[0], options),
-        estimates=None if options.by_covariates else _estimates(strata, people, _stacked(found.by_age)),
-        estimate_notes=_estimate_notes(models, people, strata),
+        estimates=None if options.by_covariates else _estimates(strata, models, people, _stacked(found.by_age)),
+        estimate_notes=[*_estimate_notes(models, people, strata), *cautions],
     )
 
 
@@ -85,19 +86,20 @@ def _rows(models: pl.DataFrame, people: pl.DataFrame, found: pl.DataFrame, optio
     return rows.with_columns(region="area") if options.target_regions else rows
 
 
-def _estimates(strata: Strata, people: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
+def _estimates(strata: Strata, models: pl.DataFrame, people: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
     """By stored region, so that a later analysis finds their population. A region's own rates come before a total's."""
     keys = ["stratum", "place", "year", "age_from"]
     site = pl.col("site") if "site" in strata.by else pl.lit(strata.sites[0].name)
     counts = (
-        people.join(rates.select(*keys, "rate"), on=keys)
-        .join(strata.rows.select("stratum", site=site), on="stratum")
+        people.drop("caution", strict=False)
+        .join(rates.select(*keys, "rate"), on=keys)
+        .join(models.select("stratum", site=site, caution=join_notes("caution", "cautions")), on="stratum")
         .with_columns(count=pl.col("rate") * pl.col("person_years"), size=pl.col("region").n_unique().over(keys[:2]))
         .filter(pl.col("count").is_not_null().all().over("stratum", "place", "region", "year"))
     )
     unit = ["region", "sex", "site", "year"]
     first = counts.sort("size", "stratum", "place").unique(unit, keep="first").select(*unit, "stratum", "place")
-    return counts.join(first, on=first.columns).select(*unit, "year_to", "age_from", "age_to", "count")
+    return counts.join(first, on=first.columns).select(*unit, "year_to", "age_from", "age_to", "count", "caution")
 
 
 def _estimate_notes(models: pl.DataFrame, people: pl.DataFrame, strata: Strata) -> list[str]:

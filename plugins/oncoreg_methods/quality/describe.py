@@ -76,8 +76,13 @@ def run(registry: Registry, options: DescribeOptions) -> Result:
 def _shares(registry: Registry, options: DescribeOptions, whole: Strata, covariate: str, count: Count) -> Table:
     strata = registry.counts(options.changed(by=[*(name for name in whole.by if name != covariate), covariate]))
     others = strata.by[:-1]
-    total = pl.col("count").sum().over(others or pl.lit(0))
-    rows = strata.rows.with_columns(whole_count=total, share=pl.when(total > 0).then(100 * pl.col("count") / total))
+    # Where the covariate is not recorded, the cases are unknown, and are no part of the shares.
+    recorded = pl.col("count") - pl.col("unrecorded")
+    total = recorded.sum().over(others or pl.lit(0))
+    apart = pl.when(pl.col("unrecorded") > 0, total > 0).then(pl.lit("The share leaves those out"))
+    rows = strata.rows.with_columns(
+        join_notes("note", apart), whole_count=total, share=pl.when(total > 0).then(100 * recorded / total)
+    )
     columns = [*map(Stratum, strata.by), count, Value("share", unit="%"), Count("whole_count", shown=False)]
     return Table(covariate, f"Shares by {covariate}", rows, columns, totals=strata.totals, across=covariate)
 

@@ -32,6 +32,9 @@ _LABELS = {
     "passing": "Without errors",
 }
 
+_OF_THE_BASIS = ("microscopic", "certificate_only")
+_IN_PART = "The shares by basis of diagnosis are of the regions and years that record it"
+
 
 class QualityOptions(CountOptions):
     microscopic: ListOf[str] = Field(["5", "6", "7"], description="The bases of diagnosis that count as microscopic")
@@ -45,25 +48,30 @@ def run(registry: Registry, options: QualityOptions) -> Result:
     strata = registry.counts(options)
     rows, notes = strata.rows, list(strata.notes)
 
-    def add(name: str, split: str, levels: list[str]) -> pl.DataFrame:
+    def add(name: str, split: str, levels: list[str], count: str = "count") -> pl.DataFrame:
         """Adds the count of each stratum that has one of these levels."""
         finer = registry.counts(options.changed(by=list(dict.fromkeys([*options.by, split])))).rows
         hits = finer.group_by(strata.by).agg(
-            pl.col("count").filter(pl.col(split).is_in(levels)).sum().alias(f"{name}_count")
+            pl.col(count).filter(pl.col(split).is_in(levels)).sum().alias(f"{name}_count")
         )
         return join_strata(rows, hits, strata.by)
 
     if options.source == "cases":
         rows = add("unrecorded", "basis", ["unknown"])
+        rows = add("elsewhere", "basis", ["unknown", "9"], "unrecorded")
         rows = add("microscopic", "basis", options.microscopic)
         rows = add("certificate_only", "basis", ["0"])
         rows = add("passing", "checks", ["passed", "warning"])
-        has_basis = pl.col("unrecorded_count") < pl.col("count")
+        has_basis = pl.max_horizontal("unrecorded_count", "elsewhere_count") < pl.col("count")
+        in_part = pl.when(has_basis, pl.col("elsewhere_count") > 0).then(pl.lit(_IN_PART))
         rows = rows.with_columns(
             pl.when(has_basis).then(pl.col("microscopic_count", "certificate_only_count")),
             join_notes(
-                "note", pl.when(~has_basis, pl.col("count") > 0).then(pl.lit("No basis of diagnosis is recorded"))
+                "note",
+                pl.when(~has_basis, pl.col("count") > 0).then(pl.lit("No basis of diagnosis is recorded")),
+                in_part,
             ),
+            basis_count=pl.col("count") - pl.col("elsewhere_count"),
         )
     rows = add("unknown_age", "age", ["unknown"])
     if "sex" not in options.by:
@@ -77,11 +85,17 @@ def run(registry: Registry, options: QualityOptions) -> Result:
 
     absent = [f"{name}_count" for name in _LABELS if f"{name}_count" not in rows.columns]
     rows = rows.with_columns(pl.lit(None, pl.Float64).alias(name) for name in absent)
-    cases = pl.when(pl.col("count") > 0).then("count")
-    rows = rows.with_columns((100 * pl.col(f"{name}_count") / cases).alias(name) for name in _LABELS)
+    rows = rows if "basis_count" in rows.columns else rows.with_columns(basis_count="count")
+    wholes = {name: "basis_count" if name in _OF_THE_BASIS else "count" for name in _LABELS}
+    rows = rows.with_columns(
+        pl.when(pl.col(whole) > 0).then(100 * pl.col(f"{name}_count") / pl.col(whole)).alias(name)
+        for name, whole in wholes.items()
+    )
     columns: list[Column] = [*map(Stratum, strata.by), Count("count", options.events)]
     for name, label in _LABELS.items():
-        percent = Value(name, label, unit="%", derived_from=("count", f"{name}_count"), shown=rows[name].count() > 0)
+        percent = Value(
+            name, label, unit="%", derived_from=(wholes[name], f"{name}_count"), shown=rows[name].count() > 0
+        )
         columns += [percent, Count(f"{name}_count", shown=False)]
     ratio = Value(
         "mortality_ratio",
@@ -90,7 +104,13 @@ def run(registry: Registry, options: QualityOptions) -> Result:
         derived_from=("count", "deaths"),
         shown=rows["deaths"].count() > 0,
     )
-    table = Table("quality", "Indicators", rows, [*columns, ratio, Count("deaths", shown=False)], totals=strata.totals)
+    table = Table(
+        "quality",
+        "Indicators",
+        rows,
+        [*columns, ratio, Count("deaths", shown=False), Count("basis_count", shown=False)],
+        totals=strata.totals,
+    )
     return Result(
         [table],
         _charts(strata, options),

@@ -7,11 +7,17 @@ from oncoreg import CountOptions, OncoregError, Registry, Strata, join_strata
 
 def mortality_ratios(registry: Registry, options: CountOptions, strata: Strata) -> pl.DataFrame:
     """`deaths` and `mortality_ratio`, by the columns of `strata`."""
-    if options.source != "cases" or options.where or options.by_covariates:
-        raise OncoregError("It is for cases, without covariates.")
+    if options.source != "cases":
+        raise OncoregError("It is for cases.")
     by = list(dict.fromkeys([*options.by, "region", "year"]))
     finest = options.changed(by=by, periods=[], totals=[name for name in options.totals if name != "region"])
-    cases, deaths = registry.counts(finest), registry.counts(finest.changed(source="deaths", regions=[]))
+    cases = registry.counts(finest)
+    try:
+        deaths = registry.counts(finest.changed(source="deaths", regions=[]))
+    except OncoregError:
+        if options.where or options.by_covariates:
+            raise OncoregError("It needs deaths with the same covariates.") from None
+        raise
     died = deaths.rows
     if "site" in by:  # the same codes may go by two names
         names = {
@@ -26,7 +32,10 @@ def mortality_ratios(registry: Registry, options: CountOptions, strata: Strata) 
         if "site" not in by:
             raise OncoregError("They are not of the same sites.")
         died = died.filter(~pl.col("site").is_in(cases.totals["site"]))
-    pairs = join_strata(cases.rows, died.select(*by, deaths="count").unique(by, keep="first"), by).drop_nulls("deaths")
+    of_whole_years = cases.rows.filter(pl.col("whole_years").list.len() > 0)
+    pairs = join_strata(of_whole_years, died.select(*by, deaths="count").unique(by, keep="first"), by).drop_nulls(
+        "deaths"
+    )
 
     holds_others = pl.col("region").is_in(cases.totals["region"])
     apart = pairs.filter(holds_others if pairs.filter(holds_others).height else ~holds_others)

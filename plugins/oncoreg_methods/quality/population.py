@@ -22,13 +22,20 @@ _PEOPLE = pl.col("population")
 
 
 class PopulationOptions(StrataOptions):
-    by: ListOf[str] = Field(["sex"], description="Any of region, sex and year, or none. The rest is pooled")
+    by: ListOf[str] = Field(
+        ["sex"], description="Any of region, sex, year and the population's groups, or none. The rest is pooled"
+    )
 
 
 def run(registry: Registry, options: PopulationOptions) -> Result:
-    if set(options.by) - {"region", "sex", "year"}:
-        raise OncoregError("--by: a population is split by region, sex or year. Its ages are in the table ages.")
-    strata = registry.strata(options.changed(by=[*options.by, "age"]))
+    if {"site", "age"} & set(options.by):
+        raise OncoregError(
+            "--by: a population is split by region, sex, year or its groups. Its ages are in the table ages."
+        )
+    strata = registry.people(options.changed(by=[*options.by, "age"]), whole_years=True)
+    for name in options.by_covariates:
+        if name.casefold() not in map(str.casefold, registry.groups("population", options.population)):
+            raise OncoregError(f"The population is not divided by {name}. Load one that has such a column, or drop it.")
     by = [name for name in strata.by if name != "age"]
     bounds = strata.cells.group_by("stratum").agg(pl.col("age_from").min(), pl.col("age_to").max(), whole_sum("weight"))
     years = pl.col("region_years") / pl.col("regions").list.len()

@@ -11,7 +11,7 @@ _OBSERVED, _EXPECTED = pl.col("observed"), pl.col("expected")
 
 
 def expected_counts(study: pl.DataFrame, reference: pl.DataFrame, match: Sequence[str]) -> pl.DataFrame:
-    """`expected` and its variance for each `stratum`. Both sets of cells have that stratum's number.
+    """`expected`, its variance and its `age_groups` for each `stratum`. Both sets of cells have that stratum's number.
 
     Cells are matched by age and by the `match` columns, and pooled over any others.
     """
@@ -39,7 +39,11 @@ def expected_counts(study: pl.DataFrame, reference: pl.DataFrame, match: Sequenc
         .agg(whole_sum(name).alias(name) for name in ("n", "d", "raised", "n_ref"))
         .with_columns(term=term)
         .group_by("stratum")
-        .agg(expected=whole_sum("term"), variance=(pl.col("term") ** 2 / pl.col("d")).filter(pl.col("d") > 0).sum())
+        .agg(
+            expected=whole_sum("term"),
+            variance=(pl.col("term") ** 2 / pl.col("d")).filter(pl.col("d") > 0).sum(),
+            age_groups=pl.col("age_from").n_unique(),
+        )
     )
 
 

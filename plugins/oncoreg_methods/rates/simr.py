@@ -63,19 +63,18 @@ class SimrOptions(StrataOptions):
 
 
 def run(registry: Registry, options: SimrOptions) -> Result:
-    study = registry.strata(options, split=["year", "sex"])
-    reference = registry.strata(_reference_options(options, study), split=["year", "sex"])
-    match = ["sex"]
+    options = _without_the_reference(registry, options)
+    match: list[Literal["sex"]] = ["sex"]
+    study, reference = _study_and_reference(registry, options, match)
     if "both" in {*study.cells["sex"], *reference.cells["sex"]}:  # some of the data do not tell the sexes apart
-        study, reference = (
-            registry.strata(own, split=["year"]) for own in (options, _reference_options(options, study))
-        )
-        match = []
+        study, reference = _study_and_reference(registry, options, match := [])
     pairing = _pairing(options.pairing, study, reference)
     shared = [name for name in reference.by if name in study.by]
     links = join_strata(
         study.rows,
-        reference.rows.select(*shared, __reference="stratum", __scale="scale", reference_count="count"),
+        reference.rows.select(
+            *shared, __reference="stratum", __scale="scale", __caution="caution", reference_count="count"
+        ),
         shared,
     )
     # Events of unknown age or sex raise the reference's rates. Where only some ages are observed, the study's own
@@ -91,7 +90,7 @@ def run(registry: Registry, options: SimrOptions) -> Result:
     rows = (
         study.rows.rename({"count": "observed"})
         .join(expected, on="stratum", how="left", maintain_order="left")
-        .with_columns(links["reference_count"], expected=pl.when(has_people).then("expected"))
+        .with_columns(links["reference_count"], links["__caution"], expected=pl.when(has_people).then("expected"))
         .with_columns(indirect.ratio_with_limits(options.confidence, options.interval))
         .with_columns(
             join_notes(
@@ -101,10 +100,17 @@ def run(registry: Registry, options: SimrOptions) -> Result:
                         "The reference has no rate for some of these ages, years or sexes: run rates on it to see which"
                     )
                 ),
+                pl.when(pl.col("__caution").ne_missing(pl.col("caution"))).then(
+                    pl.format("In the reference: {}", "__caution")
+                ),
+                pl.when(
+                    pl.col("age_groups") == 1, pl.col("expected") > 0, not options.ages and "age" not in options.by
+                ).then(pl.lit("Not adjusted for age, which the population or the reference lacks")),
                 pl.when(pl.col("expected") == 0).then(pl.lit("None expected, since the reference has no events")),
             )
         )
     )
+    matched = "age and sex" if match else "age"
     measure = "SMR" if options.source == "deaths" else "SIR"
     columns = [
         *map(Stratum, study.by),
@@ -123,10 +129,30 @@ def run(registry: Registry, options: SimrOptions) -> Result:
         [*study.notes, *_cautions(study, reference, options)],
         scope=f"{study.scope} · reference: {against}, {dashed(runs(reference.years))}",
         method_note=(
-            f"The {measure} is the observed count over the count expected at the reference's rates by age and sex, "
+            f"The {measure} is the observed count over the count expected at the reference's rates by {matched}, "
             f"{_PAIRINGS[pairing]}. A ratio of 1 means no difference. {_INTERVALS[options.interval]}"
         ),
     )
+
+
+def _without_the_reference(registry: Registry, options: SimrOptions) -> SimrOptions:
+    """A pooled study is of the other regions, if there are any, unless it names its own."""
+    if options.regions or not options.reference_regions or "region" in options.by:
+        return options
+    by_region = options.changed(by=["region"], totals=[], periods=[], years=None)
+    by_region = by_region.changed(by=["region", "site"]) if "site" in options.by else by_region
+    every, named = (registry.counts(by_region.changed(regions=own)) for own in ([], options.reference_regions))
+    left_out = {*named.regions, *every.totals["region"], *every.unknown_regions}
+    others = [region for region in every.regions if region not in left_out]
+    return options if set(named.regions) & set(every.totals["region"]) else options.changed(regions=others)
+
+
+def _study_and_reference(
+    registry: Registry, options: SimrOptions, match: list[Literal["sex"]]
+) -> tuple[Strata, Strata]:
+    """An expected count needs the ages of the study's people, and not those of its cases."""
+    study = registry.people(options, split=["year", *match])
+    return study, registry.strata(_reference_options(options, study), split=["year", *match])
 
 
 def _reference_options(options: SimrOptions, study: Strata) -> SimrOptions:

@@ -41,17 +41,19 @@ class Estimation:
             for area in data.areas:
                 own = labels | {"region": area.name}
                 self._observed(own, whole, area)
+                cautions = data.cautions(labels, area)
                 for year in self.years.each():
                     found, estimate = drawn(origin, estimator, area, year, whole.cases)
                     if estimate and estimate.is_pooled and "region" in options.by:
                         found.notes.append("Its registries are estimated together, so it is not the sum of their rows")
+                    found.cautions = cautions
                     row = found.row(standards, options.confidence) | {"estimator": estimator, "reason": reason}
                     self.rows["rim"].append(own | {"year": year} | row)
                     self.totals.add(own | {"year": year}, found)
                     cells = {(region, year) for region in area.regions}
                     is_stored_total = area.is_total and area.name in data.names
                     if estimate and estimate.has_ages and not is_stored_total and not cells <= kept:
-                        self._keep(labels, whole, area, year, estimate)
+                        self._keep(labels, whole, area, year, estimate, cautions)
                         self.shares_out |= estimate.is_pooled
                         kept |= cells
             self._describe(labels, origin, estimator)
@@ -68,7 +70,7 @@ class Estimation:
             if year in self.years.each() or np.isfinite(one) or np.isfinite(other)
         ]
 
-    def _keep(self, labels: Row, panel: Panel, area: Area, year: int, estimate: Estimate) -> None:
+    def _keep(self, labels: Row, panel: Panel, area: Area, year: int, estimate: Estimate, cautions: list[str]) -> None:
         cases, ages = self.data.cases, np.tile(panel.ages, (area.regions.size, 1))
         regions = np.repeat(np.array(panel.regions)[area.regions], len(panel.ages))
         sex = labels.get("sex") or cases.rows.filter(True, **labels)["population_sex"][0]
@@ -82,7 +84,7 @@ class Estimation:
                     "count": estimate.by_region.ravel(),
                     **cell,
                 }
-            )
+            ).with_columns(caution=pl.lit(". ".join(dict.fromkeys(cautions)) or None, pl.String))
         )
 
     def _describe(self, labels: Row, origin: Origin, estimator: str) -> None:

@@ -52,12 +52,9 @@ class EstimatorOptions(StrataOptions):
     @model_validator(mode="after")
     def _can_be_met(self) -> Self:
         rules = {
-            "all ages are estimated together, and deaths have no covariates. Keep --by to region, sex and site, and "
-            "drop --where, --ages and --periods": self.by_covariates
-            or "age" in self.by
-            or self.where
-            or self.ages
-            or self.periods,
+            "all ages are estimated together, year by year. Drop age from --by, --ages and --periods": (
+                "age" in self.by or self.ages or self.periods
+            ),
             "this method takes both the cases and the deaths. Drop --source": self.source != "cases",
             "an override is recorded with its reason. Give --reason": self.override and not self.reason.strip(),
             f"an override must name one of {', '.join(ESTIMATORS)}": set(self.override.values()) - set(ESTIMATORS),

@@ -13,6 +13,7 @@ from oncoreg_methods.rim.options import EstimatorOptions
 from oncoreg_methods.rim.panels import Panel
 
 _AGES = ["age_from", "age_to"]
+_SHARED_OUT = "Leaves out those of unknown region"  # true of the registry's rows, and not once they are shared out
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,8 @@ class Data:
         self._own = options.changed(by=[*self.by, "region"], totals=[], age_groups=groups, standard="segi")
         # A parent region stands for the registries in it, each by itself.
         regions = registry.counts(self._own.changed(years=None, by=["region"])).regions if options.regions else []
-        self.cases = registry.strata(self._own.changed(years=None, exclude_years=[], regions=regions), split=["year"])
+        cases = registry.strata(self._own.changed(years=None, exclude_years=[], regions=regions), split=["year"])
+        self.cases = _of_whole_years(_shared_out(cases))
         self.deaths = self._deaths(options.sites)
         if (self.cases.cells["year"] != self.cases.cells["year_to"]).any() or (
             self.deaths.cells["year"] != self.deaths.cells["year_to"]
@@ -40,9 +42,15 @@ class Data:
         self.areas = self._areas()
 
     def _deaths(self, sites: list[str]) -> Strata:
-        return self.registry.strata(
-            self._own.changed(source="deaths", years=None, regions=[], sites=sites), split=["year"]
-        )
+        options = self._own.changed(source="deaths", years=None, regions=[], sites=sites)
+        return _shared_out(self.registry.strata(options, split=["year"]))
+
+    def cautions(self, labels: dict[str, Any], area: Area) -> list[str]:
+        """Those of the cases and deaths that an estimate rests on."""
+        names = [self.names[index] for index in area.regions]
+        rows = pl.concat(own.rows.select("region", "caution", *self.by) for own in (self.cases, self.deaths))
+        texts = rows.filter(pl.col("region").is_in(names), **labels)["caution"].drop_nulls().unique().sort()
+        return [own for text in texts for own in text.split(". ") if own != _SHARED_OUT]
 
     def _areas(self) -> list[Area]:
         options, targets = self.options, self.options.target_regions
@@ -104,9 +112,12 @@ class Data:
             frames = [
                 own,
                 deaths.get(key, own.clear()),
-                people.filter(sex=own["population_sex"].drop_nulls().first() or ""),
+                people.filter(
+                    sex=own["population_sex"].drop_nulls().first() or "",
+                    **{name: labels[name] for name in self.options.by_covariates},
+                ),
             ]
-            of_sex = (0, *[labels.get("sex")] * ("sex" in labels))
+            of_sex = (0, *(label for name, label in labels.items() if name != "site"))
             extra = [
                 cells[of_sex].with_columns(pl.col("count") * share)
                 for site, share, cells in moved
@@ -154,7 +165,9 @@ class Data:
         return cells.partition_by("__all", *(self.by if by is None else by), as_dict=True, maintain_order=True)
 
     def _people(self, years: Years) -> pl.DataFrame:
-        sexes = pl.DataFrame({"population_sex": ["male", "female", "both"]}).with_row_index("stratum")
+        sexes, groups = pl.DataFrame({"population_sex": ["male", "female", "both"]}), self.options.by_covariates
+        sexes = sexes.join(self.cases.rows.select(groups).unique(), how="cross") if groups else sexes
+        sexes = sexes.with_row_index("stratum")
         everybody = replace(self.cases, rows=sexes.with_columns(regions=pl.lit(self.names)))
         try:
             named = [] if self.names == [""] else self.names
@@ -162,11 +175,12 @@ class Data:
                 self.registry.person_years(everybody, self._own, years, named)
                 .filter(pl.col("area") == pl.col("region"))
                 .drop_nulls("person_years")
+                .join(sexes.select("stratum", *groups), on="stratum", maintain_order="left")
             )
         except OncoregError:  # counts can be had without a population
             if self.options.population:
                 raise
-        return self.cases.cells.clear().with_columns(region=pl.lit(""), sex=pl.lit(""))
+        return self.cases.cells.clear().with_columns(pl.lit("").alias(name) for name in ("region", "sex", *groups))
 
     def _redistributed(self) -> list[tuple[str, float, dict[tuple[Any, ...], pl.DataFrame]]]:
         """Each site that gets deaths, its share, and the cells that they come from, by sex."""
@@ -175,7 +189,7 @@ class Data:
             if "site" not in self.by:
                 raise OncoregError("--redistribute moves deaths between sites. Add site to --by.")
             sites = self._deaths([takers]).sites
-            cells = self._cells(self._deaths([giver]), [name for name in self.by if name == "sex"])
+            cells = self._cells(self._deaths([giver]), [name for name in self.by if name != "site"])
             moved += [(site.name, 1 / len(sites), cells) for site in sites]
         return moved
 
@@ -191,6 +205,31 @@ class Data:
                 panel.deaths[other] * panel.people[own] / np.where(panel.people[other] > 0, panel.people[other], np.inf)
             )
         return panel
+
+
+def _of_whole_years(cases: Strata) -> Strata:
+    """The deaths are of whole years, so the cases of a part of one cannot be set against them."""
+    whole = cases.rows.select("stratum", year="whole_years").explode("year")
+    cells = cases.cells.join(whole, on=["stratum", "year"], how="semi", maintain_order="left")
+    return replace(cases, cells=cells, years=cells["year"].unique().sort().to_list() or cases.years)
+
+
+def _shared_out(strata: Strata) -> Strata:
+    """Events of unknown region raise the counts of the regions in proportion, as those of unknown age do."""
+    if not strata.unknown_regions:
+        return strata
+    is_known = ~pl.col("region").is_in(strata.unknown_regions)
+    is_part = ~pl.col("region").is_in(strata.totals["region"])
+    count, alike = pl.col("count") * pl.col("scale"), [*(name for name in strata.by if name != "region"), "year"]
+    factor = (count * is_part).sum().over(alike) / (count * is_part * is_known).sum().over(alike)
+    cells = strata.cells.join(strata.rows.select("stratum", *strata.by), on="stratum", maintain_order="left")
+    cells = cells.with_columns(pl.col("scale") * pl.when(is_part, factor.is_finite()).then(factor).otherwise(1))
+    return replace(
+        strata,
+        rows=strata.rows.filter(is_known),
+        cells=cells.filter(is_known).select(strata.cells.columns),
+        regions=[region for region in strata.regions if region not in strata.unknown_regions],
+    )
 
 
 def _in_common_groups(frames: list[pl.DataFrame]) -> tuple[Integers, list[pl.DataFrame]]:

@@ -28,9 +28,11 @@ class Drawn:
     has_ages: bool = True
     deaths: float = np.nan
     notes: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)  # on the data, which a sum keeps
 
     def plus(self, other: Self) -> "Drawn":
         total = Drawn(self.ages, self.people, self.observed + other.observed, deaths=self.deaths + other.deaths)
+        total.cautions = list(dict.fromkeys([*self.cautions, *other.cautions]))
         if self.counts is None or other.counts is None:
             total.notes = ["One of its parts has no estimate"]
         elif self.has_ages and other.has_ages and np.array_equal(self.ages, other.ages):
@@ -42,7 +44,7 @@ class Drawn:
     def row(self, standards: Mapping[str, Mapping[Ages, float]], confidence: float) -> Row:
         """`standards` are by the name of their column."""
         row: Row = {"observed": round(self.observed, 6), "deaths": self.deaths, "person_years": self.people.sum()}
-        notes = [*self.notes]
+        notes = [*self.notes, *self.cautions]
         if self.counts is not None:
             totals = self.counts.sum(axis=1, dtype=float)
             values = {"predicted": totals, "crude": PER * totals / (self.people.sum() or np.nan)}

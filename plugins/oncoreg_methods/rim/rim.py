@@ -43,7 +43,7 @@ def run(registry: Registry, options: RimOptions) -> Result:
     projects = options.estimator not in ("auto", "baseline") and done.years.last > data.deaths.years[-1]
     estimates = (
         pl.concat(done.estimates).unique(["region", "sex", "site", "year", "age_from"], keep="first")
-        if done.estimates
+        if done.estimates and not options.by_covariates
         else None
     )
     return Result(

@@ -6,7 +6,21 @@ from typing import Any
 
 import polars as pl
 
-from oncoreg import Column, Count, Curves, Figure, Lines, Method, Registry, Result, Stratum, Table, Text, Value
+from oncoreg import (
+    Column,
+    Count,
+    Curves,
+    Figure,
+    Lines,
+    Method,
+    Registry,
+    Result,
+    Stratum,
+    Table,
+    Text,
+    Value,
+    join_notes,
+)
 from oncoreg_methods.common.frames import stacked, whole_numbers
 from oncoreg_methods.screening.options import NO_PROOF, LeadTimeOptions
 
@@ -22,18 +36,24 @@ class _Tables:
     parts: Mapping[str, Sequence[pl.DataFrame]]
     options: LeadTimeOptions
 
+    @property
+    def by(self) -> list[str]:
+        return [name for name in self.labels.columns[1:] if name != "caution"]
+
     def of(
         self, part: str, title: str, columns: Sequence[Column], is_drawn: bool = False, across: str | None = None
     ) -> Table:
         """A table that `is_drawn` has the times of a chart, and stays off the page."""
         names = {name for column in columns for name in column.names}
         rows = stacked(self.parts[part], names, _TEXTS)
-        rows = self.labels.join(rows, on="stratum", maintain_order="left_right").rename({"why": "note"})
+        rows = self.labels.join(rows, on="stratum", maintain_order="left_right").with_columns(
+            join_notes("^caution$", "why")
+        )
         if "time" in names and not is_drawn:
             rows = rows.filter(pl.col("time").is_in([round(float(time), 9) for time in self.options.times]))
         rows = whole_numbers(rows, *names & {"time", "start", "end"})
         name = {("curves", False): "corrected", ("modes", True): "mode_curves"}.get((part, is_drawn), part)
-        by = map(Stratum, self.labels.columns[1:])
+        by = map(Stratum, self.by)
         return Table(
             name,
             title,
@@ -71,14 +91,16 @@ def run(registry: Registry, options: LeadTimeOptions) -> Result:
             unknown |= "unknown" in detected.cases[detection.MODE]
         for stratum in unseen:
             rows.add_nothing(stratum, "No patients")
-        made = _Tables(strata.rows.select("stratum", *strata.by), strata.totals, rows.parts, options)
+        made = _Tables(
+            follow_up.strata.rows.select("stratum", *strata.by, "caution"), strata.totals, rows.parts, options
+        )
         more, scope = [*_descriptions(made), follow_up.table()], strata.scope
         notes = [*follow_up.notes(), *["Cases of unknown detection are not corrected, and are shown apart."] * unknown]
     tables = [*_corrections(made, options), *more]
-    survival = "Relative survival (Ederer II)" if options.cause == "all" else "Cause-specific survival"
+    survival = "Relative survival (Ederer II)" if options.cause == "all" else f"Survival from {options.deaths_from}"
     return Result(
         tables,
-        _figures(tables, made.labels),
+        _figures(tables, made.labels.select("stratum", *made.by)),
         [NO_PROOF, *notes],
         scope=scope,
         method_note=(

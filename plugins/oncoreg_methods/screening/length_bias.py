@@ -22,6 +22,7 @@ def run(registry: Registry, options: LengthBiasOptions) -> Result:
         [],
     )
     mean_sojourn = options.mean_sojourn or options.mean_lead_time
+    cautions: dict[int, str | None] = {}
     if options.fatalities:
         inputs: list[dict[str, object]] = [{"stratum": 0, **dict(zip(_INPUTS, options.fatalities, strict=True))}]
     elif options.mean_sojourn and not options.model_fields_set & {"sites", "mean_lead_time"}:
@@ -31,6 +32,7 @@ def run(registry: Registry, options: LengthBiasOptions) -> Result:
         follow_up, each = detection.read_detected(registry, options)
         inputs = [length_bias_rows.fatalities(detected, correction, options) for detected in each]
         strata, mean_sojourn = follow_up.strata, mean_sojourn or BREAST_LEAD_TIME
+        cautions = dict(strata.rows.select("stratum", "caution").rows())
         labels, totals, notes, more = (
             strata.rows.filter(pl.col("count") > 0).select("stratum", *strata.by),
             strata.totals,
@@ -41,8 +43,9 @@ def run(registry: Registry, options: LengthBiasOptions) -> Result:
         scope = f"{strata.scope} · fatality after {options.time:g} years"
         scope += f", less a lead time of {lead_time:g} by {correction.label}"
     rows = labels.join(pl.DataFrame(inputs, _SCHEMA), on="stratum", how="left", maintain_order="left")
+    why = pl.coalesce("why", pl.when(pl.col("screen_share").is_null()).then(pl.lit("No patients")))
     rows = rows.with_columns(
-        why=pl.coalesce("why", pl.when(pl.col("screen_share").is_null()).then(pl.lit("No patients")))
+        why=join_notes(pl.col("stratum").replace_strict(cautions, default=None, return_dtype=pl.String), why)
     )
     cells = pl.DataFrame({"q": options.ordinary_shares}).join(
         pl.DataFrame({"h": options.slow_ratios}), how="cross", maintain_order="left_right"

@@ -20,7 +20,9 @@ class DetectionOptions(LifeTableOptions):
     mean_lead_time: Duration | None = Field(
         None, description="In years. It must be given for any site but breast, where it is 4"
     )
-    cause: Literal["all", "cancer"] = Field("cancer", description="all gives relative survival, by Ederer II")
+    cause: Literal["all", "cancer", "any-cancer"] = Field(
+        "cancer", description="all gives relative survival, by Ederer II"
+    )
 
     @model_validator(mode="after")
     def _follows_from_diagnosis(self) -> Self:

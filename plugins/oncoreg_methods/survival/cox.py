@@ -17,11 +17,11 @@ def run(registry: Registry, options: CoxOptions) -> Result:
 
     unknown = terms.unknowns(options.changed(covariates=[*options.covariates, *options.stratify]))
     follow_up = FollowUp.read(registry, options, [*options.covariates, *options.stratify], unfit=unknown)
-    strata = follow_up.strata
     parts: Parts = {}
     for stratum, cases in follow_up:
         design = terms.design(cases, options)
         parts[stratum] = terms.with_estimates(design.terms, fit_cox(design, options))
+    strata = follow_up.strata
     checks = labelled(strata, numbered(parts, ["deaths", "estimate", "chi_square", "p"], ["term"])).drop_nulls(
         "estimate"
     )
@@ -51,7 +51,7 @@ def run(registry: Registry, options: CoxOptions) -> Result:
         notes,
         scope=strata.scope,
         method_note=(
-            f"Cox's model of death from {'the cancer' if options.cause == 'cancer' else 'any cause'}, with Efron's "
+            f"Cox's model of death from {options.deaths_from}, with Efron's "
             "rule for ties. Each ratio is adjusted for the other covariates. The check sets each term's scaled "
             "Schoenfeld residuals against Kaplan-Meier's curve."
         ),

@@ -17,6 +17,7 @@ from oncoreg_methods.survival.patients import Curve, Interval, Patients, average
 from oncoreg_methods.survival.times import DIGITS
 
 _FEW_PATIENTS, _FEW_AT_RISK, _FEW_IN_GROUP = 30, 10, 3
+_TOO_VAGUE = "Unreliable: the dates are too vague for so short a time"
 _CUT_SHORT = "Unreliable: nobody was followed to the end of this interval"
 Estimator = Callable[[Patients, Flags | slice], Curve]
 """Of the patients, who are these rows of their stratum."""
@@ -66,12 +67,16 @@ class Estimates:
             .then(pl.lit("For a time nobody was at risk"))
             .otherwise(pl.lit("Beyond the end of follow-up"))
         )
+        # Deaths fall off fast after diagnosis, so that early on they are not spread evenly over a month or year.
+        doubt = cases.select(pl.col("days_in_doubt").filter("died").median()).item() or 0
+        shortest = 3 * doubt / self.options.days_per_year
         notes = [
             pl.when(survival.is_null()).then(pl.coalesce(gaps, ended)),
             pl.when(survival > 0, pl.col("time") > cases["exit"].max()).then(pl.lit(_CUT_SHORT)),
             pl.when(survival.is_not_null()).then(pl.coalesce(gaps, self._thinness(cases.height))),
             pl.when(survival.is_not_null(), pl.col("deaths") == 0).then(pl.lit("No deaths, and so no limits")),
             pl.when(survival > 1, pl.col("deaths") > 0).then(pl.lit("Fewer died than the life table expects")),
+            pl.when(survival.is_not_null(), pl.col("time") < shortest).then(pl.lit(_TOO_VAGUE)),
         ]
         return rows.with_columns(
             patients=cases.height,

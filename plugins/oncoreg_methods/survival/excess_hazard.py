@@ -9,7 +9,7 @@ from oncoreg import Column, Count, Method, Registry, Result, Stratum, Table, Tex
 from oncoreg_methods.common.frames import whole_numbers
 from oncoreg_methods.common.words import in_years
 from oncoreg_methods.survival import terms
-from oncoreg_methods.survival.follow_up import FollowUp, as_patients
+from oncoreg_methods.survival.follow_up import OUTSIDE_THE_INTERVALS, FollowUp, as_patients
 from oncoreg_methods.survival.options import ExcessOptions
 from oncoreg_methods.survival.parts import Parts, labelled, numbered
 from oncoreg_methods.survival.times import DIGITS
@@ -23,9 +23,8 @@ _NONE = "No more died than the life table expects, here or in the reference"
 
 def run(registry: Registry, options: ExcessOptions) -> Result:
     last = round(max(options.times), DIGITS)
-    unfit = terms.unknowns(options) | {"No time at risk in the intervals": pl.col("entry") >= last}
+    unfit = terms.unknowns(options) | {OUTSIDE_THE_INTERVALS: pl.col("entry") >= last}
     follow_up = FollowUp.read(registry, options, options.covariates, horizon=last, unfit=unfit)
-    strata = follow_up.strata
     ratios: Parts = {}
     baselines: Parts = {}
     for stratum, cases in follow_up:
@@ -35,6 +34,7 @@ def run(registry: Registry, options: ExcessOptions) -> Result:
         design = terms.design(cases, options)
         estimates, baselines[stratum] = _fit(design, follow_up.life_table, options)
         ratios[stratum] = terms.with_estimates(design.terms, estimates)
+    strata = follow_up.strata
     rows = labelled(
         strata, numbered(baselines, ["start", "end", "person_years", "at_risk", "deaths", "estimate", "se"])
     )

@@ -1,22 +1,25 @@
 """The one preparation of follow-up: each case's times, or the reason why it is left out."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import polars as pl
 
-from oncoreg import Count, OncoregError, Records, Registry, Strata, Stratum, Table, runs
-from oncoreg_methods.survival import times
-from oncoreg_methods.survival.options import FollowUpOptions, LifeTableOptions
+from oncoreg import Count, OncoregError, Records, Registry, Strata, Stratum, Table, join_notes, runs
+from oncoreg_methods.survival import doubts, times
+from oncoreg_methods.survival.options import FollowUpOptions, LifeTableOptions, PeriodOptions
+from oncoreg_methods.survival.tally import INCLUDED, Tally
 
 if TYPE_CHECKING:
     from oncoreg_methods.survival.life_table import LifeTable
     from oncoreg_methods.survival.patients import Patients
 
-INCLUDED = "Included"
+OUTSIDE_THE_STANDARD, OUTSIDE_THE_INTERVALS = "Not of the standard's ages", "No time at risk in the intervals"
+# An estimate is not meant to be of these, so it loses nothing by them.
+_NOT_ELIGIBLE = {times.NOT_FIRST, times.LATER_IN_ROW, times.NO_RISK, OUTSIDE_THE_STANDARD, OUTSIDE_THE_INTERVALS}
 
 
 @dataclass
@@ -24,7 +27,7 @@ class FollowUp:
     """Iterating gives each stratum's number and its patients, and keeps count of those left out.
 
     The patients have the columns of `Records`, and `diagnosed` (a date), `start` (a year with its fraction), `age`,
-    `entry`, `exit`, `died` and `table`. `unfit` holds further reasons to leave a patient out.
+    `entry`, `exit`, `end`, `died` and `table`. `unfit` holds further reasons to leave a patient out.
     """
 
     registry: Registry
@@ -33,11 +36,15 @@ class FollowUp:
     horizon: float | None = None  # of the life table, if one is needed
     unfit: Mapping[str, pl.Expr] = field(default_factory=dict)
     needs_causes: bool = False
+    groups: Mapping[str, bool] = field(default_factory=dict)  # of the life table, and whether the cases have each
     keeps_unfollowed: bool = False  # with an exit of 0, since they may well be alive
-    _tally: list[pl.DataFrame] = field(default_factory=list)
+    _tally: Tally = field(default_factory=Tally)
     _carried: tuple[set[int], set[int]] = field(default_factory=lambda: (set(), set()))
-    _cautions: dict[str, None] = field(default_factory=dict)
+    _notes: dict[str, None] = field(default_factory=dict)
+    _closing_days: set[date] = field(default_factory=set)
+    _cautions: dict[int, str] = field(default_factory=dict)  # by stratum
     _has_causes: bool = False
+    _have_ids: set[bool] = field(default_factory=set)
 
     @classmethod
     def read(
@@ -49,27 +56,38 @@ class FollowUp:
         unfit: Mapping[str, pl.Expr] | None = None,
         needs_causes: bool = False,
     ) -> "FollowUp":
-        wanted = list(dict.fromkeys([*covariates, *["sequence"] * (options.tumours == "first")]))
-        records = registry.records(options, wanted, options.age_groups)
+        groups = {}
+        if horizon and isinstance(options, LifeTableOptions):
+            groups = registry.groups("lifetable", options.life_table)
+        wanted = [*covariates, *filter(groups.get, groups), *["sequence"] * (options.tumours == "first")]
+        records = registry.records(options, list(dict.fromkeys(wanted)), options.age_groups)
         if "age" in covariates and "age" not in getattr(options, "continuous", ()):
             records.require_cuts(options.age_groups, "--age-groups")
-        return cls(registry, records, options, horizon, unfit or {}, needs_causes)
+        return cls(registry, records, options, horizon, unfit or {}, needs_causes, groups)
 
     @property
     def strata(self) -> Strata:
-        return self.records.strata
+        """Their notes have the cautions of those that iterating has reached."""
+        strata = self.records.strata
+        if not self._cautions:
+            return strata
+        own = pl.col("stratum").replace_strict(self._cautions, default=None, return_dtype=pl.String)
+        return replace(
+            strata, rows=strata.rows.with_columns(join_notes("note", own), caution=join_notes("caution", own))
+        )
 
     @cached_property
     def life_table(self) -> "LifeTable":
         from oncoreg_methods.survival.life_table import LifeTable
 
         assert isinstance(self.options, LifeTableOptions)
-        rows = self.registry.life_table(self.options.life_table, self.strata.regions or [""])
+        strata, groups = self.records.strata, list(filter(self.groups.get, self.groups))
+        rows = self.registry.life_table(self.options.life_table, strata.regions or [""], groups)
         if rows.is_empty():
             raise OncoregError(
                 "The life table has none of the cases' regions. Load one for them, or one without a column of regions."
             )
-        return LifeTable.of(rows, self.strata.years[0], self.strata.years[-1], self.horizon or 0)
+        return LifeTable.of(rows, strata.years[0], strata.years[-1], self.horizon or 0)
 
     @cached_property
     def closing_date(self) -> date | None:
@@ -77,51 +95,69 @@ class FollowUp:
         days = (times.last_day(cases, self.options) for _, cases in self.records)
         return self.options.closing_date or max(filter(None, days), default=None)
 
+    @property
+    def counts_tumours(self) -> bool:
+        """Whether none of the cases that iterating has reached has a patient's id."""
+        return self._have_ids == {False}
+
+    @property
+    def lacks_ids(self) -> bool:
+        """Whether any of them has none."""
+        return False in self._have_ids
+
     def __iter__(self) -> Iterator[tuple[int, pl.DataFrame]]:
-        self._tally.clear()
+        self._tally = Tally()
         for stratum, cases in self.records:
             cases = times.followed(times.as_recorded(cases, self.options), self.options)
-            reasons = times.reasons(self.options, cases["person"].count() > 0, self.needs_causes)
-            reasons |= self._without_life_table() | dict(self.unfit)
-            if self.keeps_unfollowed:
-                cases = cases.with_columns(exit=pl.when("is_dead").then("exit").otherwise(pl.col("exit").fill_null(0)))
-                reasons = {name: test for name, test in reasons.items() if name not in (times.NO_STATUS, times.NO_RISK)}
-            cases = self._with_tables(cases) if self.horizon else cases.with_columns(table=0)
-            names = pl.Enum([*reasons, INCLUDED])
-            first = pl.coalesce(
-                *(pl.when(test).then(pl.lit(name, names)) for name, test in reasons.items()), pl.lit(INCLUDED, names)
-            )
-            cases = cases.with_columns(reason=first)
-            tally = cases.group_by("reason").agg(count=pl.col("count").fill_null(1).sum()).sort("reason")
-            self._tally.append(tally.with_columns(pl.col("reason").cast(pl.String), stratum=pl.lit(stratum, pl.UInt32)))
+            unfollowed = 0 if self.options.lost == "alive" else doubts.unfollowed_share(cases)
+            if unfollowed > 0.5:
+                self._tally.add(stratum, cases.with_columns(reason=pl.lit(doubts.UNFOLLOWED)))
+                self._cautions[stratum] = f"{doubts.NO_ESTIMATE}: see --followed-to"
+                continue
+            cases = self._with_reasons(cases)
+            counts, kept = self._tally.add(stratum, cases), cases.filter(reason=INCLUDED)
             self._has_causes |= cases["died_of_cancer"].count() > 0
-            kept = cases.filter(reason=INCLUDED)
             if kept.height:
-                self._note_cautions(kept)
-                self._note_carried(kept)
+                self._note_patients(kept)
+                if cautions := ". ".join(self._cautions_on(kept, counts, unfollowed)):
+                    self._cautions[stratum] = cautions
                 yield stratum, kept
         self._require_somebody()
 
+    def require_the_living(self) -> None:
+        """Refuses cases of whom only the dead were followed, as iterating does at its end."""
+        for _ in self:
+            pass
+
     def has_counts(self, stratum: int) -> bool:
         """Whether some cases of a stratum that has been reached are not records."""
-        return any(
-            own.filter(stratum=stratum, reason=times.COUNTS).height
-            for own in self._tally
-            if own["stratum"][0] == stratum
-        )
+        return self._tally.has(stratum, times.COUNTS)
+
+    def is_unfollowed(self, stratum: int) -> bool:
+        """Whether a stratum that has been reached has no estimate, for want of follow-up of the living."""
+        return self._tally.has(stratum, doubts.UNFOLLOWED)
 
     def table(self) -> Table:
         """Who was left out, and why. Each case counts under the first reason that applies."""
-        rows = self.strata.rows.drop("note", "count").join(self._tallies(), on="stratum", maintain_order="left_right")
-        columns = [*map(Stratum, self.strata.by), Stratum("reason"), Count("count", "Cases")]
-        return Table("patients", "Who was included, and who left out", rows, columns, totals=self.strata.totals)
+        strata = self.records.strata
+        rows = strata.rows.drop("note", "count").join(self._tally.rows, on="stratum", maintain_order="left_right")
+        columns = [*map(Stratum, strata.by), Stratum("reason"), Count("count", "Cases")]
+        return Table("patients", "Who was included, and who left out", rows, columns, totals=strata.totals)
 
     def notes(self) -> list[str]:
-        notes = [*self.strata.notes]
-        left_out = self._tallies().filter(pl.col("reason") != INCLUDED)["reason"].unique(maintain_order=True)
-        if why := "; ".join(reason[0].lower() + reason[1:] for reason in left_out):
-            notes.append(f"Some cases are left out: {why}.")
-        notes += self._cautions
+        strata = self.records.strata
+        notes = [*strata.notes, *self._tally.note(strata), *self._notes]
+        if doubts.UNFOLLOWED in self._tally.reasons:
+            notes.append(f"In some rows most of the living have no date of exit. {doubts.REMEDY}.")
+        if days := ", ".join(map(str, sorted(self._closing_days))):
+            notes.append(
+                f"Follow-up closes on {days}: later deaths are known, but not who was alive. If everybody else was, "
+                "declare that with --followed-to in the load."
+            )
+        if self.options.tumours != "all" and self.lacks_ids:
+            notes.append(self.without_ids)
+        if lacking := [name for name, is_known in self.groups.items() if not is_known]:
+            notes.append(f"The life table is pooled over {', '.join(lacking)}, which the cases lack.")
         years, ages = self._carried
         if years:
             notes.append(
@@ -133,13 +169,56 @@ class FollowUp:
             )
         return notes
 
-    def _note_cautions(self, kept: pl.DataFrame) -> None:
+    @property
+    def without_ids(self) -> str:
+        return f"{_without_ids(self.counts_tumours)}. If the file has one, name it with --map patient=COLUMN."
+
+    def _with_reasons(self, cases: pl.DataFrame) -> pl.DataFrame:
+        reasons = times.reasons(self.options, cases["person"].count() > 0, self.needs_causes)
+        if self.horizon:
+            cases = self.life_table.assigned(cases)
+            reasons["Unknown age"] = pl.col("age").is_null()
+            reasons["No life table for the sex or region"] = pl.col("table").is_null()
+        else:
+            cases = cases.with_columns(table=0)
+        if self.keeps_unfollowed:
+            cases = cases.with_columns(exit=pl.when("is_dead").then("exit").otherwise(pl.col("exit").fill_null(0)))
+            # Somebody diagnosed after follow-up closed may well be alive, like anybody who was not followed.
+            cases = cases.with_columns(
+                pl.when(pl.col("exit") == pl.col("end")).then(pl.col("exit").clip(0)).otherwise("exit")
+            )
+            reasons = {name: test for name, test in reasons.items() if name not in (times.NO_STATUS, times.NO_RISK)}
+        reasons |= self.unfit
+        names = pl.Enum([*reasons, INCLUDED])
+        tests = (pl.when(test).then(pl.lit(name, names)) for name, test in reasons.items())
+        return cases.with_columns(reason=pl.coalesce(*tests, pl.lit(INCLUDED, names)))
+
+    def _cautions_on(self, kept: pl.DataFrame, counts: Mapping[str, float], unfollowed: float) -> Iterator[str]:
+        options, by_design = self.options, set(_NOT_ELIGIBLE)
+        if options.closing_date or (isinstance(options, PeriodOptions) and options.follow_up_years):
+            by_design.add(times.AFTER_CLOSING)
+        if self.keeps_unfollowed:  # they are not alive, whether they are left out or not
+            by_design |= {times.FOUND_AT_DEATH, times.SAME_DAY, times.COUNTS}
+        lost = {reason: count for reason, count in counts.items() if reason not in {*by_design, INCLUDED}}
+        deaths = int(kept["died_of_any"].sum())
+        yield from (on_exclusions := list(doubts.on_exclusions(lost, kept.height + sum(lost.values()), deaths)))
+        if unfollowed > 0.1 and not on_exclusions:
+            yield "Over a tenth of the living have no date of exit, so this is too low"
+        if options.lost != "alive" and not self.keeps_unfollowed:
+            yield from doubts.on_last_contacts(kept)
+        if self.horizon:
+            yield from doubts.on_life_tables(kept)
+        if options.tumours == "first" and kept["person"].has_nulls():
+            yield _without_ids(kept["person"].count() == 0)
+
+    def _note_patients(self, kept: pl.DataFrame) -> None:
         options, width = self.options, pl.col("age_to") - pl.col("age_from")
         is_cut = bool(options.closing_date or getattr(options, "follow_up_years", None) or self.keeps_unfollowed)
         tests = {
             "Patients who were lost to follow-up count until their last contact.": (
-                pl.col("is_lost") & (options.lost == "censor" and not self.keeps_unfollowed)
+                pl.col("is_lost") & ~pl.col("is_emigrated") & (options.lost == "censor" and not self.keeps_unfollowed)
             ),
+            "Emigrants count until they left.": pl.col("is_emigrated"),
             "Some dates are known only by their year, and stand at its middle. That blurs short times.": (
                 pl.col("is_dated_by_year") | (pl.col("diagnosis_date").is_null() & is_cut)
             ),
@@ -149,50 +228,39 @@ class FollowUp:
             & bool(self.horizon),
         }
         found = kept.select(test.any().alias(note) for note, test in tests.items()).row(0, named=True)
-        self._cautions |= dict.fromkeys(note for note, applies in found.items() if applies)
-
-    def _note_carried(self, kept: pl.DataFrame) -> None:
+        self._notes |= dict.fromkeys(note for note, applies in found.items() if applies)
+        self._have_ids.update([True] * bool(kept["person"].count()) + [False] * kept["person"].has_nulls())
+        if options.lost != "alive" and kept["closes_on"].count():
+            closes_on = pl.col("closes_on")
+            is_closed = (
+                pl.col("is_dead") & ~pl.col("died_of_any") & (times.years_until(closes_on, options) == pl.col("end"))
+            )
+            self._closing_days.update(kept.filter(is_closed)["closes_on"].unique())
         if self.horizon:
             patients = as_patients(kept)
             years, ages = self.life_table.carried(patients, patients.exit.clip(max=self.horizon))
             self._carried = self._carried[0] | years, self._carried[1] | ages
 
-    def _tallies(self) -> pl.DataFrame:
-        return pl.concat(
-            [pl.DataFrame(schema={"reason": pl.String, "count": pl.Float64, "stratum": pl.UInt32}), *self._tally]
-        )
-
     def _require_somebody(self) -> None:
-        reasons = set(self._tallies()["reason"])
-        if "Unknown cause of death" in reasons and not self._has_causes:
+        reasons = self._tally.reasons
+        if times.NO_CAUSE in reasons and not self._has_causes:
             raise OncoregError(
                 "None of these deaths has a cause. Load the cases with a column cause (cancer or other), or use "
                 "relative survival, which needs none."
             )
+        if doubts.UNFOLLOWED in reasons and not self._tally.has_living_included:
+            raise OncoregError(f"{doubts.NO_ESTIMATE}, and only the dead would be followed. {doubts.REMEDY}.")
         remedies = {
             times.NO_STATUS: "Load the cases with a status, and an exit_date or follow_up",
-            times.NO_EXIT: "Load the cases with a diagnosis_date and an exit_date, or with follow_up",
+            times.NO_EXIT: "Load the cases with a diagnosis_date and an exit_date, or with follow_up or --followed-to",
         }
         remedies |= {reason: "Drop it from --continuous" for reason in reasons if reason.endswith("not a number")}
         for reason in sorted(reasons & remedies.keys()) if INCLUDED not in reasons else ():
             raise OncoregError(f"No case can be followed: {reason.lower()}. {remedies[reason]}.")
 
-    def _without_life_table(self) -> dict[str, pl.Expr]:
-        reasons = {
-            "Unknown age": pl.col("age").is_null(),
-            "No life table for the sex or region": pl.col("table").is_null(),
-        }
-        return reasons if self.horizon else {}
 
-    def _with_tables(self, cases: pl.DataFrame) -> pl.DataFrame:
-        keys = self.life_table.keys
-        either = keys.filter(sex="both").select("region", either="table")
-        cases = cases.join(keys, on=["region", "sex"], how="left", maintain_order="left")
-        return (
-            cases.with_columns(pl.col("table").fill_null(pl.col("region").replace_strict(*either, default=None)))
-            if either.height
-            else cases
-        )
+def _without_ids(is_of_all: bool) -> str:
+    return f"{'The' if is_of_all else 'Some'} cases have no patient id, so tumours are counted, not persons"
 
 
 def as_patients(rows: pl.DataFrame) -> "Patients":

@@ -17,7 +17,7 @@ _NUDGE = 1e-7  # so that an age that is whole but for rounding counts as reached
 class LifeTable:
     """`hazard` is by table, year and age. `is_given` marks the cells that were not carried from others."""
 
-    keys: pl.DataFrame  # the `region` and `sex` of each `table`
+    keys: pl.DataFrame  # the `region`, `sex` and any group of each `table`
     first_year: int
     hazard: Floats
     is_given: Flags
@@ -26,9 +26,9 @@ class LifeTable:
     @classmethod
     def of(cls, rows: pl.DataFrame, first_year: int, last_year: int, longest: float) -> Self:
         """For diagnoses in these years. A cell that is missing takes the age, or else the year, before it."""
-        keys = rows.select("region", "sex").unique(maintain_order=True).with_row_index("table")
+        keys = rows.select("region", "sex", "^covariate:.*$").unique(maintain_order=True).with_row_index("table")
         cells = (
-            rows.join(keys, on=["region", "sex"])
+            rows.join(keys, on=keys.columns[1:], nulls_equal=True)
             .with_columns(
                 year=pl.int_ranges("year", pl.col("year_to") + 1), age=pl.int_ranges("age_from", pl.col("age_to") + 1)
             )
@@ -47,6 +47,25 @@ class LifeTable:
         for index in range(1, hazard.shape[1]):
             along[:, index, 1:] = (along[:, index - 1] + hazard[:, index - 1])[:, :-1]
         return cls(keys, first_year, hazard, is_given, along)
+
+    def assigned(self, cases: pl.DataFrame) -> pl.DataFrame:
+        """Adds each patient's `table`: of their own group and sex, or else of all the groups, or of both sexes."""
+        groups = self.keys.columns[3:]
+        is_pooled = pl.all_horizontal(pl.lit(True), *(pl.col(name).is_null() for name in groups))
+        is_of_both, choices = pl.col("sex") == "both", []
+        for keys, own_groups in ((self.keys.filter(~is_pooled), groups), (self.keys.filter(is_pooled), [])):
+            choices += [(keys, ["region", "sex", *own_groups]), (keys.filter(is_of_both), ["region", *own_groups])]
+        tables = [
+            cases.select(on).join(keys, on=on, how="left", maintain_order="left")["table"]
+            for keys, on in choices
+            if keys.height
+        ]
+        table = pl.col("table")
+        return cases.with_columns(table=pl.coalesce(tables)).with_columns(
+            has_table_of_both=table.is_in(self.keys.filter(is_of_both)["table"].to_list())
+            & pl.col("sex").is_in(["male", "female"]),
+            has_pooled_table=table.is_in(self.keys.filter(is_pooled, bool(groups))["table"].to_list()),
+        )
 
     def lines(self, patients: Patients) -> "LifeLines":
         _, years, ages = self.hazard.shape

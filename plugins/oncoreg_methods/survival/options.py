@@ -35,7 +35,7 @@ class FollowUpOptions(CountOptions):
 
     closing_date: Day | None = Field(None, description="Follow-up ends on this day (default: each patient's exit)")
     lost: Literal["censor", "exclude", "alive"] = Field(
-        "censor", description="alive takes all who are not known to be dead as alive on the closing date"
+        "censor", description="alive takes all who are not known to be dead or emigrated as alive on the closing date"
     )
     found_at_death: Literal["exclude", "keep"] = Field(
         "exclude", description="Cases known only from a death certificate or an autopsy"
@@ -71,9 +71,15 @@ class PeriodOptions(FollowUpOptions):
 class RiskOptions(PeriodOptions):
     """Which deaths count."""
 
-    cause: Literal["all", "cancer"] = Field("all", description="cancer gives cause-specific survival")
+    cause: Literal["all", "cancer", "any-cancer"] = Field(
+        "all", description="Cause-specific survival: cancer counts deaths from this cancer, any-cancer those from any"
+    )
     unknown_cause: Literal["exclude", "cancer", "other"] = Field("exclude", description="Deaths of unknown cause")
     top: int = top_option(6)
+
+    @property
+    def deaths_from(self) -> str:
+        return {"all": "any cause", "cancer": "this cancer", "any-cancer": "any cancer"}[self.cause]
 
 
 class LifeTableOptions(RiskOptions):
@@ -104,7 +110,8 @@ class SurvivalOptions(LifeTableOptions):
         None, description="Scale of the limits (default: loglog, but log for net or standardised relative survival)"
     )
     standard: str | None = Field(
-        None, description="icss1, icss2, icss3, icss1_nordcan, icss2_nordcan or a loaded one (default: none)"
+        None,
+        description="icss (each site its own), icss1, icss2, icss3, icss1_nordcan, icss2_nordcan or a loaded one",
     )
     standardisation: Literal["traditional", "individual"] = Field(
         "traditional", description="A mean of the age groups' curves, or a weight for each patient"
@@ -127,7 +134,7 @@ class SurvivalOptions(LifeTableOptions):
         step = self.used_step
         rules = {
             "relative survival needs no cause of death. Give --estimator kaplan-meier with --cause cancer": (
-                self.is_relative and self.cause == "cancer"
+                self.is_relative and self.cause != "all"
             ),
             f"{self.estimator} has no intervals. Give --estimator actuarial, or no --step": (
                 step and self.estimator in ("kaplan-meier", "nelson-aalen")
@@ -210,6 +217,6 @@ class ExcessOptions(TermOptions, LifeTableOptions):
 
     @model_validator(mode="after")
     def _needs_no_cause(self) -> Self:
-        if self.cause == "cancer":
+        if self.cause != "all":
             raise ValueError("excess mortality needs no cause of death. Drop --cause, or use cox")
         return self

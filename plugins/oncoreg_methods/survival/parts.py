@@ -18,9 +18,9 @@ def numbered(parts: Parts, numbers: Sequence[str] = (), texts: Sequence[str] = (
 
 def labelled(strata: Strata, found: pl.DataFrame, each: Mapping[str, Sequence[object]] | None = None) -> pl.DataFrame:
     """With `each`, every stratum has a row for each of those values, or just one. Otherwise only those in `found`."""
-    rows = strata.rows.select("stratum", *strata.by, "note")
+    rows = strata.rows.select("stratum", *strata.by, "note", "caution")
     if each is None:
-        return rows.join(found, on="stratum", maintain_order="left_right").with_columns(note="why")
+        return rows.join(found, on="stratum", maintain_order="left_right").with_columns(join_notes("caution", "why"))
     for name, values in each.items():
         rows = rows.join(pl.DataFrame({name: values}), how="cross", maintain_order="left_right")
     rows = rows.join(found, on=["stratum", *each], how="left", maintain_order="left_right")

@@ -34,6 +34,11 @@ _ESTIMATORS = {
     "nelson-aalen": ("Survival", "Survival is from the cumulative hazard of Nelson and Aalen"),
     "actuarial": ("Survival", "Survival is from the actuarial life table"),
 }
+_CAUSES = {
+    "cancer": "Only deaths from this cancer count, by the code of their cause, or all from cancer where there is no "
+    "code. Others end follow-up",
+    "any-cancer": "Deaths from any cancer count. Others end follow-up",
+}
 _CURVE = ("time", "patients", "at_risk", "deaths", "survival", "se", "lower", "upper", "expected")
 _CRUDE = [f"{cause}{end}" for cause in ("cancer", "other") for end in ("", "_se", "_lower", "_upper")]
 _OF = ("at_risk", "deaths")
@@ -49,7 +54,10 @@ def tables(curves: Parts, crude: Parts, intervals: Parts, strata: Strata, option
         made.append(_table("causes", "Crude probabilities of death", rows, _crude_columns(), strata, options))
     if options.used_step:
         made.append(_life_table(intervals, strata, options))
-    return [*made, _table("curves", "Curves", labelled(strata, points).drop("note"), columns, strata, options)]
+    return [
+        *made,
+        _table("curves", "Curves", labelled(strata, points).with_columns(note="caution"), columns, strata, options),
+    ]
 
 
 def statement(options: SurvivalOptions) -> Statement:
@@ -57,7 +65,7 @@ def statement(options: SurvivalOptions) -> Statement:
 
 
 def _heading(options: SurvivalOptions) -> str:
-    return "Cause-specific survival" if options.cause == "cancer" else _ESTIMATORS[options.estimator][0]
+    return "Cause-specific survival" if options.cause != "all" else _ESTIMATORS[options.estimator][0]
 
 
 def _at_the_end(options: SurvivalOptions) -> str:
@@ -71,6 +79,7 @@ def _is_last(options: SurvivalOptions) -> pl.Expr:
 def qualifiers(options: SurvivalOptions) -> list[str]:
     return [
         *[f"at risk in {dashed(options.follow_up_years)}"] * bool(options.follow_up_years),
+        *[f"deaths from {options.deaths_from}"] * (options.cause != "all"),
         *[f"followed to {options.closing_date}"] * bool(options.closing_date),
         *([f"of those alive after {in_years(options.given)}"] if options.given else []),
         *([f"standardised by {title_of(options.standard)}"] if options.standard else []),
@@ -85,7 +94,7 @@ def method_note(options: SurvivalOptions, interval: str) -> str:
     }
     sentences = [
         _ESTIMATORS[options.estimator][1],
-        "Deaths from other causes end follow-up, and do not count" * (options.cause == "cancer"),
+        _CAUSES.get(options.cause, ""),
         f"Follow-up is cut into intervals of {12 * step:g} month{'s' * (round(12 * step, 6) != 1)}" if step else "",
         f"Only the time at risk in {options.follow_up_years} counts (the period approach)"
         * bool(options.follow_up_years),

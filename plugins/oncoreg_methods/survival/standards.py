@@ -1,8 +1,10 @@
 """Age weights for survival: the International Cancer Survival Standards, and NORDCAN's variants."""
 
+from collections.abc import Mapping
+
 import polars as pl
 
-from oncoreg import OLDEST, Ages, OncoregError, Registry
+from oncoreg import OLDEST, Ages, OncoregError, Registry, Strata
 
 _ICSS, _NORDCAN = (15, 45, 55, 65, 75, OLDEST + 1), (18, 50, 60, 70, 80, 90)
 _BUILT_IN = {
@@ -14,7 +16,42 @@ _BUILT_IN = {
 }
 
 
+BY_SITE = "icss"
+# Corazziari et al. 2004, as SEER lists them. Every other site takes ICSS 1.
+_SITES = {
+    "icss2": "C11, C40-C41, C43, C47, C49, C53, C70-C73",
+    "icss3": "C62, C81, C91.0",
+}
+
+
+def names_by_site(name: str, strata: Strata, registry: Registry) -> dict[str, str]:
+    """The standard that each site takes."""
+    if not is_by_site(name, registry):
+        return {site.name: name for site in strata.sites}
+    return {
+        site.name: next((own for own, codes in _SITES.items() if site.is_in(codes)), "icss1") for site in strata.sites
+    }
+
+
+def is_by_site(name: str, registry: Registry) -> bool:
+    """A loaded standard keeps its name."""
+    try:
+        return name == BY_SITE and not registry.standard(name)
+    except OncoregError:
+        return True
+
+
+def notes_by_site(names: Mapping[str, str]) -> list[str]:
+    others = {name: [site for site, own in names.items() if own == name] for name in _SITES}
+    notes = [f"These take {title_of(name)}: {'; '.join(sites)}." for name, sites in others.items() if sites]
+    if "icss1" in names.values():
+        notes.append("The other sites take ICSS 1." if notes else "These sites all take ICSS 1.")
+    return [" ".join(notes)]
+
+
 def title_of(name: str) -> str:
+    if name == BY_SITE:
+        return "each site's ICSS"
     return name.replace("icss", "ICSS ").replace("_nordcan", " (NORDCAN)") if name in _BUILT_IN else name
 
 
@@ -23,9 +60,10 @@ def weights_of(name: str, registry: Registry, ages: Ages | None = None) -> dict[
     try:
         weights = registry.standard(name).weights
     except OncoregError:
+        name = "icss1" if name == BY_SITE else name  # the three have the same ages
         if name not in _BUILT_IN:
             raise OncoregError(
-                f"There is no standard '{name}'. Choose from {', '.join(_BUILT_IN)}, or load one with "
+                f"There is no standard '{name}'. Choose from {', '.join([*_BUILT_IN, BY_SITE])}, or load one with "
                 "'oncoreg load standard'."
             ) from None
         bounds, shares = _BUILT_IN[name]

@@ -1,5 +1,6 @@
 """The method `survival`."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import polars as pl
@@ -16,7 +17,7 @@ from oncoreg import (
 )
 from oncoreg_methods.common.columns import p_value
 from oncoreg_methods.survival import presentation, standards
-from oncoreg_methods.survival.follow_up import FollowUp, as_patients
+from oncoreg_methods.survival.follow_up import OUTSIDE_THE_STANDARD, FollowUp, as_patients
 from oncoreg_methods.survival.options import SurvivalOptions
 from oncoreg_methods.survival.parts import Parts
 from oncoreg_methods.survival.times import years_until
@@ -33,19 +34,24 @@ def run(registry: Registry, options: SurvivalOptions) -> Result:
         registry,
         options,
         horizon=max(options.times) if options.is_relative or options.split_deaths == "life-table" else None,
-        unfit={"Not of the standard's ages": standards.group_of(weights).is_null()} if weights else {},
+        unfit={OUTSIDE_THE_STANDARD: standards.group_of(weights).is_null()} if weights else {},
         needs_causes=options.split_deaths == "cause",
     )
     follow_up.records.require_cuts([age for own in weights for age in (own.first, own.last + 1)], "--standard")
     strata = follow_up.strata
     estimates = Estimates(options, follow_up.life_table if follow_up.horizon else None, weights)
+    by_site = standards.names_by_site(options.standard, strata, registry) if options.standard else {}
+    weights_by_name = {name: standards.weights_of(name, registry, options.ages) for name in set(by_site.values())}
+    sites = strata.rows["site"] if "site" in strata.by else [strata.sites[0].name] * strata.rows.height
     curves: Parts = {}
     crude: Parts = {}
     intervals: Parts = {}
     compared: dict[int, Patients] = {}
     for stratum, cases in follow_up:
+        if by_site:
+            estimates = replace(estimates, weights=weights_by_name[by_site[sites[stratum]]])
         if options.estimator == "hakulinen" and follow_up.closing_date:
-            until = pl.max_horizontal(years_until(follow_up.closing_date, options), "exit")
+            until = pl.max_horizontal(pl.min_horizontal(years_until(follow_up.closing_date, options), "end"), "exit")
             cases = cases.with_columns(potential=pl.when("died").then(until).otherwise("exit"))
         curves[stratum] = estimates.curve(cases)
         if options.split_deaths:
@@ -55,12 +61,15 @@ def run(registry: Registry, options: SurvivalOptions) -> Result:
         if options.compare:
             compared[stratum] = as_patients(cases)
 
+    strata, notes = follow_up.strata, follow_up.notes()
+    if options.standard and standards.is_by_site(options.standard, registry):
+        notes += standards.notes_by_site(by_site)
     tests = [_tests(compared, strata, options.compare)] if options.compare else []
     *tables, drawn = presentation.tables(curves, crude, intervals, strata, options)
     return Result(
         [*tables, *tests, follow_up.table(), drawn],
         presentation.figures(strata, options),
-        follow_up.notes(),
+        notes,
         scope=" · ".join([strata.scope, *presentation.qualifiers(options)]),
         method_note=presentation.method_note(options, estimates.interval),
         statements=[presentation.statement(options)],

@@ -36,11 +36,11 @@ def run(registry: Registry, options: ModelOptions) -> Result:
     from oncoreg_methods.survival.model_fits import POINTS, fitted_models
 
     follow_up = FollowUp.read(registry, options)
-    strata = follow_up.strata
     models: Parts = {}
     points: Parts = {}
     for stratum, cases in follow_up:
         models[stratum], points[stratum] = fitted_models(cases, options)
+    strata = follow_up.strata
     keys: dict[str, Sequence[str]] = {"distribution": options.distributions, "fit": options.fits}
     rows = labelled(strata, numbered(models, _NUMBERS, list(keys)), keys)
     is_best = pl.col("aic") == pl.col("aic").min().over("stratum")
@@ -65,7 +65,7 @@ def run(registry: Registry, options: ModelOptions) -> Result:
         follow_up.notes(),
         scope=strata.scope,
         method_note=(
-            f"The time T in years to death from {'the cancer' if options.cause == 'cancer' else 'any cause'} follows "
+            f"The time T in years to death from {options.deaths_from} follows "
             "ln T = mu + sigma W. With lambda = exp(−mu / sigma) and rho = 1 / sigma, survival is exp(−lambda t^rho) "
             "for the Weibull and 1 / (1 + lambda t^rho) for the log-logistic. The lowest AIC marks the best of these "
             "models, which may still fit badly: compare it with the Kaplan-Meier curve."

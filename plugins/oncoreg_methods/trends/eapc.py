@@ -56,7 +56,7 @@ def run(registry: Registry, options: EapcOptions) -> Result:
         _figures(yearly, options),
         yearly.notes,
         scope=rates.scope,
-        statements=_statements(yearly),
+        statements=_statements(),
         method_note=(
             f"The estimated annual percent change (EAPC) is the average yearly change of the {rates.described}. "
             f"It comes from {_MODELS[options.model]}. Limits use "
@@ -66,7 +66,7 @@ def run(registry: Registry, options: EapcOptions) -> Result:
     )
 
 
-def _statements(strata: Strata) -> list[Statement]:
+def _statements() -> list[Statement]:
     rises, falls = pl.col("lower") > 0, pl.col("upper") < 0
     sayings = {
         "The rate rose from {first_year} to {last_year}, by {eapc}% a year ({eapc_interval}).": rises,
@@ -75,11 +75,7 @@ def _statements(strata: Strata) -> list[Statement]:
             rises | falls
         ),
     }
-    covered = pl.col("region_years") == pl.col("regions").list.len() * pl.col("whole_years").list.len().fill_null(0)
-    if strata.rows.filter(~covered).height:
-        sayings["Not every region is covered in every year, which can look like a trend."] = pl.col(
-            "eapc"
-        ).is_not_null()
+    sayings["The rate changes by {eapc}% a year from {first_year} to {last_year}."] = pl.col("lower").is_null()
     return [Statement("eapc", text, where=where) for text, where in sayings.items()]
 
 

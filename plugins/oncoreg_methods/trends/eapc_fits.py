@@ -7,10 +7,12 @@ import polars as pl
 from oncoreg import common_age_groups, runs
 from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.trends.eapc_options import EapcOptions
+from oncoreg_methods.trends.yearly import NO_LIMITS
 
 _ESTIMATES = {"stratum": pl.UInt32, "note": pl.String} | dict.fromkeys(
     ("eapc", "lower", "upper", "p", "level"), pl.Float64
 )
+_NO_ERROR = 1e-9
 TIME = (pl.col("year") + pl.col("year_to")) / 2 - 2000
 
 
@@ -50,9 +52,14 @@ def fitted_trends(series: pl.DataFrame, cells: pl.DataFrame, options: EapcOption
             level = math.log(rates.sum() / (math.e ** (slope.estimate * time)).sum())
         if options.model == "sart" and (rates == 0).any():
             notes.append("Some years have no events: the model poisson suits such a series better")
+        if slope.se < _NO_ERROR and not options.source.startswith("analysis:"):
+            notes.append("The rates lie exactly on the curve, so the interval says nothing: the model poisson has one")
         if slope.overdispersed:
             notes.append("The years vary more than this model allows, so the interval is too narrow")
         change = slope.annual_percent_change(options.confidence, options.used_quantile)
         estimate = dict(zip(("eapc", "lower", "upper", "p"), change, strict=True))
+        if options.source.startswith("analysis:"):
+            estimate = {"eapc": estimate["eapc"]}
+            notes.append(NO_LIMITS)
         rows.append({"stratum": stratum, "note": ". ".join(notes) or None, "level": level, **estimate})
     return pl.DataFrame(rows, schema=_ESTIMATES)

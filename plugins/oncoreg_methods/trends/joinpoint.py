@@ -26,7 +26,7 @@ from oncoreg_methods.common.columns import p_value
 from oncoreg_methods.common.words import dashed
 from oncoreg_methods.trends.joinpoint_options import JoinpointOptions
 from oncoreg_methods.trends.rate_table import loaded_rates
-from oncoreg_methods.trends.yearly import yearly_rates
+from oncoreg_methods.trends.yearly import NO_LIMITS, yearly_rates
 
 _CHANGES = {"joinpoints": pl.Int64, "why": pl.String} | dict.fromkeys(
     ("start", "end", "apc", "lower", "upper", "p"), pl.Float64
@@ -122,6 +122,10 @@ def _tables(
         frame = frame.with_columns(
             join_notes("note", "why"), pl.col("start", "end").cast(pl.Int64 if is_whole else pl.Float64)
         )
+        if options.source.startswith("analysis:"):
+            frame = frame.with_columns(
+                pl.when(False).then(pl.col("lower", "upper", "p")), join_notes("note", pl.lit(NO_LIMITS))
+            )
         change = Value(
             value, value.upper(), unit="% a year", limits=("lower", "upper"), derived_from=sources, is_signed=True
         )

@@ -13,6 +13,9 @@ from oncoreg import (
 )
 from oncoreg_methods.common.columns import RATE_UNIT
 
+# Estimates lie on their model's curve, so their scatter about a trend is no measure of its error.
+NO_LIMITS = "A trend in estimated counts has no limits"
+
 
 @dataclass(frozen=True)
 class Yearly:

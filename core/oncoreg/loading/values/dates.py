@@ -2,10 +2,12 @@
 
 import calendar
 import re
+from dataclasses import replace
 from datetime import date
 
 import polars as pl
 
+from oncoreg.errors import listed
 from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.values.column import A_TOTAL, Column, one_by_one
 from oncoreg.vocabulary.words import TOTAL_WORDS, UNKNOWN_WORDS, folded
@@ -23,6 +25,8 @@ _MONTHS = {
 }
 _TIME = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z|utc|[-+]\d\d(:?\d\d)?)?$")
 _EITHER_ORDER = r"^(\d{1,2})[-/. ](\d{1,2})[-/. ](\d{4}|\d\d)\b"
+_ORDINARY = r"19[1-9]\d|20[01]\d"  # a year that no placeholder has
+_PLACEHOLDER_DAYS = ([1, 1], [12, 31], [12, 30], [8, 8], [9, 9])  # month and day, in either order
 _ISO = r"^[12]\d{3}-\d\d-\d\d$"
 
 
@@ -114,6 +118,31 @@ def day(column: Column) -> pl.DataFrame:
     schema = {first: pl.Date, last: pl.Date, vague: pl.String}
     days = one_by_one(column, lambda text: days_of(text, column.mapping, str(order)), **schema)
     return days if days[vague].count() else days.drop(last, vague)
+
+
+def day_or_placeholder(column: Column) -> pl.DataFrame:
+    """For dates of exit and death, where a date such as 1900-01-01 or 2999-12-31 may stand for none."""
+    suspects = column.distinct.filter(~pl.col("text").str.contains(_ORDINARY))["text"]
+    placeholders = [text for text in suspects if _is_placeholder(text, column)]
+    if dated := sorted(text for text in placeholders if re.search("[1-9]", text)):
+        column.context.notes.append(f"In {column.field}, these stand for no date: {listed(dated, 3)}.")
+    texts = column.distinct.with_columns(pl.col("text").replace(placeholders, "unknown"))
+    return day(replace(column, distinct=texts) if placeholders else column)
+
+
+def _is_placeholder(text: str, column: Column) -> bool:
+    is_of_death = column.field == "death_date"
+    if re.fullmatch(r"[8\W]+", text) or (is_of_death and not re.search(r"\d", text)):
+        return True
+    try:
+        year, *rest = _parts(text, column.mapping, None)
+    except ValueError:
+        return False
+    is_round = sorted(int(part or 1) for part in rest) in _PLACEHOLDER_DAYS
+    if len(year) != 4 or not is_round:
+        return False
+    is_future = int(year) > date.today().year if is_of_death else year in ("2099", "2100") or int(year) > 2200
+    return int(year) <= 1904 or is_future
 
 
 def years_of(text: str, mapping: Mapping) -> tuple[int, int, bool | None]:

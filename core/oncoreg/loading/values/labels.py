@@ -8,7 +8,7 @@ import polars as pl
 from oncoreg.errors import listed
 from oncoreg.loading.values.column import Column, Parser, as_text
 from oncoreg.vocabulary import icd, icdo
-from oncoreg.vocabulary.words import CAUSE_WORDS, SEX_WORDS, YES_NO_WORDS, folded
+from oncoreg.vocabulary.words import SEX_WORDS, YES_NO_WORDS, folded
 
 
 def tidy(text: str) -> str:
@@ -49,15 +49,6 @@ def word(text: str, words: Mapping[str, str]) -> str:
 
 def one_of(words: Mapping[str, str]) -> Parser:
     return lambda column: as_text(column, lambda text: None if (meant := word(text, words)) == "unknown" else meant)
-
-
-def cause(column: Column) -> pl.DataFrame:
-    def parse(text: str) -> str | None:
-        if code := icd.normal_code(text):
-            return "cancer" if "C00" <= code < "D49" else "other"
-        return None if (meant := word(text, CAUSE_WORDS)) == "unknown" else meant
-
-    return as_text(column, parse)
 
 
 def sex(column: Column) -> pl.DataFrame:

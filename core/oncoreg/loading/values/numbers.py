@@ -7,6 +7,7 @@ from oncoreg.vocabulary.numbers import as_number
 from oncoreg.vocabulary.spans import DAYS_PER_YEAR
 
 _TEXT = pl.col("text")
+_PER_YEAR = {"years": 1, "months": 12, "rounded-months": 12, "days": DAYS_PER_YEAR}
 
 
 def _decimal_mark(column: Column, readings: pl.DataFrame) -> str:
@@ -40,7 +41,7 @@ def number(most: float = float("inf")) -> Parser:
         if column.field == "population" and column.mapping.times:
             value = value * column.mapping.times
         if column.field == "follow_up":
-            value = value / {"months": 12, "days": DAYS_PER_YEAR}.get(column.mapping.follow_up_unit or "", 1)
+            value = value / _PER_YEAR[column.mapping.follow_up_unit or "years"]
         unit = ". If it is per 1,000, give --per 1000" if most == 1 else ""
         unit = ". If it is not in years, give --follow-up-unit" if column.field == "follow_up" else unit
         problem = (
@@ -54,3 +55,18 @@ def number(most: float = float("inf")) -> Parser:
         return readings.select(value.alias(column.field), problem=problem)
 
     return parse
+
+
+def follow_up(column: Column) -> pl.DataFrame:
+    """In years. Months that are all whole are completed ones, as SEER's are, unless they are said to be rounded."""
+    years, unit = number(most=130)(column), column.mapping.follow_up_unit
+    months = 12 * years["follow_up"].drop_nulls()
+    if unit == "rounded-months":
+        return years.with_columns(follow_up_precision=pl.lit("rounded"))
+    if unit != "months" or months.is_empty() or ((months - months.round()).abs() > 1e-6).any():
+        return years
+    column.context.notes.append(
+        "The follow-up is in whole months, which were taken as completed: 12 stands for 12.5. If they are rounded to "
+        "the nearest, give --follow-up-unit rounded-months."
+    )
+    return years.with_columns(follow_up_precision=pl.lit("completed"))
