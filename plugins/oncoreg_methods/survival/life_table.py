@@ -80,6 +80,13 @@ class LifeTable:
         """The years, and the ages in other years, that these patients live in and the table does not give."""
         years: set[int] = set()
         ages: set[int] = set()
+        # Nearly always every table has all the years and ages between the extremes, which is quick to see.
+        reached_years, reached_ages = (
+            np.s_[int(start.min() - offset) : int((start + until).max() - offset) + 1]
+            for start, offset in ((patients.year, self.first_year), (patients.age, -1))
+        )
+        if self.is_given[:, reached_years, reached_ages].all():
+            return years, ages
         for table in np.flatnonzero(np.bincount(patients.table)):
             own, is_given = patients.table == table, self.is_given[table]
             has_year, has_age = is_given.any(axis=1), is_given.any(axis=0)

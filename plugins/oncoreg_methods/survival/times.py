@@ -40,7 +40,8 @@ def as_recorded(cases: pl.DataFrame, options: FollowUpOptions) -> pl.DataFrame:
     )
     into_year = ((dated.dt.ordinal_day() - 1) / (365 + dated.dt.is_leap_year().cast(pl.Int16))).fill_null(0.5)
     from_january = isinstance(options, LifeTableOptions) and options.calendar_rule == "year"
-    cases = cases.with_columns(diagnosed=dated.fill_null(pl.date(year, 7, 2))).with_columns(
+    diagnosed = dated.fill_null(pl.date(year, 7, 2)) if cases["diagnosis_date"].has_nulls() else dated  # which is slow
+    cases = cases.with_columns(diagnosed=diagnosed).with_columns(
         given_exit=pl.coalesce(sources if options.time_from == "follow-up" else sources[::-1]),
         age=pl.when((first > 0) | (last < OLDEST)).then(age),
         start=year + (0.0 if from_january else into_year),

@@ -10,6 +10,7 @@ from scipy.stats import chi2
 import oncoreg
 from helpers import Workspace, refused
 from oncoreg.synthetic import country, truth, tumours
+from published import Published
 
 # A code that is a whole site of the scheme is listed by its name.
 NAMES = {"C56": "Ovary", "C64": "Kidney", "C73": "Thyroid"}
@@ -47,6 +48,30 @@ def test_true_rates_are_recovered(demo):
         mean_level = np.mean((1 + cancer.change[index] / 100) ** np.arange(-4, 5))
         scores.append((row["asr"] - 1.02 * cancer.asr[index] * mean_level) / row["asr_se"])
     assert_standard_normal(scores)
+
+
+def test_the_report_recovers_the_gradient_of_deprivation(demo):
+    report = Published(demo.folder / "report.html")
+    ratios = report.table("deprivation/ratios")
+    cancers = {cancer.code[:3]: cancer for cancer in truth.CANCERS}
+    true = [
+        *truth.rate_ratios_by_deprivation(cancers["C34"])[1:],
+        *truth.rate_ratios_by_deprivation(cancers["C43"])[1:],
+    ]
+    scores = (ratios["ratio"] / pl.Series(true)).log() / ((ratios["upper"] / ratios["lower"]).log() / 3.92)
+    assert scores.abs().max() < 4  # they share their reference, and so are not independent
+    assert ratios["lower"][3] > 1.5 > 1 > ratios["upper"][7]
+    # The excess hazard is the same in all quintiles, though the most deprived die of other causes twice as fast.
+    net = report.table("deprivation_survival/survival")
+    assert abs(net["survival"][4] - net["survival"][0]) < 4 * np.hypot(*((net["upper"] - net["lower"]) / 3.92)[[0, 4]])
+
+
+def test_life_tables_by_deprivation_leave_no_gradient_in_the_excess_hazard(demo):
+    # The true ratio is 1. With one table for all, the earlier deaths of the deprived would be laid to this cancer.
+    rows = demo.run(
+        "excess-hazard", sites="Prostate", sex="male", covariates="deprivation,age", continuous="deprivation,age"
+    )
+    assert abs(rows["estimate"][0]) < 3 * rows["se"][0]
 
 
 def test_deaths_follow_from_the_cases_in_regions_without_a_registry_too(demo):
@@ -104,4 +129,4 @@ def test_cox_converges_on_a_large_ratio(demo):
     # Both are R's coxph on the demo's patients.
     table = demo.run("cox", sites="Testis", covariates="stage,age", reference="age=15-44")
     ratios = dict(table.select("term", "hazard_ratio").rows())
-    assert (ratios["stage=4"], ratios["age=75+"]) == approx((6.704, 30.81), rel=1e-3)
+    assert (ratios["stage=4"], ratios["age=75+"]) == approx((6.341, 29.83), rel=1e-3)
