@@ -1,5 +1,7 @@
 """What strata cover, in columns and in words."""
 
+from collections.abc import Callable
+
 import polars as pl
 
 from oncoreg.errors import listed
@@ -7,10 +9,11 @@ from oncoreg.registry import cautions
 from oncoreg.registry.population import Population
 from oncoreg.registry.regions import unknown_among
 from oncoreg.registry.scope import Scope
-from oncoreg.registry.selection import StrataOptions
+from oncoreg.registry.selection import Selection, StrataOptions
+from oncoreg.registry.sites import ALL_SITES
 from oncoreg.vocabulary.icd import CHRONIC_MYELOID, parse_codes
 from oncoreg.vocabulary.spans import Years, runs, span_label
-from oncoreg.vocabulary.words import SEXES
+from oncoreg.vocabulary.words import SEXES, is_unknown
 
 
 def notes_on(
@@ -160,3 +163,21 @@ def _lacking(years: list[int], regions: list[str], sexes: set[str], population: 
     if not sexes & {*population.sexes, *population.units["sex"].unique()}:
         return "No population of this sex" if sexes != {"both"} else "No population of both sexes"
     return f"No population for {runs(years)}{f' in {listed(regions, 4)}' if regions else ''}"
+
+
+def in_words(options: Selection, scope: Scope, units: pl.DataFrame, labels: Callable[[str, str], str]) -> str:
+    regions = [region for region in units["region"].unique().sort() if region]
+    regions = [region for region in regions if not is_unknown(region)] or regions
+    site = scope.sites[0]
+    only_site = site.holds if site.name == ALL_SITES and site.holds else labels("site", site.name)
+    sexes = ({"male": "males", "female": "females", "both": "both sexes"}.get(s, f"{s} sex") for s in options.sex)
+    words = [
+        options.events,
+        "" if "site" in options.by else only_site,
+        listed(labels("region", region) for region in regions) if len(regions) <= 3 else f"{len(regions)} regions",
+        runs(units["year"].unique()).replace("-", "–"),
+        "" if "sex" in options.by else listed(sexes),
+        f"ages {options.ages}".replace("-", "–") if options.ages else "",
+        *(f"{name} {value}" for name, value in options.where.items()),
+    ]
+    return " · ".join(filter(None, words))

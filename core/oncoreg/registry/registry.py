@@ -6,32 +6,30 @@ from typing import Any, Literal, NamedTuple
 
 import polars as pl
 
-from oncoreg.errors import OncoregError, listed
-from oncoreg.registry.cautions import undivided_by
+from oncoreg.errors import OncoregError
 from oncoreg.registry.covariates import Covariates
 from oncoreg.registry.cube import Cube, build_cube
 from oncoreg.registry.cutting import cut
 from oncoreg.registry.definitions import Definitions
+from oncoreg.registry.description import in_words
 from oncoreg.registry.extents import Extents, extents_of
-from oncoreg.registry.groups import Group, Groups, matching
+from oncoreg.registry.groups import Group, Groups
 from oncoreg.registry.levels import group_of
 from oncoreg.registry.life_tables import life_table
 from oncoreg.registry.named_tables import named_table
 from oncoreg.registry.population import Population
 from oncoreg.registry.records import Records, by_stratum, read_records
 from oncoreg.registry.scope import Scope, left_out_note, scope_of
-from oncoreg.registry.selection import DIMENSIONS, CountOptions, Selection, StrataOptions
-from oncoreg.registry.sites import ALL_SITES
+from oncoreg.registry.selection import CountOptions, Selection, StrataOptions
 from oncoreg.registry.source import Source
 from oncoreg.registry.strata import Strata
-from oncoreg.registry.targets import target_people
+from oncoreg.registry.targets import Target, people_of_strata
 from oncoreg.registry.vital_status import VitalStatus
 from oncoreg.store import Store
 from oncoreg.vocabulary.options import Options
 from oncoreg.vocabulary.progress import Progress
-from oncoreg.vocabulary.spans import FIVE_YEAR_GROUPS, OLDEST, Years, age_groups, runs
+from oncoreg.vocabulary.spans import FIVE_YEAR_GROUPS, OLDEST, Years, age_groups
 from oncoreg.vocabulary.standards import Standard
-from oncoreg.vocabulary.words import is_unknown
 
 # Enough for every built-in standard, so that one query serves all the analyses of a report.
 _FINEST = {1, *range(0, 95, 5), OLDEST + 1}
@@ -115,7 +113,7 @@ class Registry:
             rows=self._vital_status.with_cautions(rows),
             notes=[*strata.notes, *self._vital_status.notes(strata.regions or [""])],
             cells=strata.cells.clear(),
-            scope=self._in_words(options, cube.scope, cube.units),
+            scope=in_words(options, cube.scope, cube.units, self._definitions.label),
         )
         self._handed[f"records {options!r}"] = strata, options, cube.scope
         return Records(strata, cases, cells, members)
@@ -215,7 +213,7 @@ class Registry:
             regions=[region for region in cube.units["region"].unique().sort() if region],
             years=cube.units["year"].unique().sort().to_list(),
             standard=standard.title,
-            scope=self._in_words(options, cube.scope, cube.units),
+            scope=in_words(options, cube.scope, cube.units, self._definitions.label),
             notes=[*of_ages, *left_out_note(cube.scope, options, cube.units), *cube.notes],
         )
         self._handed[repr((options, split, of_people))] = strata, options, cube.scope
@@ -241,30 +239,10 @@ class Registry:
         The options `population` and `age_groups` apply if there are such.
         """
         population = self._population(getattr(options, "population", None))
-        ages = options.ages or population.ages
-        is_default = years is None
-        if years is None:
-            later = [year for year in population.units["year"].unique() if year > strata.years[-1]]
-            if not later:
-                raise OncoregError(
-                    f"There is no population after {strata.years[-1]}. Load one with 'oncoreg load population FILE "
-                    "--forecast', or choose earlier --years."
-                )
-            years = Years(min(later), max(later))
-        bounds = {*strata.cells["age_from"].unique(), *getattr(options, "age_groups", ()), ages.first, ages.last + 1}
         chosen = group_of(self._where_of_origin(options.source) | options.where, population)
-        parts, by = [], [name for name in strata.by if name not in DIMENSIONS and name in strata.rows.columns]
-        divided = [name for name in by if matching(name, population.levels)]
-        for _, rows in strata.rows.group_by(divided or pl.lit(0).alias("__all"), maintain_order=True):
-            group = chosen | {name: [rows[name][0]] for name in by}
-            own = target_people(rows, population, group, self._definitions.parents, years, regions, options, bounds)
-            caution = undivided_by(group, population, self._source(options.source).covariates.is_derived)
-            parts.append(own.with_columns(caution=pl.lit(caution, pl.String)))
-        people = pl.concat(parts).sort("stratum", maintain_order=True)
-        people = people.filter(pl.col("year").is_in(later)) if is_default else people
-        start, end = pl.col("age_from"), pl.col("age_to")
-        return people.filter(start <= ages.last, end >= ages.first).with_columns(
-            pl.when(start >= ages.first, end <= ages.last).then("person_years")
+        is_derived = self._source(options.source).covariates.is_derived
+        return people_of_strata(
+            strata, options, Target(population, self._definitions.parents, years, regions), chosen, is_derived
         )
 
     def table(self, name: str, numbers: Sequence[str] = (), texts: Sequence[str] = ()) -> pl.DataFrame:
@@ -296,21 +274,3 @@ class Registry:
         if source.as_written:
             scheme = [*scheme, *self._definitions.loaded_sites]
         return scope_of(source, options, totals, scheme, self._definitions.parents, lower_bounds, peopled)
-
-    def _in_words(self, options: Selection, scope: Scope, units: pl.DataFrame) -> str:
-        regions = [region for region in units["region"].unique().sort() if region]
-        regions = [region for region in regions if not is_unknown(region)] or regions
-        labels = self._definitions.label
-        site = scope.sites[0]
-        only_site = site.holds if site.name == ALL_SITES and site.holds else labels("site", site.name)
-        sexes = ({"male": "males", "female": "females", "both": "both sexes"}.get(s, f"{s} sex") for s in options.sex)
-        words = [
-            options.events,
-            "" if "site" in options.by else only_site,
-            listed(labels("region", region) for region in regions) if len(regions) <= 3 else f"{len(regions)} regions",
-            runs(units["year"].unique()).replace("-", "–"),
-            "" if "sex" in options.by else listed(sexes),
-            f"ages {options.ages}".replace("-", "–") if options.ages else "",
-            *(f"{name} {value}" for name, value in options.where.items()),
-        ]
-        return " · ".join(filter(None, words))

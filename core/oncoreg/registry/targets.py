@@ -1,30 +1,65 @@
 """The people to whom a stratum's rates are applied, in other years or another area."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import polars as pl
 
 from oncoreg.errors import OncoregError
-from oncoreg.registry.groups import Group
+from oncoreg.registry.cautions import undivided_by
+from oncoreg.registry.groups import Group, matching
 from oncoreg.registry.population import Population
 from oncoreg.registry.regions import ALL_REGIONS, Regions
-from oncoreg.registry.selection import CountOptions
+from oncoreg.registry.selection import DIMENSIONS, CountOptions
+from oncoreg.registry.strata import Strata
 from oncoreg.vocabulary.spans import Years, runs, widen_overlaps
 
 _YEAR = pl.col("year")
 
 
-def target_people(
-    strata: pl.DataFrame,
-    population: Population,
-    group: Group,
-    parents: dict[str, str],
-    years: Years,
-    regions: Sequence[str],
-    options: CountOptions,
-    lower_bounds: set[int],
+@dataclass(frozen=True)
+class Target:
+    population: Population
+    parents: dict[str, str]
+    years: Years | None  # by default all that come after the strata's
+    regions: Sequence[str]
+
+
+def people_of_strata(
+    strata: Strata, options: CountOptions, target: Target, chosen: Group, is_derived: Callable[[str], bool]
 ) -> pl.DataFrame:
-    """See `Registry.person_years`."""
+    """See `Registry.person_years`. `chosen` is the group that all the strata are of."""
+    population = target.population
+    ages, later = options.ages or population.ages, [] if target.years else _later_years(strata, population)
+    years = target.years or Years(min(later), max(later))
+    bounds = {*strata.cells["age_from"].unique(), *getattr(options, "age_groups", ()), ages.first, ages.last + 1}
+    by = [name for name in strata.by if name not in DIMENSIONS and name in strata.rows.columns]
+    divided, parts = [name for name in by if matching(name, population.levels)], []
+    for _, rows in strata.rows.group_by(divided or pl.lit(0).alias("__all"), maintain_order=True):
+        group = {**chosen, **{name: [rows[name][0]] for name in by}}
+        own = _people_of_group(rows, target, group, years, options, bounds)
+        parts.append(own.with_columns(caution=pl.lit(undivided_by(group, population, is_derived), pl.String)))
+    people = pl.concat(parts).sort("stratum", maintain_order=True)
+    people = people.filter(_YEAR.is_in(later)) if later else people
+    start, end = pl.col("age_from"), pl.col("age_to")
+    return people.filter(start <= ages.last, end >= ages.first).with_columns(
+        pl.when(start >= ages.first, end <= ages.last).then("person_years")
+    )
+
+
+def _later_years(strata: Strata, population: Population) -> list[int]:
+    if later := [year for year in population.units["year"].unique() if year > strata.years[-1]]:
+        return later
+    raise OncoregError(
+        f"There is no population after {strata.years[-1]}. Load one with 'oncoreg load population FILE "
+        "--forecast', or choose earlier --years."
+    )
+
+
+def _people_of_group(
+    strata: pl.DataFrame, target: Target, group: Group, years: Years, options: CountOptions, lower_bounds: set[int]
+) -> pl.DataFrame:
+    population = target.population
     peopled = population.units
     if peopled.filter(_YEAR.is_between(years.first, years.last)).is_empty():
         only = f", only for {runs(peopled['year'])}" if peopled.height else ""
@@ -32,8 +67,8 @@ def target_people(
             f"There is no population for {years}{only}. "
             "Choose other --target-years, or load one with 'oncoreg load population FILE --forecast'."
         )
-    known = Regions([*peopled["region"], *strata["regions"].explode().drop_nulls()], parents)
-    areas = _areas(strata, known, regions, options)
+    known = Regions([*peopled["region"], *strata["regions"].explode().drop_nulls()], target.parents)
+    areas = _areas(strata, known, target.regions, options)
     blocks = _blocks(peopled.filter(pl.col("region").is_in(areas["region"].implode())), years)
     needs = areas.select("region", "sex").unique().join(blocks, how="cross")
     groups = needs.select("region", "sex", "block", "year_to").unique().with_row_index("group")

@@ -39,19 +39,16 @@ def run(registry: Registry, options: IndexOptions) -> Result:
     rows = rows.with_columns(
         proportion=prevalent * per_person, proportion_lower=lower * per_person, proportion_upper=upper * per_person
     )
-    of_tumours = options.tumours == "all" or follow_up.counts_tumours
+    of_tumours = options.tumours == "all" or follow_up.remarks.counts_tumours
     unit = "Tumours are counted, not persons" if of_tumours else "A person counts once in a row"
     scope = [strata.scope, layout.on_days(options)]
     scope += [f"attained ages {options.ages}"] if options.ages else []
     scope += ["tumours, not persons"] if of_tumours else []
-    notes = follow_up.notes()
-    if options.tumours == "first-in-row" and follow_up.lacks_ids:
-        notes.append(follow_up.without_ids)
     lost = "are taken as alive" if options.lost == "alive" else "count by their chance of having survived since"
     return Result(
         [*layout.tables("prevalence", "Prevalence", rows, _columns(rows), strata, options), follow_up.table()],
         layout.figures("prevalence", "prevalent", strata, options),
-        notes,
+        follow_up.notes(of_persons=options.tumours != "all"),
         scope=" · ".join(scope),
         statements=[Statement("prevalence", layout.alive_within(options), figure="prevalent")],
         method_note=(

@@ -37,7 +37,8 @@ def run(registry: Registry, options: ProjectionOptions) -> Result:
     target_years = [
         year for first, last in people.select("year", "year_to").unique().rows() for year in range(first, last + 1)
     ]
-    models = models.with_columns(join_notes("note", "cautions"))
+    too_far = pl.when(pl.col("model").is_not_null()).then(pl.lit(_too_far(strata, target_years), pl.String))
+    models = models.with_columns(join_notes("note", "cautions", too_far), caution=join_notes("caution", too_far))
     candidates = strata.rows.drop("note").join(
         pl.DataFrame(found.candidates, _MODELS), on="stratum", maintain_order="left_right"
     )
@@ -136,15 +137,18 @@ def _model_notes(strata: Strata, people: pl.DataFrame, models: pl.DataFrame) -> 
     return notes
 
 
+def _too_far(strata: Strata, years: list[int]) -> str | None:
+    horizon = max((max(year - strata.years[-1], strata.years[0] - year) for year in years), default=0)
+    is_too_far = horizon > min(_LONG_HORIZON, len(strata.years))
+    return f"The projection reaches {horizon} years beyond a base of {len(strata.years)}" if is_too_far else None
+
+
 def _cautions(strata: Strata, target: pl.DataFrame, years: list[int], options: ProjectionOptions) -> list[str]:
     cautions = []
     if target["forecast"].any():
         cautions.append("The target's population is a forecast, and the limits take it as certain.")
-    horizon = max((max(year - strata.years[-1], strata.years[0] - year) for year in years), default=0)
-    if horizon > min(_LONG_HORIZON, len(strata.years)):
-        cautions.append(
-            f"The projection reaches {horizon} years beyond a base of {len(strata.years)}. Trends seldom last so long."
-        )
+    if too_far := _too_far(strata, years):
+        cautions.append(f"{too_far}. Trends seldom last so long.")
     if options.target_regions:
         cautions.append("The other area is taken to have the same rates at each age. The limits do not doubt that.")
     if strata.varying:

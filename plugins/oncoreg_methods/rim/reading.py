@@ -9,11 +9,11 @@ import polars as pl
 
 from oncoreg import FIVE_YEAR_GROUPS, OncoregError, Registry, Strata, Years, common_age_groups, suggestion, whole_sum
 from oncoreg_methods.common.arrays import Integers
+from oncoreg_methods.rim.adjustments import NO_LONGER_TRUE, of_whole_years, shared_out
 from oncoreg_methods.rim.options import EstimatorOptions
 from oncoreg_methods.rim.panels import Panel
 
 _AGES = ["age_from", "age_to"]
-_SHARED_OUT = "Leaves out those of unknown region"  # true of the registry's rows, and not once they are shared out
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Data:
         # A parent region stands for the registries in it, each by itself.
         regions = registry.counts(self._own.changed(years=None, by=["region"])).regions if options.regions else []
         cases = registry.strata(self._own.changed(years=None, exclude_years=[], regions=regions), split=["year"])
-        self.cases = _of_whole_years(_shared_out(cases))
+        self.cases = of_whole_years(shared_out(cases))
         self.deaths = self._deaths(options.sites)
         if (self.cases.cells["year"] != self.cases.cells["year_to"]).any() or (
             self.deaths.cells["year"] != self.deaths.cells["year_to"]
@@ -43,14 +43,14 @@ class Data:
 
     def _deaths(self, sites: list[str]) -> Strata:
         options = self._own.changed(source="deaths", years=None, regions=[], sites=sites)
-        return _shared_out(self.registry.strata(options, split=["year"]))
+        return shared_out(self.registry.strata(options, split=["year"]))
 
     def cautions(self, labels: dict[str, Any], area: Area) -> list[str]:
         """Those of the cases and deaths that an estimate rests on."""
         names = [self.names[index] for index in area.regions]
         rows = pl.concat(own.rows.select("region", "caution", *self.by) for own in (self.cases, self.deaths))
         texts = rows.filter(pl.col("region").is_in(names), **labels)["caution"].drop_nulls().unique().sort()
-        return [own for text in texts for own in text.split(". ") if own != _SHARED_OUT]
+        return [own for text in texts for own in text.split(". ") if own != NO_LONGER_TRUE]
 
     def _areas(self) -> list[Area]:
         options, targets = self.options, self.options.target_regions
@@ -205,31 +205,6 @@ class Data:
                 panel.deaths[other] * panel.people[own] / np.where(panel.people[other] > 0, panel.people[other], np.inf)
             )
         return panel
-
-
-def _of_whole_years(cases: Strata) -> Strata:
-    """The deaths are of whole years, so the cases of a part of one cannot be set against them."""
-    whole = cases.rows.select("stratum", year="whole_years").explode("year")
-    cells = cases.cells.join(whole, on=["stratum", "year"], how="semi", maintain_order="left")
-    return replace(cases, cells=cells, years=cells["year"].unique().sort().to_list() or cases.years)
-
-
-def _shared_out(strata: Strata) -> Strata:
-    """Events of unknown region raise the counts of the regions in proportion, as those of unknown age do."""
-    if not strata.unknown_regions:
-        return strata
-    is_known = ~pl.col("region").is_in(strata.unknown_regions)
-    is_part = ~pl.col("region").is_in(strata.totals["region"])
-    count, alike = pl.col("count") * pl.col("scale"), [*(name for name in strata.by if name != "region"), "year"]
-    factor = (count * is_part).sum().over(alike) / (count * is_part * is_known).sum().over(alike)
-    cells = strata.cells.join(strata.rows.select("stratum", *strata.by), on="stratum", maintain_order="left")
-    cells = cells.with_columns(pl.col("scale") * pl.when(is_part, factor.is_finite()).then(factor).otherwise(1))
-    return replace(
-        strata,
-        rows=strata.rows.filter(is_known),
-        cells=cells.filter(is_known).select(strata.cells.columns),
-        regions=[region for region in strata.regions if region not in strata.unknown_regions],
-    )
 
 
 def _in_common_groups(frames: list[pl.DataFrame]) -> tuple[Integers, list[pl.DataFrame]]:

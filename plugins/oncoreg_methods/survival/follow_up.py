@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from oncoreg import Count, OncoregError, Records, Registry, Strata, Stratum, Table, join_notes, runs
+from oncoreg import Count, OncoregError, Records, Registry, Strata, Stratum, Table, join_notes
 from oncoreg_methods.survival import doubts, times
 from oncoreg_methods.survival.options import FollowUpOptions, LifeTableOptions, PeriodOptions
+from oncoreg_methods.survival.remarks import Remarks, without_ids
 from oncoreg_methods.survival.tally import INCLUDED, Tally
 
 if TYPE_CHECKING:
@@ -38,13 +39,10 @@ class FollowUp:
     needs_causes: bool = False
     groups: Mapping[str, bool] = field(default_factory=dict)  # of the life table, and whether the cases have each
     keeps_unfollowed: bool = False  # with an exit of 0, since they may well be alive
+    remarks: Remarks = field(default_factory=Remarks)
     _tally: Tally = field(default_factory=Tally)
-    _carried: tuple[set[int], set[int]] = field(default_factory=lambda: (set(), set()))
-    _notes: dict[str, None] = field(default_factory=dict)
-    _closing_days: set[date] = field(default_factory=set)
     _cautions: dict[int, str] = field(default_factory=dict)  # by stratum
     _has_causes: bool = False
-    _have_ids: set[bool] = field(default_factory=set)
 
     @classmethod
     def read(
@@ -95,16 +93,6 @@ class FollowUp:
         days = (times.last_day(cases, self.options) for _, cases in self.records)
         return self.options.closing_date or max(filter(None, days), default=None)
 
-    @property
-    def counts_tumours(self) -> bool:
-        """Whether none of the cases that iterating has reached has a patient's id."""
-        return self._have_ids == {False}
-
-    @property
-    def lacks_ids(self) -> bool:
-        """Whether any of them has none."""
-        return False in self._have_ids
-
     def __iter__(self) -> Iterator[tuple[int, pl.DataFrame]]:
         self._tally = Tally()
         for stratum, cases in self.records:
@@ -118,7 +106,9 @@ class FollowUp:
             counts, kept = self._tally.add(stratum, cases), cases.filter(reason=INCLUDED)
             self._has_causes |= cases["died_of_cancer"].count() > 0
             if kept.height:
-                self._note_patients(kept)
+                self.remarks.add(kept, self.options, self.keeps_unfollowed, bool(self.horizon))
+                if self.horizon:
+                    self.remarks.add_life_table(self.life_table, as_patients(kept), self.horizon)
                 if cautions := ". ".join(self._cautions_on(kept, counts, unfollowed)):
                     self._cautions[stratum] = cautions
                 yield stratum, kept
@@ -144,34 +134,15 @@ class FollowUp:
         columns = [*map(Stratum, strata.by), Stratum("reason"), Count("count", "Cases")]
         return Table("patients", "Who was included, and who left out", rows, columns, totals=strata.totals)
 
-    def notes(self) -> list[str]:
+    def notes(self, of_persons: bool = False) -> list[str]:
+        """`of_persons` says that the method counts each person once, though it has read all their tumours."""
         strata = self.records.strata
-        notes = [*strata.notes, *self._tally.note(strata), *self._notes]
+        notes = [*strata.notes, *self._tally.note(strata)]
         if doubts.UNFOLLOWED in self._tally.reasons:
             notes.append(f"In some rows most of the living have no date of exit. {doubts.REMEDY}.")
-        if days := ", ".join(map(str, sorted(self._closing_days))):
-            notes.append(
-                f"Follow-up closes on {days}: later deaths are known, but not who was alive. If everybody else was, "
-                "declare that with --followed-to in the load."
-            )
-        if self.options.tumours != "all" and self.lacks_ids:
-            notes.append(self.without_ids)
         if lacking := [name for name, is_known in self.groups.items() if not is_known]:
             notes.append(f"The life table is pooled over {', '.join(lacking)}, which the cases lack.")
-        years, ages = self._carried
-        if years:
-            notes.append(
-                f"The life table lacks {runs(years)}. The last year before stands in, or else the first after."
-            )
-        if ages:
-            notes.append(
-                f"The life table lacks the ages {runs(ages)}. The last age before stands in, or else the first after."
-            )
-        return notes
-
-    @property
-    def without_ids(self) -> str:
-        return f"{_without_ids(self.counts_tumours)}. If the file has one, name it with --map patient=COLUMN."
+        return notes + self.remarks.notes(of_persons or self.options.tumours != "all")
 
     def _with_reasons(self, cases: pl.DataFrame) -> pl.DataFrame:
         reasons = times.reasons(self.options, cases["person"].count() > 0, self.needs_causes)
@@ -209,37 +180,7 @@ class FollowUp:
         if self.horizon:
             yield from doubts.on_life_tables(kept)
         if options.tumours == "first" and kept["person"].has_nulls():
-            yield _without_ids(kept["person"].count() == 0)
-
-    def _note_patients(self, kept: pl.DataFrame) -> None:
-        options, width = self.options, pl.col("age_to") - pl.col("age_from")
-        is_cut = bool(options.closing_date or getattr(options, "follow_up_years", None) or self.keeps_unfollowed)
-        tests = {
-            "Patients who were lost to follow-up count until their last contact.": (
-                pl.col("is_lost") & ~pl.col("is_emigrated") & (options.lost == "censor" and not self.keeps_unfollowed)
-            ),
-            "Emigrants count until they left.": pl.col("is_emigrated"),
-            "Some dates are known only by their year, and stand at its middle. That blurs short times.": (
-                pl.col("is_dated_by_year") | (pl.col("diagnosis_date").is_null() & is_cut)
-            ),
-            "Some ages are known only by group. They stand at its middle, or 2.5 years into an open one, which "
-            "biases relative survival if the groups are wide.": (width > 0)
-            & pl.col("birth_date").is_null()
-            & bool(self.horizon),
-        }
-        found = kept.select(test.any().alias(note) for note, test in tests.items()).row(0, named=True)
-        self._notes |= dict.fromkeys(note for note, applies in found.items() if applies)
-        self._have_ids.update([True] * bool(kept["person"].count()) + [False] * kept["person"].has_nulls())
-        if options.lost != "alive" and kept["closes_on"].count():
-            closes_on = pl.col("closes_on")
-            is_closed = (
-                pl.col("is_dead") & ~pl.col("died_of_any") & (times.years_until(closes_on, options) == pl.col("end"))
-            )
-            self._closing_days.update(kept.filter(is_closed)["closes_on"].unique())
-        if self.horizon:
-            patients = as_patients(kept)
-            years, ages = self.life_table.carried(patients, patients.exit.clip(max=self.horizon))
-            self._carried = self._carried[0] | years, self._carried[1] | ages
+            yield without_ids(kept["person"].count() == 0)
 
     def _require_somebody(self) -> None:
         reasons = self._tally.reasons
@@ -257,10 +198,6 @@ class FollowUp:
         remedies |= {reason: "Drop it from --continuous" for reason in reasons if reason.endswith("not a number")}
         for reason in sorted(reasons & remedies.keys()) if INCLUDED not in reasons else ():
             raise OncoregError(f"No case can be followed: {reason.lower()}. {remedies[reason]}.")
-
-
-def _without_ids(is_of_all: bool) -> str:
-    return f"{'The' if is_of_all else 'Some'} cases have no patient id, so tumours are counted, not persons"
 
 
 def as_patients(rows: pl.DataFrame) -> "Patients":

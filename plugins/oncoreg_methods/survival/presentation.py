@@ -1,5 +1,7 @@
 """The tables, charts and wording of `survival`."""
 
+from datetime import date
+
 import polars as pl
 
 from oncoreg import (
@@ -76,11 +78,12 @@ def _is_last(options: SurvivalOptions) -> pl.Expr:
     return pl.col("time") == round(max(options.times), DIGITS)
 
 
-def qualifiers(options: SurvivalOptions) -> list[str]:
+def qualifiers(options: SurvivalOptions, closing_days: set[date]) -> list[str]:
+    closed_on = max(closing_days) if len(closing_days) == 1 else options.closing_date
     return [
         *[f"at risk in {dashed(options.follow_up_years)}"] * bool(options.follow_up_years),
         *[f"deaths from {options.deaths_from}"] * (options.cause != "all"),
-        *[f"followed to {options.closing_date}"] * bool(options.closing_date),
+        *[f"followed to {closed_on}"] * bool(closed_on),
         *([f"of those alive after {in_years(options.given)}"] if options.given else []),
         *([f"standardised by {title_of(options.standard)}"] if options.standard else []),
     ]

@@ -70,7 +70,7 @@ def run(registry: Registry, options: SurvivalOptions) -> Result:
         [*tables, *tests, follow_up.table(), drawn],
         presentation.figures(strata, options),
         notes,
-        scope=" · ".join([strata.scope, *presentation.qualifiers(options)]),
+        scope=" · ".join([strata.scope, *presentation.qualifiers(options, follow_up.remarks.closing_days)]),
         method_note=presentation.method_note(options, estimates.interval),
         statements=[presentation.statement(options)],
     )

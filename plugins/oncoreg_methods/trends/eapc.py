@@ -45,7 +45,7 @@ def run(registry: Registry, options: EapcOptions) -> Result:
         .sort("stratum")
         .with_columns(join_notes("note", "note_of_fit"), model=pl.lit(options.model))
     )
-    labels = rows.select("stratum", "eapc", "level", *yearly.by, period_count="count").rename(
+    labels = rows.select("stratum", "eapc", "level", *yearly.by, period_count="count", note="caution").rename(
         {"year": "period"}, strict=False
     )
     series = series.join(labels, on="stratum", maintain_order="left").with_columns(

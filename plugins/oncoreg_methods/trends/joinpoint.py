@@ -142,6 +142,8 @@ def _tables(
         return labels.join(part, on="stratum", maintain_order="left_right")
 
     series = labelled(rates.join(parts["points"], on=["stratum", "year"], how="left", maintain_order="left"))
+    if "caution" in rows.columns:
+        series = series.join(rows.select("stratum", note="caution"), on="stratum", maintain_order="left")
     of_period = [Count("period_count", shown=False)] * bool(counts)
     series = series.with_columns(period_count=pl.col("count").sum().over("stratum")) if counts else series
     points = [

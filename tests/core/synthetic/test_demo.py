@@ -52,7 +52,7 @@ def test_true_rates_are_recovered(demo):
 
 def test_the_report_recovers_the_gradient_of_deprivation(demo):
     report = Published(demo.folder / "report.html")
-    ratios = report.table("deprivation/ratios")
+    ratios = pl.concat(report.table(f"{name}_by_deprivation/ratios") for name in ("lung", "melanoma"))
     cancers = {cancer.code[:3]: cancer for cancer in truth.CANCERS}
     true = [
         *truth.rate_ratios_by_deprivation(cancers["C34"])[1:],
