@@ -3,7 +3,7 @@ ALTER TABLE loads ADD COLUMN format INTEGER DEFAULT 1;
 
 ALTER TABLE cases ADD COLUMN original_status VARCHAR;       -- the file's, where a date of death overruled it
 ALTER TABLE cases ADD COLUMN cause_code VARCHAR;            -- ICD-10, where the cause was given as a code
-ALTER TABLE cases ADD COLUMN follow_up_precision VARCHAR;   -- completed or rounded, for a time in whole months
+ALTER TABLE cases ADD COLUMN follow_up_precision VARCHAR;   -- completed or rounded, for whole months; or years
 
 -- Groups of people, such as ethnicity. They are matched by name to the cases' covariates.
 ALTER TABLE deaths ADD COLUMN covariates MAP(VARCHAR, VARCHAR);
@@ -33,3 +33,10 @@ WHERE status IS DISTINCT FROM 'dead' AND exit_date >= diagnosis_date AND exit_da
             'dateofdeath', 'deathdate', 'dod', 'fechadedefuncion', 'fechadefuncion', 'fechademuerte',
             'fechadefallecimiento', 'datadedefuncio', 'datadefuncio', 'datademort'
         ))) > 0;
+
+-- A column that has a date for nearly all of the living too is that of their exit, whatever it is called.
+UPDATE cases SET status = original_status, original_status = NULL
+WHERE original_status IS NOT NULL AND file_id IN (
+    SELECT file_id FROM cases JOIN files USING (load_id, file_id) GROUP BY file_id
+    HAVING count(*) FILTER (original_status = 'alive') >= greatest(10, 9 * count(*) FILTER (status = 'alive') + 1)
+);

@@ -29,8 +29,10 @@ GROUP BY file_id, row_id, line, named HAVING {test}
 -- The new row keeps the file and line of the tumour. A duration from before would now be wrong.
 INSERT INTO cases BY NAME
 SELECT cases.* REPLACE (
-    $load AS load_id, new_status AS status, greatest(new_exit, cases.diagnosis_date) AS exit_date,
-    new_precision AS exit_precision, NULL AS follow_up, NULL AS follow_up_precision,
+    $load AS load_id, new_status AS status,
+    -- Without a date, the lost leave at their last contact. The dead did not die then.
+    CASE WHEN new_exit IS NOT NULL THEN greatest(new_exit, cases.diagnosis_date) WHEN new_status <> 'dead' THEN cases.exit_date END AS exit_date,
+    if(new_exit IS NULL, exit_precision, new_precision) AS exit_precision, NULL AS follow_up, NULL AS follow_up_precision,
     new_original_status AS original_status,
     CASE WHEN new_status = 'dead' THEN coalesce(new_cause, cause) END AS cause,
     CASE WHEN new_status = 'dead' THEN if(new_cause IS NULL, cause_code, new_cause_code) END AS cause_code
@@ -52,7 +54,9 @@ SELECT DISTINCT file_name FROM files
 WHERE kind = 'follow-up' AND load_id IN (SELECT load_id FROM cases WHERE replaced_by = $load) ORDER BY ALL
 
 -- name: followed_regions
-SELECT DISTINCT region FROM followed WHERE region IS NOT NULL
+-- A patient with tumours in two regions does not show that a linkage is of both.
+WITH matched AS (SELECT list(DISTINCT region) AS regions FROM followed WHERE region IS NOT NULL GROUP BY file_id, row_id)
+SELECT DISTINCT unnest(regions) FROM matched WHERE len(regions) = (SELECT min(len(regions)) FROM matched)
 
 -- name: declare_followed_to
 INSERT INTO followed_to BY NAME

@@ -114,3 +114,9 @@ ORDER BY file_id, row_id LIMIT 8
 
 -- name: of_raw
 SELECT {columns} FROM raw
+
+-- name: count_overruled
+SELECT count(*) FILTER (original_status = 'alive'), count(*) FILTER (status = 'alive') FROM {table} WHERE file_id = $file
+
+-- name: restore_status
+UPDATE {table} SET status = original_status, original_status = NULL WHERE file_id = $file AND original_status IS NOT NULL

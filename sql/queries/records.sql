@@ -15,7 +15,7 @@ SELECT cell, person, age_from::SMALLINT AS age_from, age_to::SMALLINT AS age_to,
     CASE WHEN known_cause_code IS NOT NULL THEN {is_own_cause}
         WHEN known_cause IS NOT NULL THEN known_cause = 'cancer' AND NOT cause_is_of_other_tumour END AS died_of_this_cancer,
     coalesce(basis = '0' OR autopsy_only, false) AS is_found_at_death,
-    coalesce('year' IN (diagnosis_precision, known_precision), false) AS is_dated_by_year,
+    coalesce('year' IN (diagnosis_precision, known_precision) OR follow_up_precision = 'years', false) AS is_dated_by_year,
     (CASE WHEN diagnosis_precision = known_precision THEN if(known_precision = 'month', 28, 364) ELSE 0 END)::SMALLINT AS days_in_doubt,
     coalesce(follow_up_precision = 'rounded', false) AS is_rounded_to_months,
     CASE WHEN NOT file_id IN $record_files THEN count END AS count

@@ -53,6 +53,14 @@ SELECT region, year, site, sum(events) AS events, sum(known) AS known, bool_or(i
     FROM {table} WHERE replaced_by IS NULL AND count > 0 GROUP BY file_id, region, year, {site}
 ) GROUP BY ALL
 
+-- name: events_by_level
+SELECT region, year, {site} AS site, {covariate} AS level, sum(count) AS events FROM {table}
+WHERE replaced_by IS NULL AND count > 0 GROUP BY ALL
+
+-- name: population_is_declared_as_parts
+SELECT bool_and(regexp_matches(mapping, '"(add_repeats|covariates)"')) FROM files
+WHERE file_id IN (SELECT file_id FROM population WHERE name = $name AND replaced_by IS NULL AND covariates IS NOT NULL)
+
 -- name: icd9_years
 -- Only ICD-9's codes start with a digit.
 SELECT region, year, bool_or(contains(original_site, '.')) AS has_subcodes, list(DISTINCT site) AS sites FROM {table}
@@ -62,8 +70,8 @@ WHERE replaced_by IS NULL AND original_site >= '0' AND original_site < ':' GROUP
 SELECT DISTINCT region, year FROM {table} WHERE replaced_by IS NULL
 
 -- name: months_of_diagnosis
-SELECT region, year, month(diagnosis_date) AS month, count(*) AS cases FROM cases
-WHERE replaced_by IS NULL AND ({in_years}) GROUP BY ALL HAVING month IS NOT NULL
+SELECT region, year, CASE WHEN diagnosis_precision IS DISTINCT FROM 'year' THEN month(diagnosis_date) END AS month, sum(count) AS cases
+FROM cases WHERE replaced_by IS NULL AND ({in_years}) GROUP BY ALL
 
 -- name: total_count
 SELECT coalesce(sum(count), 0) FROM {table} WHERE replaced_by IS NULL

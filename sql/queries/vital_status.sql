@@ -155,14 +155,12 @@ SELECT region, count(*) FILTER (NOT is_dead AND day > usual_day) AS living_beyon
 FROM ({days}) JOIN usual_days USING (region)
 WHERE diagnosis_date <= usual_day AND day <= $today GROUP BY region
 
--- name: declared_beyond_deaths
--- So many deaths would not all be over a year before the declared day, if they had been traced up to it.
-SELECT DISTINCT region FROM ({cases}) JOIN ({declared}) USING (region, file_id)
-GROUP BY region, file_id, declared_day
-HAVING count(*) FILTER (known_status = 'alive') >= 100
-    AND count(*) FILTER (known_status = 'dead' AND known_exit > declared_day - 6 * 366) >= 30
-    AND max(last_possible_day(known_exit, known_precision)) FILTER (known_status = 'dead') < declared_day - 360
-ORDER BY region
+-- name: exits_by_year
+-- Of the cases under passive follow-up, up to its declared day.
+SELECT region, year, year(least(known_exit, declared_day)) AS exit_year, max(declared_day) AS declared_day, count(*) AS patients,
+    count(*) FILTER (age_from >= 55) AS older, count(*) FILTER (known_status = 'dead' AND known_exit <= declared_day) AS deaths
+FROM ({cases}) JOIN ({declared}) USING (region, file_id)
+WHERE known_exit IS NOT NULL AND year <= year(least(known_exit, declared_day)) GROUP BY ALL
 
 -- name: cause_codes_by_site
 SELECT DISTINCT site, known_cause_code FROM ({cases}) WHERE known_cause_code IS NOT NULL

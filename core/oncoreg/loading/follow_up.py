@@ -14,7 +14,11 @@ _REFUSALS = (
         True,
     ),
     ("count(tumour_file) = 0", "not in the store. If the column is the patient's id, give --map patient=COLUMN", True),
-    ("bool_or(new_status IS NULL OR new_exit IS NULL)", "without a known status and date", False),
+    (
+        "bool_or(new_status IS NULL OR new_exit IS NULL AND (new_status = 'alive' OR status = 'dead'))",
+        "without a known status and date",
+        False,
+    ),
     (
         "count(DISTINCT (sex, birth_date)) > 1 AND count(DISTINCT region) > 1",
         "in several regions. Add a column region",
@@ -27,7 +31,7 @@ _REFUSALS = (
         True,
     ),
     (
-        "bool_or(new_status <> 'dead' AND (status = 'dead' OR new_exit < exit_date))",
+        "bool_or(new_status <> 'dead' AND (status = 'dead' OR new_exit < exit_date AND new_status <> 'emigrated'))",
         "followed further in the store",
         False,
     ),

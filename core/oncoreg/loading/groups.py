@@ -9,14 +9,14 @@ from oncoreg.errors import OncoregError, listed
 from oncoreg.loading.kinds import common_headings, key
 from oncoreg.loading.parts import Part
 from oncoreg.store import Store
-from oncoreg.vocabulary.words import folded
+from oncoreg.vocabulary.words import folded, is_total
 
 _MOST_LEVELS = 20  # of a column that nobody has named. More are likely places, or the figures of a row
 # Under such a heading, rows are of the same people again, and adding them up would count those twice.
 _NO_GROUPS = re.compile(
     r"(^|[\W_])(variante?|scenario|escenario|projection|forecast|series|measure|medida|unit|unidad|indicator|statistic|"
     r"estimate|type|tipo|source|fuente|version|revision|vintage|month|mes|quarter|trimestre|date|fecha|time|period|"
-    r"flag|note|footnote|line|row|id)s?($|[\W_])"
+    r"census|censo|base|flag|note|footnote|line|row|id)s?($|[\W_])"
 )
 
 
@@ -28,7 +28,7 @@ def group_columns(store: Store, part: Part, others: dict[str, int]) -> dict[str,
     candidates = {
         name: index
         for name, index in others.items()
-        if name in named or (levels[name] <= _MOST_LEVELS and not _NO_GROUPS.search(folded(name)))
+        if (name in named or levels[name] <= _MOST_LEVELS) and not _NO_GROUPS.search(folded(name))
     }
     if not candidates:
         return {}
@@ -36,6 +36,10 @@ def group_columns(store: Store, part: Part, others: dict[str, int]) -> dict[str,
         rows = store.value("count_raw")
         return {name: index for name, index in candidates.items() if name in named or 2 * levels[name] <= rows}
     rows = _rows(store, part, candidates)
+    # A column that says only 'all' divides nobody.
+    candidates = {
+        name: index for name, index in candidates.items() if not all(map(is_total, rows[name].drop_nulls().unique()))
+    }
     if part.is_beside:  # a further column of counts may well differ wherever the population does
         counts = {name for kind in ("cases", "deaths") for name in common_headings(kind)["count"]}
         kept = _deciding_the_population(rows, [name for name in candidates if key(name) not in counts])
@@ -94,18 +98,38 @@ def _classes_regions(rows: pl.DataFrame, name: str) -> bool:
     return 1 < rows[name].n_unique() < regions == _distinct(rows, ["__region", name])
 
 
-def refuse_unnamed_total(rows: pl.DataFrame, cell: Sequence[str], place: str) -> None:
+def refuse_unnamed_total(rows: pl.DataFrame, cell: Sequence[str], measure: str, place: str) -> None:
     """A group that is the sum of the others, cell by cell, is their total whatever it is called."""
-    people = pl.col("population").fill_nan(0)
+    amount = pl.col(measure).fill_nan(0)
     for name in rows["covariates"].map.keys().explode().drop_nulls().unique().sort():
-        levels = rows.with_columns(level=pl.col("covariates").map.get(name)).drop_nulls("level")
-        sizes = levels.group_by("level").agg(people.sum()).sort("population", "level")["level"]
+        levels = rows.with_columns(level=pl.col("covariates").map.get(name).fill_null(""))
+        sizes = levels.group_by("level").agg(amount.sum()).sort(measure, "level")["level"]
         if len(sizes) < 3:
             continue
-        total = (people * (pl.col("level") == sizes[-1])).sum()
-        sums = levels.group_by(cell).agg(total=total, agrees=(2 * total - people.sum()).abs() <= pl.len())
-        if sums["total"].n_unique() >= 5 and sums["agrees"].all():
+        total, second = ((amount * (pl.col("level") == level)).sum() for level in (sizes[-1], sizes[-2]))
+        slack = 0.005 * total + (pl.len() if measure == "population" else 0)
+        sums = levels.group_by(cell).agg(agrees=(2 * total - amount.sum()).abs() <= slack, share=second / total)
+        # Fixed shares, such as a half, three tenths and a fifth, add up like that too.
+        shares = sums["share"].drop_nans()
+        is_telling = folded(sizes[-1]) in ("", "persons") or (
+            shares.n_unique() >= 5 and (shares - shares[0]).abs().gt(0.02).any()
+        )
+        if is_telling and sums["agrees"].all():
             raise OncoregError(
-                f"{place}: the {name} '{sizes[-1]}' is the sum of the others, so its people would count twice. "
-                f"Load the others with --keep '{name}={listed(sorted(sizes[:-1]), 100).replace(', ', ',')}'."
+                f"{place}: the {name} '{sizes[-1]}' is the sum of the others, so it would count twice. "
+                f"Load the others with --keep '{name}={','.join(sorted(sizes[:-1]))}'."
             )
+
+
+def notes_on_absent_rows(rows: pl.DataFrame) -> list[str]:
+    """Offices leave out the rows of a group that has nobody of an age, but so does a slip."""
+    width = (pl.col("age_to") - pl.col("age_from") + 1).sum()
+    stratum = ["region", "sex", "year", "january"]
+    ages = rows.unique([*stratum, "covariates", "age_from"]).group_by(*stratum, "covariates").agg(ages=width)
+    short = ages.filter(pl.col("ages") < pl.col("ages").max().over(stratum))
+    names = short["covariates"].map.values().list.join(" and ").drop_nulls().unique().sort()
+    if names.is_empty():
+        return []
+    return [
+        f"Some ages have no row for {listed(names, 4)}, which counts as nobody. If they are not known, add empty ones."
+    ]

@@ -129,6 +129,7 @@ class Intake:
         store.run("create_incoming", table=kind.table)
         store.run("reject_dropped", load=self.load_id, file=part.file_id)
         parse(store, part, sheet, covariates)
+        part.notes.extend(_settle_dates_of_death(store, part))
         rejects.reject_contradictions(store, part)
         rejects.excuse_totals(store, part)
         enter_file(
@@ -185,13 +186,23 @@ class Intake:
         }
 
 
+def _settle_dates_of_death(store: Store, part: Part) -> list[str]:
+    """A column that has a date for nearly all of the living too is that of their exit, whatever it is called."""
+    if "death_date" not in part.layout.fields:
+        return []
+    heading, own = part.layout.sources["death_date"], {"table": part.destination, "file": part.file_id}
+    overruled, alive = store.rows("count_overruled", **own)[0]
+    if overruled < 10 or overruled <= 9 * alive:
+        return [f"Whoever has a date in '{heading}' died on that day."]
+    store.run("restore_status", **own)
+    return [f"The living have a date in '{heading}' too, so it was taken as everybody's date of exit."]
+
+
 def _notes_on_columns(part: Part, others: dict[str, int], covariates: dict[str, int], loaded_as: str) -> Iterator[str]:
     layout = part.layout
     if layout.recognised:
         found = (f"{field} from '{layout.sources[field]}'" for field in layout.recognised)
         yield f"Columns were recognised: {listed(found, 20)}."
-    if "death_date" in layout.fields:
-        yield f"Whoever has a date in '{layout.sources['death_date']}' died on that day."
     if covariates and part.kind.counts_events:
         yield f"Kept as covariates: {listed(covariates)}."
     elif covariates and part.kind.has_groups:

@@ -75,6 +75,8 @@ def _refuse_unless_told(part: Part, met: pl.DataFrame, mode: Mode, is_of_new_gro
         regions = sorted(set(met["region"]) - {""})
         what = f"{part.kind.name} for {runs(each_year(met)['year'])}{f' in {listed(regions)}' if regions else ''}"
     other = "--append to add to it" if can_append else "--name NAME to keep both"
+    if part.kind.has_groups and part.layout.others and not can_append:
+        other += ". If the files are of different groups, load both with --covariates COLUMN, the second with --append"
     raise OncoregError(
         f"{part.place} overlaps load {listed(sorted(set(met['load_id'])))}, which already has {what}. "
         f"Use --replace to put this in its place, or {other}."

@@ -27,6 +27,7 @@ def parse(store: Store, part: Part, sheet: Sheet, covariates: dict[str, int]) ->
         part.is_records,
         sheet.is_typed,
         "birth_date" in layout,
+        "status" in layout,
         part.notes,
         part.inferred,
     )

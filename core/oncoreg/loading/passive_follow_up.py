@@ -33,6 +33,6 @@ def declare(store: Store, parts: Sequence[Part], mode: Mode) -> list[str]:
 
 
 def _regions(store: Store, parts: Sequence[Part]) -> list[str]:
-    regions = store.column("regions_of_load", table="cases", load=parts[0].load_id)
-    # A linkage speaks of its patients' regions, even if it has no news of them.
-    return [*regions, *store.column("followed_regions")] if parts[0].kind.only_updates else regions
+    if parts[0].kind.only_updates:  # a linkage speaks of its patients' regions, even if it has no news of them
+        return store.column("followed_regions")
+    return store.column("regions_of_load", table="cases", load=parts[0].load_id)

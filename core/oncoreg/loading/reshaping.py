@@ -38,7 +38,8 @@ def reshape(store: Store, sheet: Sheet, kind: Kind, mapping: Mapping) -> Sheet:
         names = [f"c{layout.fields[field][0]}" for field in ("region", "site", *_DIMENSIONS) if field in layout.fields]
         cells = cells.with_columns(pl.col(names).str.strip_chars().replace("", None).forward_fill())
     if is_table and (lacking := [field for field in _DIMENSIONS if field in layout.lacks(kind)]):
-        cells, headings = _unpivoted(sheet.place, cells, layout, lacking, kind, mapping, notes)
+        groups = {*map(folded, mapping.covariates or ()), *map(folded, store.column("all_covariate_names"))}
+        cells, headings = _unpivoted(sheet.place, cells, layout, lacking, kind, mapping, notes, groups)
     if not notes and not mapping.fill_down:
         return sheet
     stage(store, sheet.place, cells)
@@ -121,12 +122,20 @@ def _refuse_stray_columns(place: str, cells: pl.DataFrame, layout: Layout, sprea
         if min(spread) - 1 <= index <= max(spread) + 1 and has_figures and not _NOT_A_MEASURE.search(folded(heading)):
             raise OncoregError(
                 f"{place}: the heading '{heading}' of column {index + 1} gives no {' and '.join(fields)}, as those "
-                f"beside it do. Correct it, or leave the column out with --ignore '#{index + 1}'."
+                f"beside it do. Correct it, or leave the column out with --ignore '#{index + 1}'. If it holds "
+                "groups, such as quintiles, name it with --covariates."
             )
 
 
 def _unpivoted(
-    place: str, cells: pl.DataFrame, layout: Layout, lacking: list[str], kind: Kind, mapping: Mapping, notes: list[str]
+    place: str,
+    cells: pl.DataFrame,
+    layout: Layout,
+    lacking: list[str],
+    kind: Kind,
+    mapping: Mapping,
+    notes: list[str],
+    groups: set[str],
 ) -> tuple[pl.DataFrame, list[str]]:
     headings = layout.headings
     candidates = [
@@ -144,7 +153,8 @@ def _unpivoted(
     if not measures:
         return cells, headings
     spread = {index for columns in measures.values() for index in columns.values()}
-    _refuse_stray_columns(place, cells, layout, spread, lacking)
+    others = {name: index for name, index in layout.others.items() if folded(name) not in groups}
+    _refuse_stray_columns(place, cells, replace(layout, others=others), spread, lacking)
     counted = [name for name in measures if kind.name == "lifetable" or not _NOT_A_MEASURE.search(folded(name))]
     # A measure that no heading names is the kind's own.
     names = {name: name or "value" for name in measures}

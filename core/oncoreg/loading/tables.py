@@ -48,9 +48,9 @@ def complete(store: Store, rows: pl.DataFrame, parts: Sequence[Part], notes: lis
         _refuse_repeats(rows, [*strata, *_AGES], places, remedy + adding)
     series = [c for c in strata if c in ("region", "sex", "site", "year", "year_to", "january")]
     if rows["levels"].explode().count() and can_add:
-        rows = totals.without_covariate_totals(store, rows, [*series, *_AGES], kind.measure, notes)
-    if kind.name == "population" and "covariates" in strata:
-        groups.refuse_unnamed_total(rows, [*series, *_AGES], parts[0].place)
+        rows = totals.without_covariate_totals(store, rows, [*series, *_AGES], kind.measure, parts[0].place, notes)
+    if kind.has_groups and can_add and "covariates" in strata:
+        groups.refuse_unnamed_total(rows, [*series, *_AGES], kind.measure, parts[0].place)
     if not kind.counts_events and "covariates" in strata:  # each group may have ages and periods of its own
         series.append("covariates")
     if can_add or kind.name == "standard":
@@ -67,7 +67,11 @@ def complete(store: Store, rows: pl.DataFrame, parts: Sequence[Part], notes: lis
         _refuse_overlaps(rows, [c for c in series if "year" not in c], Years, ("year", "year_to"), places)
     if kind.name == "population":
         rows = open_last_group(rows, was_bare)
-        rows = totals.set_aside(store, rows, pl.col("population").is_nan(), "population", NO_VALUE)
+        # Beside other groups an empty value stays, so that their sum is missing too.
+        is_empty = pl.col("population").is_nan().all().over([c for c in series if c != "covariates"] + ["age_from"])
+        is_empty = is_empty if "covariates" in strata else pl.col("population").is_nan()
+        rows = totals.set_aside(store, rows, is_empty, "population", NO_VALUE)
+        notes += groups.notes_on_absent_rows(rows) if "covariates" in strata else []
         _check_population(rows, places, notes)
     if kind.name == "standard":
         _check_standard(rows, places, notes)

@@ -67,9 +67,10 @@ def without_totals(
 
 
 def without_covariate_totals(
-    store: Store, rows: pl.DataFrame, cell: list[str], measure: str, notes: list[str]
+    store: Store, rows: pl.DataFrame, cell: list[str], measure: str, place: str, notes: list[str]
 ) -> pl.DataFrame:
-    says_total = pl.element().str.to_lowercase().str.contains(rf"^({'|'.join(TOTAL_WORDS)})( \w+)?$")
+    says_total = pl.element().str.to_lowercase().str.contains(rf"^(({'|'.join(TOTAL_WORDS)})( \w+)?|all \w+ groups)$")
+    says_total &= ~pl.element().str.to_lowercase().str.starts_with("all other")
     width, count = pl.col("width"), pl.col(measure)
     marked = rows.with_columns(width=pl.col("levels").list.eval(says_total).list.sum())
     is_part = width == width.min().over(cell)
@@ -77,6 +78,12 @@ def without_covariate_totals(
     whole, parts = ((count * which).sum().over(cell) for which in (is_whole, is_part))
     wrong = is_whole & ~_agree(whole, parts, _slack(measure, pl.len().over(cell), whole))
     marked = marked.with_columns(wrong=wrong, is_total=~is_part)
+    # To go on without such a total would leave the rest of the people out of every rate.
+    for line in marked.filter("wrong", measure == "population")["line"].head(1):
+        raise OncoregError(
+            f"{place}, line {line}: the total is not the sum of its groups. Add a row for the rest of the people, or "
+            "choose the rows to load with --keep COLUMN=VALUE."
+        )
     marked = set_aside(store, marked, pl.col("wrong"), measure, _WRONG_TOTAL, count.cast(pl.String))
     rows = set_aside(store, marked, pl.col("is_total"), measure, A_TOTAL).select(rows.columns)
     if rows.select(pl.struct(cell).is_duplicated().any()).item():

@@ -29,6 +29,13 @@ def unrecorded(recording: pl.DataFrame, sites: Sequence[Site], covered: pl.DataF
     return pl.concat([covered.join(for_any, on=["region", "year"]).select(PLACE), for_own]).unique()
 
 
+def seldom_recorded(recording: pl.DataFrame, sites: Sequence[Site]) -> pl.DataFrame:
+    """The places that have a value for under half as many of their events as is usual, by more than chance."""
+    rows = by_site(recording, sites).filter(_KNOWN > 0)
+    due = _EVENTS * (_KNOWN.sum() / _EVENTS.sum()).over("site")
+    return rows.filter(due > 2 * _KNOWN, due - _KNOWN > 4 * due.sqrt()).select(PLACE)
+
+
 def _without_values(counts: pl.DataFrame, covered: pl.DataFrame) -> pl.DataFrame:
     """Runs of years without a value, whose files have none or whose events are too many for chance."""
     rows = covered.join(counts, on=PLACE, how="left").with_columns(pl.col("events", "known").fill_null(0)).sort(PLACE)

@@ -6,6 +6,7 @@ import polars as pl
 
 from oncoreg.errors import listed
 from oncoreg.registry import absences
+from oncoreg.registry.group_doubts import FEW_EXPECTED, MANY, group_doubts
 from oncoreg.registry.groups import Group, matching
 from oncoreg.registry.levels import ICD9
 from oncoreg.registry.population import Population
@@ -17,9 +18,7 @@ from oncoreg.registry.tumour_sites import TumourCatalogue
 from oncoreg.registry.units import site_members
 from oncoreg.vocabulary.spans import runs
 
-_MANY_UNKNOWN = 0.02  # of the events
-_FEW_EXPECTED = 7  # events, of which there are none once in a thousand times
-_EVENTS, _KNOWN = pl.col("events"), pl.col("known")
+_EVENTS = pl.col("events")
 
 
 def of_units(units: pl.DataFrame, scope: Scope, options: Selection, split: Sequence[str]) -> Iterator[pl.DataFrame]:
@@ -43,8 +42,12 @@ def of_units(units: pl.DataFrame, scope: Scope, options: Selection, split: Seque
         yield _of_estimates(units, scope)
     elif unknown := unknown_among(source.coverage["region"].unique()):
         yield _of_unknown_regions(units, scope, unknown)
-    for name in {*options.by_covariates, *options.where} & {"primary", "sequence"}:
-        if source.covariates.is_derived(name):
+    for name in dict.fromkeys([*options.by_covariates, *options.where]):
+        if not source.covariates.is_derived(name):
+            recording = source.recording(name, isinstance(scope.catalogue, TumourCatalogue))
+            seldom = units.join(absences.seldom_recorded(recording, scope.sites), on=absences.PLACE, how="semi")
+            yield _for_all(seldom, f"Some regions or years record {name} far less often than the others")
+        elif name != "checks":
             yield from (_for_all(units, text) for text in source.covariates.doubts_about(name))
 
 
@@ -57,16 +60,9 @@ def of_people(
         return
     if undivided := undivided_by(group, population, source.covariates.is_derived):
         yield _for_all(units, undivided)
-    for name, levels in group.items():
-        if matching(name, population.levels) and "unknown" not in levels and not source.is_estimated:
-            recording = source.recording(name, isinstance(scope.catalogue, TumourCatalogue))
-            counts = (
-                units.select("base", *absences.PLACE)
-                .unique()
-                .join(absences.by_site(recording, scope.sites), on=absences.PLACE)
-            )
-            many = counts.filter((_KNOWN.sum() < (1 - _MANY_UNKNOWN) * _EVENTS.sum()).over("base"))
-            yield _for_all(many, f"Too low, since those of unknown {name} are in no group")
+    if population.levels and not source.is_estimated:
+        for bases, text in group_doubts(units, scope, population, group):
+            yield _for_all(bases, text)
     if (
         not options.regions
         and ALL_REGIONS in scope.regions
@@ -113,7 +109,7 @@ def perhaps_registered(source: Source, parents: dict[str, str], population: Popu
     sizes = population.sizes.join(source.coverage, on="year", how="semi")
     people = sizes.join(source.coverage, on=["region", "year"], how="semi")["population"].sum()
     sums = sizes.filter(pl.col("region").is_in(others)).group_by("region").agg(pl.col("population").sum())
-    few = sums.filter(pl.col("population") * source.total < _FEW_EXPECTED * people, pl.col("population") > 0)
+    few = sums.filter(pl.col("population") * source.total < FEW_EXPECTED * people, pl.col("population") > 0)
     return few["region"].sort().to_list()
 
 
@@ -127,7 +123,7 @@ def _of_unknown_regions(units: pl.DataFrame, scope: Scope, unknown: list[str]) -
         .agg(_EVENTS.sum(), unknown=(_EVENTS * is_unknown).sum())
     )
     apart = units.filter(~is_unknown.any().over("base")).select("base", "site", "year").unique()
-    many = (pl.col("unknown").sum() > _MANY_UNKNOWN * _EVENTS.sum()).over("base")
+    many = (pl.col("unknown").sum() > MANY * _EVENTS.sum()).over("base")
     return _for_all(apart.join(counts, on=["site", "year"]).filter(many), "Leaves out those of unknown region")
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import polars as pl
 
 from oncoreg.store import Store
-from oncoreg.vocabulary.words import BLANK_WORDS, folded, is_unknown
+from oncoreg.vocabulary.words import BLANK_WORDS, UNKNOWN_WORDS, folded, is_unknown
 
 Group = Mapping[str, Sequence[str]]
 """For each covariate, the levels that belong to it."""
@@ -49,3 +49,9 @@ class Groups:
 def matching(name: str, among: Sequence[str] | Group) -> str | None:
     """The one of these columns that is the covariate of this name."""
     return next((own for own in among if folded(own) == folded(name)), None)
+
+
+def no_values(covariate: str) -> list[str]:
+    """In lower case, the levels that say that a covariate is not known."""
+    codes = {"stage": ["9", "99", "x", "unstaged"], "basis": ["9"]}.get(covariate, [])
+    return [*sorted(UNKNOWN_WORDS), "not recorded", "nk", *codes]

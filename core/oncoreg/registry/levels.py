@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from oncoreg.registry import absences
-from oncoreg.registry.groups import Group, chosen_levels, level_key, matching
+from oncoreg.registry.groups import Group, chosen_levels, level_key, matching, no_values
 from oncoreg.registry.population import Population
 from oncoreg.registry.scope import Scope
 from oncoreg.registry.selection import Selection
@@ -67,13 +67,15 @@ def level_sets(levels: pl.DataFrame, options: Selection, population: Population,
     peopled = [name for name in columns if matching(name, population.levels)]
     keys = [pl.col(columns[name]) for name in peopled]
     keys += [
-        (pl.col(columns[name]) == "unknown").alias(f"is_unknown_{columns[name]}") for name in absent if name in columns
+        pl.col(columns[name]).str.to_lowercase().is_in(no_values(name)).alias(f"is_unknown_{columns[name]}")
+        for name in absent
+        if name in columns
     ]
     sets = []
     for _, own in levels.group_by(keys, maintain_order=True) if keys else [((), levels)]:
         own = own.select(levels.columns)
         chosen = group_of(options.where, population) | {name: [own[column][0]] for name, column in columns.items()}
         # Those without a value are there whether a place records it or not.
-        needed = [name for name in absent if "unknown" not in chosen.get(name, ())]
+        needed = [name for name in absent if not {*map(str.lower, chosen.get(name, ()))} & {*no_values(name)}]
         sets.append(LevelSet(own, chosen, needed))
     return sets

@@ -8,7 +8,7 @@ from oncoreg.errors import OncoregError, suggestion
 from oncoreg.registry.groups import Groups, level_key, matching
 from oncoreg.registry.regions import Regions, unknown_among
 from oncoreg.store import Store
-from oncoreg.vocabulary.words import TOTAL_WORDS
+from oncoreg.vocabulary.words import is_total
 
 _CELL = ["sex", "year", "year_to", "age_from", "age_to"]
 
@@ -69,13 +69,8 @@ def _by_group(rows: pl.DataFrame, names: list[str], by: Sequence[str], store: St
 def _respelt(levels: pl.Series, spellings: dict[str, str]) -> pl.Series:
     """As the cases are. A total has no level."""
 
-    def spelt(level: str) -> str | None:
-        is_total = level_key(level) in TOTAL_WORDS or level_key(level).split()[0] in ("all", "total")
-        return None if is_total else spellings[level_key(level)]
-
-    return levels.replace_strict(
-        {own: spelt(own) for own in levels.drop_nulls().unique()}, default=None, return_dtype=pl.String
-    )
+    spelt = {own: spellings[level_key(own)] for own in levels.drop_nulls().unique() if not is_total(own)}
+    return levels.replace_strict(spelt, default=None, return_dtype=pl.String)
 
 
 def _weights(parts: pl.DataFrame, names: list[str], store: Store, groups: Groups) -> pl.DataFrame:

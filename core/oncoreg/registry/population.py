@@ -31,6 +31,7 @@ class Population:
         self.periods = rows.filter(pl.col("year") != pl.col("year_to")).select("region", "year", "year_to").unique()
         self._rows = _by_year(_pooled(rows) if self.levels else rows)
         self._by_age: dict[frozenset[int], pl.DataFrame] = {}
+        self._by_level: dict[str, pl.DataFrame] = {}
         self._of_groups: dict[Hashable, Population] = {}
 
     def of_group(self, group: Group) -> "Population":
@@ -64,6 +65,28 @@ class Population:
         """The `population` of each `region` and `year`, near enough to compare regions by."""
         by_sex = self._rows.group_by(_UNIT).agg(pl.col("population").fill_nan(0).sum())
         return by_sex.group_by("region", "year").agg(pl.col("population").max())
+
+    def by_level(self, name: str) -> pl.DataFrame:
+        """The `population` by `region`, `year` and `level` of one of its columns, as its key."""
+        if name not in self._by_level:
+            keys = {level: level_key(level) for level in self.levels[name]}
+            level = pl.col(f"group_{list(self.levels).index(name)}").replace_strict(keys, default=None)
+            sums = self._rows_by_group.group_by("region", "year", "year_to", level=level).agg(
+                pl.col("population").fill_nan(0).sum()
+            )
+            self._by_level[name] = each_year(sums).select("region", "year", "level", "population")
+        return self._by_level[name]
+
+    @cached_property
+    def unconfirmed_groups(self) -> list[str]:
+        """The columns over which it is added up, though no event has them and no load said that they are groups."""
+        known = [
+            *self._store.column("covariate_names", table="cases"),
+            *self._store.column("covariate_names", table="deaths"),
+        ]
+        names = [name for name in self.levels if not matching(name, known)]
+        names = [name for name in names if self.by_level(name).select("region", "year").is_duplicated().any()]
+        return names if names and not self._store.value("population_is_declared_as_parts", name=self._name) else []
 
     def _with_rows(self, rows: pl.DataFrame) -> "Population":
         other = copy(self)
@@ -140,8 +163,11 @@ def _of_levels(rows: pl.DataFrame, column: str, levels: list[str]) -> pl.DataFra
     is_wanted = pl.col(column).is_in(levels)
     if not levels:
         return rows.clear()
-    rows = rows.drop_nulls(column).filter(is_wanted.any().over(_UNIT) | ~is_wanted.any().over("region"))
-    return rows.with_columns(pl.col("population") * is_wanted)
+    # A column such as urban or rural classes whole regions, which may change their class.
+    classes_the_region = (pl.col(column).n_unique().over(_UNIT) == 1).all().over("region")
+    rows = rows.drop_nulls(column)
+    rows = rows.filter(is_wanted.any().over(_UNIT) | ~is_wanted.any().over("region") | classes_the_region)
+    return rows.with_columns(population=pl.when(is_wanted).then("population").otherwise(0.0))
 
 
 def _by_year(rows: pl.DataFrame) -> pl.DataFrame:

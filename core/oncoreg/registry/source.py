@@ -8,6 +8,7 @@ import polars as pl
 from oncoreg.errors import OncoregError
 from oncoreg.registry import part_years
 from oncoreg.registry.covariates import Covariates
+from oncoreg.registry.groups import no_values
 from oncoreg.registry.sites import is_all_sites
 from oncoreg.store import Store
 from oncoreg.store.connection import sql
@@ -31,6 +32,7 @@ class Source:
         self._store = store
         self.covariates = covariates
         self.cautions = pl.DataFrame(schema={**_CELL, "caution": pl.String})  # of the estimates
+        self._by_level: dict[tuple[str, bool], pl.DataFrame] = {}
         self._recordings: dict[tuple[str | None, bool], pl.DataFrame] = {}
         self._counts: dict[str, pl.DataFrame] = {}
         self._estimates = None
@@ -88,9 +90,8 @@ class Source:
     def recording(self, covariate: str | None, by_tumour: bool) -> pl.DataFrame:
         """By `region`, `year` and stored `site`: the `events`, and of how many the covariate is `known`."""
         if (covariate, by_tumour) not in self._recordings:
-            values: dict[str, object] = {}
-            unknown = "'unknown', '9'" if covariate == "basis" else "'unknown'"
-            is_known = f"lower({self.covariates.sql(covariate, values)}) NOT IN ({unknown})" if covariate else "true"
+            values: dict[str, object] = {"no_values": no_values(covariate or "")}
+            is_known = f"lower({self.covariates.sql(covariate, values)}) NOT IN $no_values" if covariate else "true"
             self._recordings[covariate, by_tumour] = self._store.frame(
                 "recording", table=self.name, site=sql("tumour") if by_tumour else "site", is_known=is_known, **values
             )
@@ -143,6 +144,19 @@ class Source:
             if "both" in self.coverage["sex"]:
                 self._counts[key] = _with_sums_of_sexes(self._counts[key])
         return self._counts[key]
+
+    def by_level(self, covariate: str, by_tumour: bool) -> pl.DataFrame:
+        """The `events` by `region`, `year`, stored `site` and `level`."""
+        if (covariate, by_tumour) not in self._by_level:
+            values: dict[str, object] = {}
+            parts = {
+                "site": sql("tumour") if by_tumour else "site",
+                "covariate": self.covariates.sql(covariate, values),
+            }
+            self._by_level[covariate, by_tumour] = self._store.frame(
+                "events_by_level", table=self.name, **parts, **values
+            )
+        return self._by_level[covariate, by_tumour]
 
     def _with_written_sites(self, coverage: pl.DataFrame) -> pl.DataFrame:
         """A load without rows for a site has none of it, unless it has that ground under other names."""

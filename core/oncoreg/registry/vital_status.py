@@ -8,11 +8,12 @@ import polars as pl
 
 from oncoreg.errors import listed
 from oncoreg.registry.strata import join_notes
+from oncoreg.registry.untraced_deaths import regions_with_too_few_deaths
 from oncoreg.store import Store
 from oncoreg.store.connection import sql
 from oncoreg.vocabulary.causes import is_death_from
 
-DEATHS_STOP_EARLY = "The deaths stop long before the declared end of follow-up, so too many may count as alive"
+TOO_FEW_DEATHS = "Some years have far too few deaths for the declared follow-up, so too many may count as alive"
 _MACROS = ("is_rounded_id", "years_followed", "years_later", "years_since_mid_year", "last_possible_day")
 _DAY, _PATIENTS = pl.col("day"), pl.col("patients")
 _STRAY = 0.1  # of the living who may be known beyond the day on which follow-up ended for the rest
@@ -55,11 +56,12 @@ class VitalStatus:
         return dict(self._store.rows("declared_by_region", declared=sql("declared_days")))
 
     @cached_property
-    def declared_beyond_deaths(self) -> list[str]:
-        """The regions whose deaths stop long before their declared day."""
+    def with_too_few_deaths(self) -> list[str]:
+        """The regions whose deaths cannot have been traced up to their declared day."""
         if not self.declared:
             return []
-        return self._store.column("declared_beyond_deaths", cases=self.cases, declared=sql("declared_days"))
+        exits = self._store.frame("exits_by_year", cases=self.cases, declared=sql("declared_days"))
+        return regions_with_too_few_deaths(exits)
 
     def notes(self, regions: Sequence[str]) -> list[str]:
         notes = []
@@ -71,10 +73,10 @@ class VitalStatus:
 
     def with_cautions(self, rows: pl.DataFrame) -> pl.DataFrame:
         """For the rows of `Strata`."""
-        if not self.declared_beyond_deaths:
+        if not self.with_too_few_deaths:
             return rows
-        is_doubtful = pl.col("regions").list.eval(pl.element().is_in(self.declared_beyond_deaths)).list.any()
-        doubt = pl.when(is_doubtful).then(pl.lit(DEATHS_STOP_EARLY))
+        is_doubtful = pl.col("regions").list.eval(pl.element().is_in(self.with_too_few_deaths)).list.any()
+        doubt = pl.when(is_doubtful).then(pl.lit(TOO_FEW_DEATHS))
         return rows.with_columns(join_notes("note", doubt), join_notes("caution", doubt).alias("caution"))
 
     @cached_property

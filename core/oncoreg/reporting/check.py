@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from oncoreg.registry.checks import REPEATED_ID, Checks
-from oncoreg.registry.vital_status import DEATHS_STOP_EARLY, VitalStatus
+from oncoreg.registry.vital_status import TOO_FEW_DEATHS, VitalStatus
 from oncoreg.reporting.series_checks import labelled, of_series
 from oncoreg.store import DEFAULT_PATH, Store, reading
 
@@ -52,8 +52,8 @@ def _of_follow_up(store: Store, vital_status: VitalStatus) -> Iterator[pl.DataFr
     closed = ends.select("region", value=pl.coalesce("usual_day", "closes_on")).drop_nulls().sort("region")
     message = "Deaths are known after the living were last seen, so follow-up closes then. See --followed-to"
     yield labelled(closed, "deaths-after-the-living", "warning", "exit_date", message)
-    doubtful = pl.DataFrame({"region": vital_status.declared_beyond_deaths}, {"region": pl.String})
-    yield labelled(doubtful, "deaths-stop-early", "warning", "exit_date", DEATHS_STOP_EARLY)
+    doubtful = pl.DataFrame({"region": vital_status.with_too_few_deaths}, {"region": pl.String})
+    yield labelled(doubtful, "too-few-deaths", "warning", "exit_date", TOO_FEW_DEATHS)
 
 
 def _of_cases(store: Store, vital_status: VitalStatus) -> Iterator[pl.DataFrame]:

@@ -56,3 +56,8 @@ NOT_WESTERN = re.compile("[ÃÂ][\xa1-\xbf]|[\xa1-\xff]{4}|¨[\xa1-\xff]")
 def is_unknown(label: str) -> bool:
     """Whether a region or a group stands for those whose own is not known."""
     return folded(label) in UNKNOWN_WORDS
+
+
+def is_total(label: str) -> bool:
+    """Whether a group is that of all together, such as Total or All races."""
+    return folded(label) in TOTAL_WORDS or bool(re.fullmatch(r"(all|total)( (?!other)\w+)+", folded(label)))

@@ -63,7 +63,12 @@ def on_the_day(cases: pl.DataFrame, day: date, options: IndexOptions) -> pl.Data
         dated = years_until(pl.col("exit_date"), options)
         is_dated = pl.col("diagnosis_date").is_not_null() & has_own_exit & (dated > 0)
         exit = pl.min_horizontal(dated, pl.col("end").clip(0))
-        cases = cases.with_columns(exit=pl.when(is_dated).then(exit).otherwise("exit"))
+        # With only a duration, whoever was seen within half a month of the day may well have been seen on it.
+        is_near = (
+            pl.col("exit_date").is_null() & ~pl.col("is_dead") & (elapsed - pl.col("exit")).is_between(0, 16 / 365)
+        )
+        is_near &= pl.col("diagnosis_date").is_not_null() & ~pl.col("is_lost")
+        cases = cases.with_columns(exit=pl.when(is_dated).then(exit).when(is_near).then(elapsed).otherwise("exit"))
     return cases.with_columns(elapsed=elapsed, years_after=_whole_years(diagnosed, day), attained=attained)
 
 

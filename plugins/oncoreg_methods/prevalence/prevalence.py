@@ -73,13 +73,13 @@ def _on_one_day(registry: Registry, options: IndexOptions) -> tuple[FollowUp, pl
     found = {stratum: counted(cases, day, views) for stratum, cases in follow_up}
     nobody = views.labels.with_columns(known_alive=0.0, lost=0.0, prevalent=0.0)
     numbers, lost, parts = pl.col("known_alive", "lost", "prevalent"), pl.col("lost"), []
-    for stratum, covered in follow_up.strata.rows.select("stratum", "whole_years").rows():
+    for stratum, covered, count in follow_up.strata.rows.select("stratum", "whole_years", "count").rows():
         rows = found.get(stratum, nobody).fill_nan(None)
         many_lost = pl.when(5 * lost.first() > (lost + pl.col("known_alive")).first()).then(pl.lit(_MANY_LOST))
         doubt = pl.when(pl.col("prevalent").is_null()).then(pl.lit("Nobody was followed up")).otherwise(many_lost)
         if follow_up.has_counts(stratum):
             rows, doubt = rows.with_columns(pl.when(False).then(numbers)), pl.lit(_ONLY_COUNTS)
-        if follow_up.is_unfollowed(stratum):
+        if follow_up.is_unfollowed(stratum) or count is None:
             rows = rows.with_columns(pl.when(False).then(numbers))
         why = join_notes(_incomplete(covered, day, options), doubt)
         parts.append(rows.with_columns(stratum=pl.lit(stratum, pl.UInt32), year=day.year, why=why))

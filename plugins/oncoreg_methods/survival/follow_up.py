@@ -1,5 +1,6 @@
 """The one preparation of follow-up: each case's times, or the reason why it is left out."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -109,7 +110,7 @@ class FollowUp:
                 self.remarks.add(kept, self.options, self.keeps_unfollowed, bool(self.horizon))
                 if self.horizon:
                     self.remarks.add_life_table(self.life_table, as_patients(kept), self.horizon)
-                if cautions := ". ".join(self._cautions_on(kept, counts, unfollowed)):
+                if cautions := ". ".join(self._cautions_on(cases, kept, counts, unfollowed)):
                     self._cautions[stratum] = cautions
                 yield stratum, kept
         self._require_somebody()
@@ -164,19 +165,25 @@ class FollowUp:
         tests = (pl.when(test).then(pl.lit(name, names)) for name, test in reasons.items())
         return cases.with_columns(reason=pl.coalesce(*tests, pl.lit(INCLUDED, names)))
 
-    def _cautions_on(self, kept: pl.DataFrame, counts: Mapping[str, float], unfollowed: float) -> Iterator[str]:
+    def _cautions_on(
+        self, cases: pl.DataFrame, kept: pl.DataFrame, counts: Mapping[str, float], unfollowed: float
+    ) -> Iterator[str]:
         options, by_design = self.options, set(_NOT_ELIGIBLE)
         if options.closing_date or (isinstance(options, PeriodOptions) and options.follow_up_years):
             by_design.add(times.AFTER_CLOSING)
         if self.keeps_unfollowed:  # they are not alive, whether they are left out or not
             by_design |= {times.FOUND_AT_DEATH, times.SAME_DAY, times.COUNTS}
         lost = {reason: count for reason, count in counts.items() if reason not in {*by_design, INCLUDED}}
-        deaths = int(kept["died_of_any"].sum())
-        yield from (on_exclusions := list(doubts.on_exclusions(lost, kept.height + sum(lost.values()), deaths)))
+        yield from (on_exclusions := list(doubts.on_exclusions(lost, cases, kept)))
         if unfollowed > 0.1 and not on_exclusions:
             yield "Over a tenth of the living have no date of exit, so this is too low"
-        if options.lost != "alive" and not self.keeps_unfollowed:
-            yield from doubts.on_last_contacts(kept)
+        if options.lost == "alive" and options.closing_date:
+            yield from doubts.on_closing_date(kept, options.closing_date)
+        elif not self.keeps_unfollowed:
+            followed = (
+                cases.filter(pl.col("reason").is_in([INCLUDED, times.NO_RISK])) if times.NO_RISK in counts else kept
+            )
+            yield from doubts.on_last_contacts(followed, max(getattr(options, "times", [math.inf])))
         if self.horizon:
             yield from doubts.on_life_tables(kept)
         if options.tumours == "first" and kept["person"].has_nulls():

@@ -102,3 +102,39 @@ def test_a_projections_cautions_reach_a_trend_of_it_which_has_no_limits(work):
     row = work.one("eapc", source=work.analyse("projection", by="none"))
     assert (row["eapc"], row["lower"], row["upper"], row["p"]) == (approx(0, abs=1e-6), None, None, None)
     assert "The cases cover only part of 2022" in row["note"]
+
+
+@pytest.mark.parametrize("written", ["2018", "2018-07-01", "2018-01-01"])
+def test_a_year_whose_months_are_not_known_is_whole(work, written):
+    work.people(100_000, range(2018, 2021), regions="A", ages=["all"])
+    cases = pl.concat([grid(region="A", diagnosis_date=[written] * 36), monthly("A", range(12, 36))])
+    work.load("cases", cases, set={"sex": "male", "age": 60, "site": "C34"})
+    assert work.run(by="year")["crude"].to_list() == approx([36] * 3)
+
+
+def test_a_stray_late_case_does_not_hide_the_end_of_an_extract(work):
+    work.people(100_000, range(2018, 2020), regions="A", ages=["all"])
+    cases = pl.concat([monthly("A", range(18), 10), monthly("A", [23], 1)])
+    work.load("cases", cases, set={"sex": "male", "age": 60, "site": "C34"})
+    assert work.run(by="year")["crude"].to_list() == approx([120, 120])
+
+
+@pytest.mark.parametrize("code", ["9", "X", "Not recorded"])
+def test_a_region_whose_every_stage_is_coded_as_unknown_does_not_record_it(work, code):
+    work.people(1000, regions="AB", ages=["all"])
+    work.load("cases", f"region,stage,count\nA,1,50\nB,{code},50", set=MEN | {"site": "C34", "year": 2000})
+    assert column(work.run(by="stage"), "crude", "stage") == approx({"1": 5000, code: 2500})
+
+
+def test_a_year_in_which_recording_began_has_a_caution(work):
+    work.people(100_000, range(2000, 2004), ages=["all"])
+    rows = "year,stage,count\n2000,1,25\n2000,,75\n2001,1,100\n2002,1,100\n2003,1,100"
+    work.load("cases", rows, set=MEN | {"site": "C34"})
+    assert "record stage far less often" in work.one("eapc", where="stage=1")["note"]
+
+
+def test_a_region_without_stage_has_no_prevalence_by_stage(work):
+    rows = grid(region="AB", id=range(20)).with_columns(stage=pl.when(pl.col("region") == "A").then(1))
+    patient = {"sex": 1, "age": 60, "site": "C34", "status": "alive"}
+    work.load("cases", rows, set=patient | {"diagnosis_date": "2020-07-01", "exit_date": "2021-12-31"})
+    assert work.run("prevalence", by="region", where="stage=1")["prevalent"].to_list() == [20, None]

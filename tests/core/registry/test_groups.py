@@ -101,11 +101,10 @@ def test_totals_and_variants_are_never_added_to_the_groups(work):
     assert work.stored("population", "population") == [(9000,), (1000,)]
     with refused("have the same sex, age, year"):
         work.load("population", "variant,population\nlow,900\nhigh,1100", set=CELL | {"year": 2030})
-    nation = by_group(PEOPLE | {"Nation": 10_000}, age=range(0, 90, 5))
+    ageing = pl.col("age") * pl.col("ethnicity").is_in(["Majority", "Nation"]) * 100
+    nation = by_group(PEOPLE | {"Nation": 10_000}, age=range(0, 90, 5)).with_columns(pl.col("population") + ageing)
     with refused("'Nation' is the sum of the others.*--keep 'ethnicity=Majority,Minority'"):
-        work.load(
-            "population", nation.with_columns(pl.col("population") * (1 + pl.col("age"))), set={"sex": 2, "year": 2021}
-        )
+        work.load("population", nation, set={"sex": 2, "year": 2021})
 
 
 def test_a_file_for_each_group_can_be_appended_once(work):
@@ -140,3 +139,54 @@ def test_a_life_table_of_both_sexes_has_a_caution_and_an_unknown_region_the_regi
         {"A": exp(0.01), "B": exp(0.03), "Unknown": exp(0.02)}, rel=1e-4
     )
     assert table["note"].str.contains("of both sexes together").all()
+
+
+def test_an_empty_population_of_one_group_is_missing_in_the_total_too(work):
+    work.load("population", "ethnicity,population\nMajority,9000\nMinority,", set=CELL)
+    work.load("cases", CASES, set=CELL | {"site": "C53"})
+    assert work.run(by="ethnicity")["crude"].to_list() == [approx(1000), None, None]
+    assert work.one()["crude"] is None
+
+
+def test_fixed_shares_that_happen_to_add_up_are_groups(work):
+    people = by_group({"A": 500, "B": 300, "C": 200}, age=range(0, 90, 5))
+    work.load(
+        "population", people.with_columns(pl.col("population") * (1 + pl.col("age"))), set={"sex": 2, "year": 2020}
+    )
+    assert len(work.stored("population", "population")) == 3 * 18
+
+
+@pytest.mark.parametrize(
+    ("kind", "rows", "message"),
+    [
+        ("population", "quintile,population\n1,600\n2,400\n,1000", "is the sum of the others"),
+        ("deaths", "quintile,count,site\n1,6,C53\n2,4,C53\n,10,C53", "is the sum of the others"),
+        ("population", "ethnicity,population\nMaori,100\nPacific,50\nTotal,1000", "Add a row for the rest"),
+    ],
+)
+def test_a_blank_total_or_one_with_an_unlisted_rest_is_refused(work, kind, rows, message):
+    with refused(message):
+        work.load(kind, rows, set=CELL, accept_rejected=True)
+
+
+@pytest.mark.parametrize(
+    ("people", "caution"),
+    [
+        ("status,population\nprovisional,9900\nfinal,10000", "rows by status are of the same people"),
+        ("ethnicity,population\nMajority,9000\nMinority,1000\nAbroad,4000", "ethnicity Abroad is a total"),
+        ("ethnicity,population\nMajority,9000", "a group of ethnicity that the population lacks"),
+    ],
+)
+def test_groups_that_do_not_fit_the_cases_put_a_caution_on_the_pooled_rate(work, people, caution):
+    work.load("cases", CASES, set=CELL | {"site": "C53"})
+    work.load("population", people, set=CELL)
+    assert caution in work.one()["note"]
+
+
+def test_a_wide_population_with_numbered_groups(work):
+    wide = "quintile,2019,2020\n1,1000,2000\n2,3000,4000"
+    with refused("name it with --covariates"):
+        work.load("population", wide, set={"sex": 2, "age": "all"})
+    work.load("population", wide, set={"sex": 2, "age": "all"}, covariates="quintile")
+    work.load("cases", "quintile,count\n1,2\n2,8", set=CELL | {"site": "C53"})
+    assert work.run(by="quintile")["crude"].to_list() == approx([100, 200])

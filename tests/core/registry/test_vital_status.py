@@ -83,8 +83,8 @@ def test_a_declared_day_that_cannot_be(work, kind, day, message):
 def test_a_declared_day_long_after_the_last_death_has_a_caution(work):
     cases = cohort(a=(100, "alive", "2015-01-01", None), d=(30, "dead", "2015-01-01", "2017-01-01"))
     work.load("cases", cases, set=PATIENT, followed_to="2021-12-31")
-    assert "The deaths stop long before" in survival(work)["note"]
-    assert "deaths-stop-early" in oncoreg.check(db=work.db)["code"]
+    assert "far too few deaths" in survival(work)["note"]
+    assert "too-few-deaths" in oncoreg.check(db=work.db)["code"]
 
 
 def test_a_small_cohort_whose_last_survivors_died_is_not_cut_short(work):
@@ -216,3 +216,60 @@ def test_a_file_that_the_first_format_read_can_be_read_again(work):
         store.execute("UPDATE loads SET format = 1")
     assert work.load("cases", file, set=PATIENT).id is None
     assert work.load("cases", file, set=PATIENT, replace=True).id == 2
+
+
+def test_a_linkage_one_year_late_has_a_caution_though_some_were_seen_since(work):
+    cases = cohort(
+        a=(85, "alive", "2020-01-01", "2022-12-31"),
+        seen=(15, "alive", "2020-01-01", "2023-12-31"),
+        d=(10, "dead", "2020-01-01", "2023-12-01"),
+    )
+    work.load("cases", cases, set=PATIENT)
+    assert "Too low if only deaths were traced" in survival(work, follow_up_years=2023)["note"]
+    assert "Too low" not in survival(work, times=2)["note"]
+
+
+def test_a_linkages_undated_death_and_earlier_emigration_are_not_made_alive(work):
+    work.load("cases", cohort(a=(4, "alive", "2019-01-01", "2020-12-31")), set=PATIENT, covers="years=2019-2023")
+    work.load("follow-up", "patient,status,exit_date\na0,dead,\na1,emigrated,2020-10-01", followed_to="2023-12-31")
+    assert work.one("prevalence")["prevalent"] == 2
+
+
+def test_a_patient_who_moved_does_not_bring_a_linkage_to_the_other_region(work):
+    living, born = cohort(a=(3, "alive", "2019-01-01", "2020-12-31")), {"birth_date": "1958-06-01"}
+    work.load("cases", living, set=PATIENT | born | {"region": "A"})
+    work.load("cases", living.head(1), set=PATIENT | born | {"region": "B"})
+    news = "patient,date_of_death\na0,2021-06-01\na1,2021-06-01"
+    assert "emigrated in A counts as alive" in work.load("follow-up", news, followed_to="2021-12-31").notes[-1]
+
+
+def test_deaths_without_a_date_have_a_caution_though_they_are_few_of_the_cases(work):
+    dead = {"d": (8, "dead", "2015-01-01", "2016-01-01"), "undated": (2, "dead", "2015-01-01", None)}
+    work.load("cases", cohort(a=(90, "alive", "2015-01-01", "2021-12-31"), **dead), set=PATIENT)
+    assert "over a twentieth of the deaths lack a date" in survival(work)["note"]
+
+
+@pytest.mark.parametrize(("skipped", "has_caution"), [(None, False), (2019, True)])
+def test_a_skipped_linkage_has_a_caution(work, skipped, has_caution):
+    dead = {
+        f"d{diagnosed}{died}": (10, "dead", f"{diagnosed}-01-01", f"{died}-06-01")
+        for diagnosed in range(2015, 2021)
+        for died in range(diagnosed, 2022)
+        if died != skipped
+    }
+    living = {f"a{year}": (100, "alive", f"{year}-01-01", None) for year in range(2015, 2021)}
+    work.load("cases", cohort(**dead, **living), set=PATIENT, followed_to="2021-12-31")
+    assert ("far too few deaths" in (survival(work)["note"] or "")) == has_caution
+    assert "Nobody died in the year before" in survival(work, lost="alive", closing_date="2023-12-31")["note"]
+
+
+def test_a_date_of_death_that_all_the_living_have_is_their_exit(work):
+    cases = cohort(a=(30, "alive", "2015-01-01", "2021-12-31"), d=(10, "dead", "2015-01-01", "2016-01-01"))
+    work.load("cases", cases.rename({"exit_date": "date_of_death"}), set=PATIENT)
+    assert survival(work, times=6.9)["survival"] == approx(0.75)
+    assert set(work.stored("status")) == {("alive",), ("dead",)}
+
+
+def test_a_word_for_a_date_of_death_is_not_taken_for_life(work):
+    with refused("death_date 'deceased' is not a date. If it means a death"):
+        work.load("cases", "diagnosis_date,date_of_death\n2015-01-01,deceased\n2015-01-01,alive", set=PATIENT)

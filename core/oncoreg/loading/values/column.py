@@ -23,6 +23,7 @@ class Context:
     is_records: bool
     is_typed: bool = False
     has_birth_dates: bool = False
+    has_status: bool = False
     notes: list[str] = dataclasses.field(default_factory=list)
     inferred: dict[str, object] = dataclasses.field(default_factory=dict)  # as options, for a saved mapping
 

@@ -10,7 +10,7 @@ import polars as pl
 from oncoreg.errors import listed
 from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.values.column import A_TOTAL, Column, one_by_one
-from oncoreg.vocabulary.words import TOTAL_WORDS, UNKNOWN_WORDS, folded
+from oncoreg.vocabulary.words import STATUS_WORDS, TOTAL_WORDS, UNKNOWN_WORDS, folded
 
 _MONTH_NAMES = (
     "january february march april may june july august september october november december",
@@ -127,13 +127,20 @@ def day_or_placeholder(column: Column) -> pl.DataFrame:
     if dated := sorted(text for text in placeholders if re.search("[1-9]", text)):
         column.context.notes.append(f"In {column.field}, these stand for no date: {listed(dated, 3)}.")
     texts = column.distinct.with_columns(pl.col("text").replace(placeholders, "unknown"))
-    return day(replace(column, distinct=texts) if placeholders else column)
+    days = day(replace(column, distinct=texts) if placeholders else column)
+    if column.field != "death_date":
+        return days
+    is_word = ~column.texts.str.contains(r"\d") & ~column.texts.is_in(placeholders)
+    problem = "not a date. If it means a death on an unknown day, add a column status"
+    return days.with_columns(problem=pl.when(is_word).then(pl.lit(problem)).otherwise("problem"))
 
 
 def _is_placeholder(text: str, column: Column) -> bool:
     is_of_death = column.field == "death_date"
-    if re.fullmatch(r"[8\W]+", text) or (is_of_death and not re.search(r"\d", text)):
+    if re.fullmatch(r"[8\W]+", text):
         return True
+    if is_of_death and not re.search(r"\d", text):  # without a status, a word such as 'deceased' must not pass for none
+        return column.context.has_status or STATUS_WORDS.get(folded(text)) == "alive" or folded(text) == "no"
     try:
         year, *rest = _parts(text, column.mapping, None)
     except ValueError:

@@ -63,6 +63,12 @@ def follow_up(column: Column) -> pl.DataFrame:
     months = 12 * years["follow_up"].drop_nulls()
     if unit == "rounded-months":
         return years.with_columns(follow_up_precision=pl.lit("rounded"))
+    if unit in (None, "years") and column.distinct["rows"].sum() >= 100 and (months % 12 == 0).all():
+        column.context.notes.append(
+            "The follow-up is in whole years, which were taken as exact. If they are completed years, survival will "
+            "be too low: add half a year to each, or load the dates."
+        )
+        return years.with_columns(follow_up_precision=pl.lit("years"))
     if unit != "months" or months.is_empty() or ((months - months.round()).abs() > 1e-6).any():
         return years
     column.context.notes.append(
