@@ -157,10 +157,22 @@ WHERE diagnosis_date <= usual_day AND day <= $today GROUP BY region
 
 -- name: exits_by_year
 -- Of the cases under passive follow-up, up to its declared day.
-SELECT region, year, year(least(known_exit, declared_day)) AS exit_year, max(declared_day) AS declared_day, count(*) AS patients,
-    count(*) FILTER (age_from >= 55) AS older, count(*) FILTER (known_status = 'dead' AND known_exit <= declared_day) AS deaths
-FROM ({cases}) JOIN ({declared}) USING (region, file_id)
-WHERE known_exit IS NOT NULL AND year <= year(least(known_exit, declared_day)) GROUP BY ALL
+SELECT region, year, year(least(left_on, declared_day)) AS exit_year, max(declared_day) AS declared_day, count(*) AS patients,
+    count(*) FILTER (age_from >= 55) AS older, count(*) FILTER (known_status = 'dead' AND left_on <= declared_day) AS deaths
+FROM (
+    SELECT *, coalesce(known_exit, years_later(coalesce(diagnosis_date, make_date(year, 7, 2)), known_follow_up)) AS left_on
+    FROM ({cases})
+) JOIN ({declared}) USING (region, file_id)
+WHERE left_on IS NOT NULL AND year <= year(least(left_on, declared_day)) GROUP BY ALL
+
+-- name: extended_without_deaths
+-- Yearly files, each declared to its own year's end, bring no news of the earlier years' patients.
+SELECT region FROM ({cases}) JOIN (
+    SELECT region, file_id, arg_min(day, load_id) AS first_day, arg_max(day, load_id) AS last_day FROM followed_to GROUP BY ALL
+) USING (region, file_id)
+WHERE last_day > first_day + 300 GROUP BY region
+HAVING count(*) FILTER (known_status = 'alive') >= 50 AND count(*) FILTER (known_status = 'dead') >= 10
+    AND count(*) FILTER (known_status = 'dead' AND (known_exit > first_day OR known_exit IS NULL)) = 0
 
 -- name: cause_codes_by_site
 SELECT DISTINCT site, known_cause_code FROM ({cases}) WHERE known_cause_code IS NOT NULL

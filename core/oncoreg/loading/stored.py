@@ -84,9 +84,10 @@ def _has_date_of_death(given: list[str]) -> str:
 
 
 def _status(has_died: str, given: list[str]) -> dict[str, str]:
-    """A date of death is a death, whatever the status says. Without a column of status, the others are alive."""
+    """A date of death is a death, whatever the status says. Without a status, so is a cause of death."""
     if "status" not in given:
-        return {"status": f"if({has_died}, 'dead', 'alive')"}
+        has_cause = " OR cause IS NOT NULL" if "cause" in given else ""
+        return {"status": f"if({has_died}{has_cause}, 'dead', 'alive')"}
     is_overruled = f"{has_died} AND status <> 'dead'"
     stored = {"status": f"if({has_died}, 'dead', status)", "original_status": f"if({is_overruled}, status, NULL)"}
     if "follow_up" in given and "diagnosis_first" in given:  # it ran to the last contact

@@ -71,7 +71,7 @@ def _on_part_years(part_years: pl.DataFrame, used: pl.DataFrame, population: Pop
     ):
         where = f" in {listed(own['region'].sort(), 4)}" if own.height < used.filter(year=year).height else ""
         rates = "" if population.is_ignored else " Rates are of the person-years of those months."
-        notes.append(f"The cases of {year}{where} are only of the months {first}-{last}.{rates}")
+        notes.append(f"The cases of {year}{where} are only of the months {runs(range(first, last + 1))}.{rates}")
     return notes
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import polars as pl
 
 from oncoreg.store import Store
-from oncoreg.vocabulary.words import BLANK_WORDS, UNKNOWN_WORDS, folded, is_unknown
+from oncoreg.vocabulary.words import BLANK_WORDS, UNKNOWN_WORDS, folded, is_total, is_unknown
 
 Group = Mapping[str, Sequence[str]]
 """For each covariate, the levels that belong to it."""
@@ -29,7 +29,8 @@ class Groups:
     def of(self, table: str, name: str | None) -> dict[str, list[str]]:
         """The levels of each column that divides this population or life table."""
         own = self._levels.filter(table=table, name=name or "")
-        return dict(own.group_by("covariate", maintain_order=True).agg("level").rows())
+        levels = own.group_by("covariate", maintain_order=True).agg("level").rows()
+        return {covariate: [level for level in own if not is_total(level)] for covariate, own in levels}
 
     def spellings(self, covariate: str) -> dict[str, str]:
         """By its key, each level that some population or life table has. A population's spelling comes first."""

@@ -98,7 +98,10 @@ class Population:
     @cached_property
     def _rows_by_group(self) -> pl.DataFrame:
         values: dict[str, object] = {"name": self._name}
-        return self._store.frame("population", groups=self._groups.columns(list(self.levels), values), **values)
+        rows = self._store.frame("population", groups=self._groups.columns(list(self.levels), values), **values)
+        # A year that has only the total of the groups is not divided.
+        columns = {f"group_{index}": levels for index, levels in enumerate(self.levels.values())}
+        return rows.with_columns(pl.when(pl.col(name).is_in(levels)).then(name) for name, levels in columns.items())
 
     @cached_property
     def ages(self) -> Ages:

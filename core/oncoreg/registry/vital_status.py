@@ -61,7 +61,8 @@ class VitalStatus:
         if not self.declared:
             return []
         exits = self._store.frame("exits_by_year", cases=self.cases, declared=sql("declared_days"))
-        return regions_with_too_few_deaths(exits)
+        extended = self._store.column("extended_without_deaths", cases=self.cases)
+        return sorted({*regions_with_too_few_deaths(exits), *extended})
 
     def notes(self, regions: Sequence[str]) -> list[str]:
         notes = []

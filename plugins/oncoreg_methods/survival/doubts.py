@@ -52,7 +52,7 @@ def on_exclusions(lost: Mapping[str, float], cases: pl.DataFrame, kept: pl.DataF
     elif only_of_deaths := [reason for reason in (times.NO_EXIT, times.NO_CAUSE) if reason in lost]:
         deaths = cases.filter(_DEAD, pl.col("reason").is_in(only_of_deaths)).height
         if deaths > _MUCH * (deaths + int(kept["died_of_any"].sum())):
-            yield "Too high, since over a twentieth of the deaths lack a date or a cause, and are left out"
+            yield "Left out: over a twentieth of the deaths lack a date or a cause, which makes survival too high"
 
 
 def on_last_contacts(cases: pl.DataFrame, longest: float) -> Iterator[str]:

@@ -69,7 +69,8 @@ class Estimates:
         )
         # Deaths fall off fast after diagnosis, so that early on they are not spread evenly over a month or year.
         doubt = cases.select(pl.col("days_in_doubt").filter("died").median()).item() or 0
-        shortest = 3 * doubt / self.options.days_per_year
+        by_year = cases.select(pl.col("is_dated_by_year").filter("died").mean()).item() or 0
+        shortest = max(3 * doubt / self.options.days_per_year, 1.01 if by_year > 0.5 else 0)
         notes = [
             pl.when(survival.is_null()).then(pl.coalesce(gaps, ended)),
             pl.when(survival > 0, pl.col("time") > cases["exit"].max()).then(pl.lit(_CUT_SHORT)),

@@ -141,9 +141,14 @@ class FollowUp:
         notes = [*strata.notes, *self._tally.note(strata)]
         if doubts.UNFOLLOWED in self._tally.reasons:
             notes.append(f"In some rows most of the living have no date of exit. {doubts.REMEDY}.")
-        if lacking := [name for name, is_known in self.groups.items() if not is_known]:
-            notes.append(f"The life table is pooled over {', '.join(lacking)}, which the cases lack.")
+        if self._pooled_table:
+            notes.append(f"{self._pooled_table}.")
         return notes + self.remarks.notes(of_persons or self.options.tumours != "all")
+
+    @property
+    def _pooled_table(self) -> str | None:
+        lacking = ", ".join(name for name, is_known in self.groups.items() if not is_known)
+        return f"The life table is pooled over {lacking}, which the cases lack" if lacking else None
 
     def _with_reasons(self, cases: pl.DataFrame) -> pl.DataFrame:
         reasons = times.reasons(self.options, cases["person"].count() > 0, self.needs_causes)
@@ -186,6 +191,8 @@ class FollowUp:
             yield from doubts.on_last_contacts(followed, max(getattr(options, "times", [math.inf])))
         if self.horizon:
             yield from doubts.on_life_tables(kept)
+        if self._pooled_table and (options.by_covariates or options.where):  # which may be it, by another name
+            yield self._pooled_table
         if options.tumours == "first" and kept["person"].has_nulls():
             yield without_ids(kept["person"].count() == 0)
 

@@ -190,3 +190,13 @@ def test_a_wide_population_with_numbered_groups(work):
     work.load("population", wide, set={"sex": 2, "age": "all"}, covariates="quintile")
     work.load("cases", "quintile,count\n1,2\n2,8", set=CELL | {"site": "C53"})
     assert work.run(by="quintile")["crude"].to_list() == approx([100, 200])
+
+
+def test_years_with_only_a_total_have_a_pooled_rate_and_none_by_group(work):
+    rows = "ethnicity,year,population\nTotal,2019,10000\nMajority,2020,9000\nMinority,2020,1000"
+    work.load(
+        "cases", grid(ethnicity=PEOPLE, year=[2019, 2020], count=[50]), set={"sex": 2, "age": "all", "site": "C53"}
+    )
+    work.load("population", rows, set={"sex": 2, "age": "all"})
+    assert (work.one()["crude"], "Too low" in work.one()["note"]) == (approx(1000), False)
+    assert work.run(by="year", where="ethnicity=Minority")["crude"].to_list() == [None, approx(5000)]

@@ -273,3 +273,22 @@ def test_a_date_of_death_that_all_the_living_have_is_their_exit(work):
 def test_a_word_for_a_date_of_death_is_not_taken_for_life(work):
     with refused("death_date 'deceased' is not a date. If it means a death"):
         work.load("cases", "diagnosis_date,date_of_death\n2015-01-01,deceased\n2015-01-01,alive", set=PATIENT)
+
+
+def test_yearly_files_that_are_each_declared_bring_no_news_of_earlier_patients(work):
+    for year in (2018, 2019):
+        cases = cohort(
+            **{
+                f"a{year}": (60, "alive", f"{year}-01-01", None),
+                f"d{year}": (10, "dead", f"{year}-01-01", f"{year}-06-01"),
+            }
+        )
+        work.load("cases", cases, set=PATIENT, followed_to=f"{year}-12-31")
+    assert "far too few deaths" in survival(work, times=1.5)["note"]
+
+
+def test_deaths_with_only_a_duration_count_as_traced(work):
+    dead = pl.DataFrame({"status": "dead", "follow_up": [month + 0.5 for month in range(72)]})
+    cases = pl.concat([dead, pl.DataFrame({"status": ["alive"] * 500})], how="diagonal")
+    work.load("cases", cases, set=PATIENT | {"year": 2015}, follow_up_unit="months", followed_to="2021-12-31")
+    assert (survival(work)["survival"], survival(work)["note"]) == (approx(1 - 60 / 572), "Females only")
