@@ -13,9 +13,9 @@ with tempfile.TemporaryDirectory() as name, duckdb.connect() as connection:
     oncoreg.demo(name, size=0.1)
     EXAMPLE.unlink(missing_ok=True)
     full, small = (str(path).replace("'", "''") for path in (Path(name) / "registry.duckdb", EXAMPLE))
-    # Small blocks, since most of a small store's ordinary ones would be empty.
+    # Ordinary blocks would be mostly empty, and in smaller ones than these the columns compress badly.
     connection.execute(
-        f"ATTACH '{full}' AS demo; ATTACH '{small}' AS example (BLOCK_SIZE 16384, STORAGE_VERSION 'v1.4.0');"
+        f"ATTACH '{full}' AS demo; ATTACH '{small}' AS example (BLOCK_SIZE 65536, STORAGE_VERSION 'v1.4.0');"
         "COPY FROM DATABASE demo TO example"
     )
 print(f"{EXAMPLE.name}: {EXAMPLE.stat().st_size / 1e6:.1f} MB")

@@ -41,16 +41,16 @@ FILES = {
 def like_the_example(tmp_path_factory):
     """Three of its sites in two of its regions, which is quicker."""
     work, people = Workspace(tmp_path_factory.mktemp("example")), country.people(0.1)
-    drawn, here = tumours.draw(people, 1), pl.col("region").is_in(["Midvale", "Northmoor"])
+    drawn, here = tumours.draw(people, 1, by_deprivation=True), pl.col("region").is_in(["Midvale", "Northmoor"])
     chosen, population = (
         pl.col("site").str.head(3).is_in(["C18", "C50", "C61"]),
-        country.population(people).filter(here),
+        country.population(people, by_deprivation=True).filter(here),
     )
     work.load("cases", tumours.registered_cases(drawn).filter(here, chosen))
     work.load("deaths", tumours.deaths(drawn).filter(here, chosen))
     work.load("population", population.filter(pl.col("year") <= 2023))
     work.load("population", work.file(population.filter(pl.col("year") > 2023), "forecast.csv"), forecast=True)
-    work.load("lifetable", work.file(country.life_table(), "lifetable.csv"))
+    work.load("lifetable", work.file(country.life_table(by_deprivation=True), "lifetable.csv"))
     return work.folder
 
 
