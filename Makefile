@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # Tests on other people's data read this folder, and skip without it.
 export ONCOREG_SHARED ?= $(wildcard ../shared)
 
-.PHONY: demo test lint example reference validation performance
+.PHONY: demo test lint translations example reference validation performance
 
 demo: $(VENV)/installed
 	$(BIN)/oncoreg demo
@@ -20,17 +20,20 @@ lint: $(VENV)/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+translations: $(VENV)/installed
+	$(BIN)/python templates/translations/update.py
+
 example: $(VENV)/installed
 	$(BIN)/python examples/rebuild_example_store.py
 
 reference: $(VENV)/installed
-	$(BIN)/python docs/write_reference.py
+	$(BIN)/python docs/scripts/write_reference.py
 
 validation: $(VENV)/installed
-	$(BIN)/python docs/write_validation.py
+	$(BIN)/python docs/scripts/write_validation.py
 
 performance: $(VENV)/installed
-	$(BIN)/python docs/write_performance.py
+	$(BIN)/python docs/scripts/write_performance.py
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

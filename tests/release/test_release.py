@@ -1,4 +1,4 @@
-"""The two promises of docs/compatibility.md. Each folder here was written by tests/released.py and a release."""
+"""The two promises of docs/compatibility.md. A release wrote each folder here, by tests/support/released.py."""
 
 import gzip
 import json

@@ -6,7 +6,7 @@ import sys
 import click
 
 from oncoreg.cli import analyses, data
-from oncoreg.cli.terminal import say
+from oncoreg.cli.terminal import print_notes
 from oncoreg.errors import OncoregError
 from oncoreg.version import __version__
 
@@ -40,5 +40,5 @@ def main() -> None:
     try:
         oncoreg(prog_name="oncoreg")
     except OncoregError as error:
-        say(f"Error: {error}")
+        print_notes(f"Error: {error}")
         sys.exit(1)

@@ -8,13 +8,14 @@ from typing import Any
 import click
 
 from oncoreg.cli.flags import flags_of, given
-from oncoreg.cli.terminal import db_option, plugins_option, progress_bar, say
+from oncoreg.cli.terminal import db_option, plugins_option, print_notes, progress_bar
 from oncoreg.contract.method import Method
 from oncoreg.contract.plugins import Plugins
 from oncoreg.output.export import FORMATS, aligned
-from oncoreg.reporting import new_plugin as new_plugins
 from oncoreg.reporting import report as reports
-from oncoreg.reporting import runner, starter
+from oncoreg.running import runner
+from oncoreg.starters import init as starter
+from oncoreg.starters import new_plugin as new_plugins
 from oncoreg.synthetic import demo as demos
 
 
@@ -32,9 +33,9 @@ def _command(method: Method) -> click.Command:
             analysis.write(out, format, table)
         else:
             click.echo(analysis.text(format or "table", table), nl=False)
-        say(*analysis.notes)
+        print_notes(*analysis.notes)
         if table is None and len(analysis.tables) > 1:
-            say(f"Other tables, with --table: {', '.join(list(analysis.tables)[1:])}.")
+            print_notes(f"Other tables, with --table: {', '.join(list(analysis.tables)[1:])}.")
 
     return command
 
@@ -72,7 +73,7 @@ def methods(context: click.Context, name: str | None, plugins: str | None) -> No
         return
     lines = [[name, method.summary, f"({found.origins[name]})"] for name, method in sorted(found.methods.items())]
     click.echo(aligned(lines, [False] * 3))
-    say(*found.problems)
+    print_notes(*found.problems)
 
 
 @click.command()
@@ -107,7 +108,7 @@ def init(folder: str, db: str | None, language: str) -> None:
     """Write the config of an annual report, annual.toml, to suit the store."""
     path = starter.init(folder, db=db, language=language)
     click.echo(path)
-    say(f"Edit it if you like, then run: oncoreg report {path}")
+    print_notes(f"Edit it if you like, then run: oncoreg report {path}")
 
 
 @click.command()
@@ -118,7 +119,7 @@ def demo(folder: str, size: float, seed: int) -> None:
     """Make a synthetic registry and its report."""
     with progress_bar() as progress:
         written = demos.demo(folder, size=size, seed=seed, progress=progress)
-    say(f"The synthetic files, the store and the config are in {Path(folder).absolute()}.")
+    print_notes(f"The synthetic files, the store and the config are in {Path(folder).absolute()}.")
     _announce(written)
 
 
@@ -137,7 +138,7 @@ def serve(**options: Any) -> None:
 
     def announce(address: str) -> None:
         click.echo(address)
-        say("Open this address in a browser on this computer. Ctrl+C ends oncoreg.")
+        print_notes("Open this address in a browser on this computer. Ctrl+C ends oncoreg.")
 
     server.serve(announce=announce, **options)
 
@@ -152,7 +153,7 @@ def new_plugin(name: str, package: bool, folder: str | None) -> None:
     click.echo("\n".join(map(str, files)))
     place = files[0].parent
     first = f"pip install --editable {place.absolute()}, and then " * package
-    say(
+    print_notes(
         f"Try it with: {first}oncoreg run {name}{f' --plugins {place}' * (not package)}",
         f"Test it with: pytest {place}",
     )
@@ -160,6 +161,6 @@ def new_plugin(name: str, package: bool, folder: str | None) -> None:
 
 def _announce(written: reports.Report) -> None:
     click.echo("\n".join(map(str, written.paths)))
-    say(*written.notes, *(f"Failed: {failure}" for failure in written.failures))
+    print_notes(*written.notes, *(f"Failed: {failure}" for failure in written.failures))
     if written.failures:
         sys.exit(1)

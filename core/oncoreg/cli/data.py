@@ -7,14 +7,14 @@ from typing import Any
 import click
 import polars as pl
 
+from oncoreg.checking import findings as checks
 from oncoreg.cli.flags import flags_of, given
-from oncoreg.cli.terminal import db_option, format_option, plugins_option, progress_bar, say, show
+from oncoreg.cli.terminal import db_option, format_option, plugins_option, print_notes, progress_bar, show
 from oncoreg.loading import ledger, loader
 from oncoreg.loading import purge as purges
 from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.presets import BUILT_IN_PRESETS
 from oncoreg.output import export
-from oncoreg.reporting import check as checks
 
 
 @click.command(params=flags_of(Mapping))
@@ -45,7 +45,7 @@ def load(kind: str, files: tuple[str, ...], **options: Any) -> None:
     if done.refusals:
         click.echo(export.printable("\n".join(["The load would stop:", *done.refusals, ""])))
     click.echo(export.printable(done.summary))
-    say(*done.notes)
+    print_notes(*done.notes)
 
 
 @click.command()
@@ -108,6 +108,6 @@ def check(format: str | None, out: str | None, strict: bool, db: str) -> None:
             .select("code", "severity", "findings", "message"),
             None,
         )
-        say(*([] if out else ["--out findings.csv lists each one."]))
+        print_notes(*([] if out else ["--out findings.csv lists each one."]))
     if strict and "error" in findings["severity"]:
         sys.exit(1)

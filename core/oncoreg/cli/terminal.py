@@ -16,7 +16,7 @@ plugins_option = click.option("--plugins", metavar="FOLDER", help="A folder of p
 format_option = click.option("--format", type=click.Choice(export.FORMATS[:3]), help="[default: table]")
 
 
-def say(*notes: str) -> None:
+def print_notes(*notes: str) -> None:
     for note in notes:
         click.echo(export.printable(note), err=True)
 

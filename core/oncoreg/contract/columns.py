@@ -10,6 +10,7 @@ class Column:
     label: str = ""
     _: KW_ONLY
     shown: bool = True  # in pages and terminals; CSV and JSON have every column
+    labels: Mapping[str, str] = field(default_factory=dict)  # what a page calls its values, if they are text
 
     @property
     def heading(self) -> str:
@@ -22,9 +23,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Stratum(Column):
-    """Tells the rows apart. `labels` are what a page calls its values."""
-
-    labels: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    """Tells the rows apart."""
 
 
 class Text(Column):

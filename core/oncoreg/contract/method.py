@@ -10,7 +10,7 @@ import pluggy
 from oncoreg.contract.extension import Extension
 from oncoreg.contract.reader import Reader
 from oncoreg.contract.result import Result
-from oncoreg.errors import listed
+from oncoreg.messages import listed
 from oncoreg.registry.registry import Registry
 from oncoreg.vocabulary.options import Options
 

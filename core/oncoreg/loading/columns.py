@@ -7,10 +7,11 @@ from difflib import get_close_matches
 
 import polars as pl
 
-from oncoreg.errors import OncoregError, listed, suggestion
+from oncoreg.errors import OncoregError, suggestion
 from oncoreg.loading.kinds import KINDS, Kind, common_headings, key
 from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.reading.framing import Recognised
+from oncoreg.messages import listed
 from oncoreg.vocabulary.words import folded
 
 FIGURE = r"^\s*\d[\d., ]*$"

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from oncoreg.errors import OncoregError, listed
+from oncoreg.errors import OncoregError
 from oncoreg.loading.kinds import KINDS
 from oncoreg.loading.parts import Part
+from oncoreg.messages import listed
 from oncoreg.registry.regions import regions_outside
 from oncoreg.store import Store
 from oncoreg.vocabulary.icd import normal_code

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from oncoreg.errors import OncoregError, listed, suggestion
+from oncoreg.errors import OncoregError, suggestion
 from oncoreg.loading.parts import Part
+from oncoreg.messages import listed
 from oncoreg.store import Store
 from oncoreg.vocabulary.icd import normal_code, parse_codes, takes_in
 from oncoreg.vocabulary.spans import Years, each_year, runs

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from oncoreg.errors import OncoregError, listed
+from oncoreg.errors import OncoregError
 from oncoreg.loading import consistency, follow_up, rejects, tables, totals
 from oncoreg.loading.coverage import coverage_of
 from oncoreg.loading.overlap import Mode, settle
 from oncoreg.loading.parts import Part
+from oncoreg.messages import listed
 from oncoreg.store import Store
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import polars as pl
 
 from oncoreg.contract.reader import Reader
-from oncoreg.errors import OncoregError, listed, suggestion
+from oncoreg.errors import OncoregError, suggestion
 from oncoreg.loading import columns, groups, rejects, row_filters
 from oncoreg.loading.columns import Layout
 from oncoreg.loading.joining import Joined
@@ -22,6 +22,7 @@ from oncoreg.loading.reading import read
 from oncoreg.loading.reading.sheet import Sheet, unstage
 from oncoreg.loading.reading.unpacking import opened
 from oncoreg.loading.reshaping import reshape
+from oncoreg.messages import listed
 from oncoreg.store import Store
 from oncoreg.vocabulary.words import BLANK_WORDS, folded
 

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import polars as pl
 
-from oncoreg.errors import OncoregError, listed
+from oncoreg.errors import OncoregError
 from oncoreg.loading.consistency import unname_the_region
 from oncoreg.loading.kinds import TABLES
+from oncoreg.messages import listed
 from oncoreg.store import DEFAULT_PATH, Store, reading, writing
 
 

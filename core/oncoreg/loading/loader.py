@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from oncoreg.contract.plugins import Plugins
-from oncoreg.errors import OncoregError, listed, plural
+from oncoreg.errors import OncoregError, plural
 from oncoreg.loading import consistency, passive_follow_up, presets, rejects
 from oncoreg.loading.entry import enter
 from oncoreg.loading.intake import Intake, sha256
@@ -17,6 +17,7 @@ from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.overlap import Mode
 from oncoreg.loading.parts import Part
 from oncoreg.loading.reading import limits
+from oncoreg.messages import listed
 from oncoreg.registry.checks import notes_on_patient_ids, summary_of_load
 from oncoreg.store import DEFAULT_PATH, Store, scratch_folder, writing
 from oncoreg.version import __version__

@@ -4,8 +4,9 @@ from typing import Literal
 
 import polars as pl
 
-from oncoreg.errors import OncoregError, listed, plural
+from oncoreg.errors import OncoregError, plural
 from oncoreg.loading.parts import Part
+from oncoreg.messages import listed
 from oncoreg.store import Store
 from oncoreg.vocabulary.icd import takes_in
 from oncoreg.vocabulary.spans import Years, each_year, runs

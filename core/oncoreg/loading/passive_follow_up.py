@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from datetime import date
 
-from oncoreg.errors import listed
 from oncoreg.loading.overlap import Mode
 from oncoreg.loading.parts import Part
+from oncoreg.messages import listed
 from oncoreg.store import Store
 
 

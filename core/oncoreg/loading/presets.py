@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from oncoreg.errors import OncoregError, listed, suggestion
+from oncoreg.errors import OncoregError, suggestion
 from oncoreg.loading.columns import check_fields
 from oncoreg.loading.kinds import KINDS, Kind
 from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.parts import Part
+from oncoreg.messages import listed
 from oncoreg.output.export import write_whole
 from oncoreg.vocabulary.options import checked
 from oncoreg.vocabulary.toml_files import as_toml, read_toml

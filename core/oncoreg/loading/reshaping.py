@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from oncoreg.errors import OncoregError, listed
+from oncoreg.errors import OncoregError
 from oncoreg.loading.columns import FIGURE, OF_RECORDS, Layout, lay_out
 from oncoreg.loading.kinds import Kind, key
 from oncoreg.loading.mapping import Mapping
@@ -14,6 +14,7 @@ from oncoreg.loading.reading.sheet import Sheet, stage, unstage
 from oncoreg.loading.values.ages import age_label
 from oncoreg.loading.values.column import A_TOTAL
 from oncoreg.loading.values.dates import years_of
+from oncoreg.messages import listed
 from oncoreg.store import Store
 from oncoreg.vocabulary.words import SEX_WORDS, TOTAL_WORDS, folded
 

@@ -6,11 +6,12 @@ from typing import Any
 
 import polars as pl
 
-from oncoreg.errors import OncoregError, listed, plural
+from oncoreg.errors import OncoregError, plural
 from oncoreg.loading import groups, totals
 from oncoreg.loading.age_bounds import bound_complete_lists, bound_counts, open_last_group
 from oncoreg.loading.parts import Part
 from oncoreg.loading.values.column import NO_VALUE
+from oncoreg.messages import listed
 from oncoreg.store import Store
 from oncoreg.vocabulary.spans import OLDEST, Ages, Years, span_label
 

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from oncoreg.errors import OncoregError, listed
+from oncoreg.errors import OncoregError
 from oncoreg.loading.values.column import A_TOTAL
+from oncoreg.messages import listed
 from oncoreg.store import Store
 from oncoreg.vocabulary.icd import normal_code
 from oncoreg.vocabulary.spans import OLDEST, span_label

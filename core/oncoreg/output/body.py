@@ -1,16 +1,17 @@
 """An analysis in words, tables and charts, ready for a template."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from oncoreg.contract.figures import Choropleth
 from oncoreg.contract.method import Method
 from oncoreg.contract.result import Result, Table
+from oncoreg.messages import Note
 from oncoreg.output import charts, statements
 from oncoreg.output.layout import Layout, lay_out
 from oncoreg.output.showing import Showing
 from oncoreg.output.wording import SYMBOLS, Wording
+from oncoreg.translation.plain_text import without_advice
 
 
 @dataclass(frozen=True)
@@ -85,5 +86,6 @@ def body_of(
 
 def _for_the_public(note: str) -> str:
     """Without the advice on flags and commands that may follow its first sentence."""
-    first, *rest = re.split(r"(?<=\.) ", note)
-    return " ".join([first, *(own for own in rest if not re.search(r"--\w|'oncoreg |\.duckdb", own))])
+    if isinstance(note, Note):
+        return note.statement
+    return without_advice(note)

@@ -12,8 +12,8 @@ from oncoreg.contract.columns import Column, Count, Stratum, Value
 from oncoreg.contract.result import Table
 from oncoreg.disclosure.rules import HIDDEN, UNRELIABLE, marked_rows
 from oncoreg.output.export import as_csv
-from oncoreg.output.language import Language
 from oncoreg.output.wording import HIDDEN_SIGN, SYMBOLS, Wording
+from oncoreg.translation.language import Language
 
 Sheet = tuple[str, str, Table, Wording]  # its title and scope
 

@@ -4,8 +4,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from oncoreg.output.language import Language
 from oncoreg.resources import TEMPLATES
+from oncoreg.translation.language import Language
 
 if TYPE_CHECKING:
     from jinja2 import Environment

@@ -6,7 +6,7 @@ from typing import Any
 
 from oncoreg.contract.columns import Column, Count, Value
 from oncoreg.disclosure.rules import HIDDEN
-from oncoreg.output.language import Language
+from oncoreg.translation.language import Language
 
 MISSING, NOT_APPLICABLE, HIDDEN_SIGN, UNRELIABLE_SIGN = "…", "–", "×", "*"
 SYMBOLS = {

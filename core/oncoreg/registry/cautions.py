@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import polars as pl
 
-from oncoreg.errors import listed
+from oncoreg.messages import listed
 from oncoreg.registry import absences
 from oncoreg.registry.group_doubts import FEW_EXPECTED, MANY, group_doubts
 from oncoreg.registry.groups import Group, matching

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from oncoreg.errors import OncoregError, listed
+from oncoreg.errors import OncoregError
+from oncoreg.messages import listed
 from oncoreg.registry import cautions
 from oncoreg.registry.absences import PLACE
 from oncoreg.registry.description import described, notes_on

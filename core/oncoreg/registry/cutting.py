@@ -2,11 +2,12 @@
 
 import polars as pl
 
-from oncoreg.errors import OncoregError, listed
+from oncoreg.errors import OncoregError
+from oncoreg.messages import listed
 from oncoreg.registry.cube import Cube, is_placed
 from oncoreg.registry.population import Population
 from oncoreg.registry.selection import StrataOptions
-from oncoreg.registry.strata import join_notes
+from oncoreg.translation.plain_text import join_notes
 from oncoreg.vocabulary.spans import ALL_AGES, OLDEST, Ages, age_groups, snap_ages, span_label, widen_overlaps
 from oncoreg.vocabulary.standards import Standard
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import polars as pl
 
-from oncoreg.errors import listed
+from oncoreg.messages import listed
 from oncoreg.registry import cautions
 from oncoreg.registry.population import Population
 from oncoreg.registry.regions import unknown_among
@@ -12,6 +12,8 @@ from oncoreg.registry.scope import Scope
 from oncoreg.registry.selection import Selection, StrataOptions
 from oncoreg.registry.sites import ALL_SITES
 from oncoreg.vocabulary.icd import CHRONIC_MYELOID, parse_codes
+from oncoreg.vocabulary.scope import Scope as ScopeOfAnalysis
+from oncoreg.vocabulary.scope import Subject
 from oncoreg.vocabulary.spans import Years, runs, span_label
 from oncoreg.vocabulary.words import SEXES, is_unknown
 
@@ -165,19 +167,21 @@ def _lacking(years: list[int], regions: list[str], sexes: set[str], population: 
     return f"No population for {runs(years)}{f' in {listed(regions, 4)}' if regions else ''}"
 
 
-def in_words(options: Selection, scope: Scope, units: pl.DataFrame, labels: Callable[[str, str], str]) -> str:
+def in_words(
+    options: Selection, scope: Scope, units: pl.DataFrame, labels: Callable[[str, str], str]
+) -> ScopeOfAnalysis:
     regions = [region for region in units["region"].unique().sort() if region]
     regions = [region for region in regions if not is_unknown(region)] or regions
     site = scope.sites[0]
     only_site = site.holds if site.name == ALL_SITES and site.holds else labels("site", site.name)
-    sexes = ({"male": "males", "female": "females", "both": "both sexes"}.get(s, f"{s} sex") for s in options.sex)
-    words = [
-        options.events,
-        "" if "site" in options.by else only_site,
-        listed(labels("region", region) for region in regions) if len(regions) <= 3 else f"{len(regions)} regions",
-        runs(units["year"].unique()).replace("-", "–"),
-        "" if "sex" in options.by else listed(sexes),
-        f"ages {options.ages}".replace("-", "–") if options.ages else "",
-        *(f"{name} {value}" for name, value in options.where.items()),
-    ]
-    return " · ".join(filter(None, words))
+    return ScopeOfAnalysis(
+        Subject(
+            source=options.source,
+            sites=() if "site" in options.by else (only_site,),
+            regions=tuple(labels("region", region) for region in regions),
+            years=tuple(units["year"].unique().sort()),
+            sexes=() if "sex" in options.by else tuple(options.sex),
+            ages=options.ages,
+            filters=options.where,
+        )
+    )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from oncoreg.errors import listed
+from oncoreg.messages import listed
 from oncoreg.registry.absences import PLACE
 from oncoreg.registry.groups import Group, level_key, matching
 from oncoreg.registry.population import Population

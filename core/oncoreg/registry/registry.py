@@ -22,7 +22,7 @@ from oncoreg.registry.records import Records, by_stratum, read_records
 from oncoreg.registry.scope import Scope, left_out_note, scope_of
 from oncoreg.registry.selection import CountOptions, Selection, StrataOptions
 from oncoreg.registry.source import Source
-from oncoreg.registry.strata import Strata
+from oncoreg.registry.strata import Strata, with_data_notes
 from oncoreg.registry.targets import Target, people_of_strata
 from oncoreg.registry.vital_status import VitalStatus
 from oncoreg.store import Store
@@ -110,7 +110,7 @@ class Registry:
         strata = replace(
             strata,
             by=options.strata,
-            rows=self._vital_status.with_cautions(rows),
+            rows=with_data_notes(self._vital_status.with_cautions(rows)),
             notes=[*strata.notes, *self._vital_status.notes(strata.regions or [""])],
             cells=strata.cells.clear(),
             scope=in_words(options, cube.scope, cube.units, self._definitions.label),
@@ -206,7 +206,7 @@ class Registry:
         rows, cells, of_ages = cut(cube, options, standard, population, of_people)
         strata = Strata(
             by=options.strata,
-            rows=rows,
+            rows=with_data_notes(rows),
             cells=cells,
             totals=cube.scope.totals,
             sites=cube.scope.sites,

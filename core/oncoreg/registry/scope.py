@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from oncoreg.errors import OncoregError, listed
+from oncoreg.errors import OncoregError
+from oncoreg.messages import listed
 from oncoreg.registry.regions import ALL_REGIONS, Regions
 from oncoreg.registry.selection import Selection
 from oncoreg.registry.sites import Catalogue, Site

@@ -5,7 +5,9 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from oncoreg.errors import suggestion
+from oncoreg.messages import Message
 from oncoreg.vocabulary.options import AgeGroups, AgesOption, ListOf, Names, Options, Pairs, YearsOption
+from oncoreg.vocabulary.scope import name_of_events
 from oncoreg.vocabulary.words import SEX_WORDS, SEXES, folded
 
 DIMENSIONS = ("region", "sex", "site", "year", "age")
@@ -52,9 +54,9 @@ class Selection(Options):
         return [] if by == ["none"] else by
 
     @property
-    def events(self) -> str:
+    def events(self) -> Message:
         """What to call the counts."""
-        return "Estimated counts" if ":" in self.source else self.source.capitalize()
+        return name_of_events(self.source)
 
     @property
     def by_covariates(self) -> list[str]:

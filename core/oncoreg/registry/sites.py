@@ -6,7 +6,8 @@ from functools import cached_property, reduce
 from itertools import combinations
 from operator import or_
 
-from oncoreg.errors import OncoregError, listed
+from oncoreg.errors import OncoregError
+from oncoreg.messages import listed
 from oncoreg.registry.names import resolve
 from oncoreg.vocabulary.icd import CHRONIC_MYELOID, MALIGNANT, OTHER_SKIN, Codes, codes, normal_code, parse_codes
 from oncoreg.vocabulary.schemes import SchemeSite, codes_of

@@ -6,19 +6,24 @@ from typing import Any
 
 import polars as pl
 
+from oncoreg.messages import as_note, encode_notes
 from oncoreg.registry.regions import unknown_among
 from oncoreg.registry.sites import Site, ranked
 from oncoreg.statistics.standardisation import Interval, standardise
+from oncoreg.translation.plain_text import join_notes
+from oncoreg.vocabulary.scope import Scope
 from oncoreg.vocabulary.spans import OLDEST, span_label
 
 _AGES = ["age_from", "age_to"]
 _FROM, _TO, _COUNT, _PEOPLE = pl.col("age_from"), pl.col("age_to"), pl.col("count"), pl.col("person_years")
 
 
-def join_notes(*notes: str | pl.Expr) -> pl.Expr:
-    """One `note` from several columns or expressions, any of which may be empty."""
-    joined = pl.concat_str(notes, separator=". ", ignore_nulls=True)
-    return pl.when(joined != "").then(joined).alias("note")
+def with_data_notes(rows: pl.DataFrame) -> pl.DataFrame:
+    def cells(name: str) -> pl.Series:
+        texts = rows[name].cast(pl.String)
+        return texts.replace({text: encode_notes([as_note(text)]) for text in texts.drop_nulls().unique()})
+
+    return rows.with_columns(data_notes=cells("note"), data_cautions=cells("caution"))
 
 
 def join_strata(rows: pl.DataFrame, other: pl.DataFrame, on: Sequence[str]) -> pl.DataFrame:
@@ -51,7 +56,7 @@ class Strata:
     regions: list[str]  # those that have data, and their years
     years: list[int]
     standard: str  # its title
-    scope: str  # what was selected, in words, without the standard
+    scope: Scope  # what was selected, without the standard
     notes: list[str]
 
     @property
@@ -110,4 +115,5 @@ class Strata:
             .unique("stratum", keep="first")
         )
         rows = self.rows.join(rates, on="stratum", how="left").join(why, on="stratum", how="left")
-        return rows.with_columns(join_notes("note", pl.when(_PEOPLE > 0).then("why"))).drop("why").sort("stratum")
+        rows = rows.with_columns(join_notes("note", pl.when(_PEOPLE > 0).then("why"))).drop("why").sort("stratum")
+        return with_data_notes(rows)

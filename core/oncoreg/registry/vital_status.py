@@ -6,11 +6,11 @@ from functools import cached_property
 
 import polars as pl
 
-from oncoreg.errors import listed
-from oncoreg.registry.strata import join_notes
+from oncoreg.messages import listed
 from oncoreg.registry.untraced_deaths import regions_with_too_few_deaths
 from oncoreg.store import Store
 from oncoreg.store.connection import sql
+from oncoreg.translation.plain_text import join_notes
 from oncoreg.vocabulary.causes import is_death_from
 
 TOO_FEW_DEATHS = "Some years have far too few deaths for the declared follow-up, so too many may count as alive"

@@ -1,1 +1,1 @@
-"""What is done with a whole store: one method, a report, the checks, an overview, and first files to start from."""
+"""A report: from its config to a plan, the editions, their files and their delivery."""

@@ -7,8 +7,8 @@ from pydantic import BeforeValidator, Field
 
 from oncoreg.disclosure.rules import Rules
 from oncoreg.errors import OncoregError
-from oncoreg.reporting.holdings import Need
 from oncoreg.reporting.mail import Email
+from oncoreg.running.needs import Need
 from oncoreg.store import DEFAULT_PATH
 from oncoreg.vocabulary.options import ListOf, Names, Options, checked
 from oncoreg.vocabulary.toml_files import read_toml

@@ -9,15 +9,15 @@ from markupsafe import Markup
 
 from oncoreg.contract.result import Table
 from oncoreg.disclosure.rules import Rules
-from oncoreg.errors import reason_of
+from oncoreg.errors import public_message
 from oncoreg.output.body import Body, PageTable
 from oncoreg.output.downloads import Sheet, table_csv
-from oncoreg.output.language import Language
 from oncoreg.output.layout import Layout, lay_out
 from oncoreg.output.prose import data_address
 from oncoreg.output.statements import KeyFigure
 from oncoreg.reporting.changes import Changes, Printed, compare
 from oncoreg.reporting.edition import Edition, Piece, Section
+from oncoreg.translation.language import Language
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ class Contents:
         try:
             bodies = [*map(self._body, section.pieces)]
         except Exception as error:
-            bodies, section.failure = [], reason_of(error, self._store_path)
+            bodies, section.failure = [], public_message(error, self._store_path)
         prose, is_repeat = (planned.prose, bool(planned.block.show)) if planned else (Markup(), False)
         made = PageSection(title, prose, section.failure, not planned, is_repeat, bodies)
         if planned is None:

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 
 from markupsafe import Markup
 
-from oncoreg.errors import OncoregError, reason_of
-from oncoreg.output.analysis import Analysis
+from oncoreg.errors import OncoregError, public_message
 from oncoreg.output.showing import Showing
 from oncoreg.registry.selection import CountOptions
-from oncoreg.reporting.holdings import Holdings, Need
 from oncoreg.reporting.plan import PlannedChapter, PlannedSection
-from oncoreg.reporting.runner import Runner, earlier_analysis
+from oncoreg.running.analysis import Analysis
+from oncoreg.running.needs import Holdings, Need
+from oncoreg.running.runner import Runner, earlier_analysis
 from oncoreg.vocabulary.options import Options
 
 
@@ -76,7 +76,7 @@ class Edition:
             try:
                 sections += self._fact_sheets(planned)
             except Exception as error:
-                sections.append(Section(planned.keys.title, failure=reason_of(error, self._runner.store.path)))
+                sections.append(Section(planned.keys.title, failure=public_message(error, self._runner.store.path)))
         is_empty = not sections and (planned.sections or planned.keys.facts_from)
         return None if is_empty else Chapter(planned.keys.title, planned.prose, sections)
 
@@ -104,7 +104,7 @@ class Edition:
             if block.name in self._wanted_for_fact_sheets:
                 showing = showing.without_sites(result)
         except Exception as error:
-            return Section(planned.title, planned, failure=reason_of(error, self._runner.store.path))
+            return Section(planned.title, planned, failure=public_message(error, self._runner.store.path))
         return Section(planned.title, planned, [Piece(planned.title, analysis, showing)])
 
     def _summarise(self, planned: PlannedSection, analysis: Analysis, showing: Showing) -> None:

@@ -7,10 +7,10 @@ from pathlib import Path
 from markupsafe import Markup
 
 from oncoreg.errors import OncoregError
-from oncoreg.output.language import Language
 from oncoreg.output.pages import environment
 from oncoreg.output.prose import picture
 from oncoreg.reporting.config import Config
+from oncoreg.translation.language import Language
 
 
 class HouseStyle:

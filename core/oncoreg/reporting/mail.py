@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from oncoreg.errors import OncoregError, listed
+from oncoreg.errors import OncoregError
+from oncoreg.messages import listed
 from oncoreg.vocabulary.options import ListOf, Options
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from oncoreg.output.language import Language
+from oncoreg.translation.language import Language
 from oncoreg.vocabulary.words import folded
 
 

@@ -16,11 +16,11 @@ from oncoreg.output import pdf
 from oncoreg.registry.regions import Regions
 from oncoreg.reporting import mail
 from oncoreg.reporting.config import Config, read_config
-from oncoreg.reporting.holdings import Holdings
 from oncoreg.reporting.house_style import HouseStyle
 from oncoreg.reporting.naming import Naming, slugs
 from oncoreg.reporting.plan import PlannedChapter, Planner
-from oncoreg.reporting.runner import Runner
+from oncoreg.running.needs import Holdings
+from oncoreg.running.runner import Runner
 from oncoreg.store import reading
 from oncoreg.vocabulary.spans import runs
 

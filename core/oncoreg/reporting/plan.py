@@ -15,7 +15,7 @@ from oncoreg.output.prose import as_html
 from oncoreg.registry.definitions import Definitions
 from oncoreg.registry.selection import Selection, StrataOptions
 from oncoreg.reporting.config import Block, Chapter, Config, Prose
-from oncoreg.reporting.runner import earlier_analysis
+from oncoreg.running.runner import earlier_analysis
 from oncoreg.vocabulary.options import Options, checked
 from oncoreg.vocabulary.toml_files import read_text
 

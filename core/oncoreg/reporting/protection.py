@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from oncoreg.contract.result import Table
 from oncoreg.disclosure.rules import Rules, Use
-from oncoreg.output.analysis import Analysis
 from oncoreg.reporting.edition import Edition
-from oncoreg.reporting.runner import earlier_analysis
+from oncoreg.running.analysis import Analysis
+from oncoreg.running.runner import earlier_analysis
 
 _ONLY_DIVIDE = {"by", "totals", "regions", "sites", "sex", "top", "confidence"}
 

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
-from oncoreg.errors import listed
-from oncoreg.output.analysis import Analysis
+from oncoreg.messages import listed
 from oncoreg.output.export import write_whole
 from oncoreg.reporting import mail
 from oncoreg.reporting.changes import Printed, read_edition
@@ -18,6 +17,7 @@ from oncoreg.reporting.order import checked_order
 from oncoreg.reporting.plan import PlannedChapter
 from oncoreg.reporting.press import Press
 from oncoreg.reporting.protection import protected_tables
+from oncoreg.running.analysis import Analysis
 from oncoreg.vocabulary.options import as_list
 from oncoreg.vocabulary.progress import Progress, unwatched
 

@@ -9,7 +9,7 @@ from oncoreg.loading.ledger import loads
 from oncoreg.loading.loader import load
 from oncoreg.output.export import write_whole
 from oncoreg.reporting.report import Report, report
-from oncoreg.reporting.starter import annual_config
+from oncoreg.starters.init import annual_config
 from oncoreg.store import DEFAULT_PATH
 from oncoreg.vocabulary.progress import Progress, unwatched
 

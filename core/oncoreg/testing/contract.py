@@ -12,12 +12,12 @@ from oncoreg.contract.result import Table
 from oncoreg.disclosure.control import Publication, protect
 from oncoreg.disclosure.rules import ProtectedTable, Rules
 from oncoreg.errors import OncoregError, plural
-from oncoreg.output.analysis import Analysis
 from oncoreg.output.downloads import published_rows
-from oncoreg.output.language import Language
 from oncoreg.output.showing import Showing
-from oncoreg.reporting.runner import run
+from oncoreg.running.analysis import Analysis
+from oncoreg.running.runner import run
 from oncoreg.testing.stores import Variant, sample
+from oncoreg.translation.language import Language
 
 
 def check_method(name: str, *, plugins: str | Path | None = None, **options: object) -> None:

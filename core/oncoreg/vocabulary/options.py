@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from types import UnionType
-from typing import Annotated, Any, Self, TypeVar, Union, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Self, TypeVar, Union, get_args, get_origin
 
 from pydantic import (
     BaseModel,
@@ -15,8 +15,11 @@ from pydantic import (
     ValidationError,
     ValidationInfo,
 )
+from pydantic_core import ErrorDetails
 
-from oncoreg.errors import OncoregError, suggestion
+from oncoreg.errors import OncoregError, all_together, flag, mistake, suggestion
+from oncoreg.messages import Message, capitalised, message
+from oncoreg.messages.notes import as_message
 from oncoreg.vocabulary.spans import OLDEST, Ages, Years
 
 
@@ -25,6 +28,9 @@ class Options(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, allow_inf_nan=False)
 
+    ignored_options: ClassVar[tuple[str, ...]] = ()
+    """Inherited options that the method has no use for. They are accepted, and left out of its help and form."""
+
     def changed(self, **values: object) -> Self:
         """A copy with other values, which are not checked again."""
         return self.model_copy(update=values)
@@ -32,22 +38,34 @@ class Options(BaseModel):
 
 Model = TypeVar("Model", bound=BaseModel)
 
+# What pydantic's commoner faults mean, by their type. It has its own words for the others, in English.
+_RULES = {
+    "greater_than": message("It must be greater than {gt}"),
+    "greater_than_equal": message("It must be greater than or equal to {ge}"),
+    "less_than": message("It must be less than {lt}"),
+    "less_than_equal": message("It must be less than or equal to {le}"),
+    "literal_error": message("It must be {expected}"),
+    "int_parsing": message("It must be a whole number"),
+    "int_from_float": message("It must be a whole number"),
+    "float_parsing": message("It must be a number"),
+    "finite_number": message("It must be a finite number"),
+    "bool_parsing": message("It must be true or false"),
+    "too_short": message("Give at least {min_length}"),
+    "too_long": message("Give at most {max_length}"),
+}
 
-def flag(key: str) -> str:
-    return "--" + key.replace("_", "-")
 
-
-def bare(annotation: Any) -> Any:
+def bare_type(annotation: Any) -> Any:
     """Without `| None` and annotations."""
     if get_origin(annotation) in (Union, UnionType, Annotated):
-        return bare(get_args(annotation)[0])
+        return bare_type(get_args(annotation)[0])
     return annotation
 
 
-def own_first(model: type[Options]) -> list[str]:
+def option_names(model: type[Options]) -> list[str]:
     """The model's own options come before those that it inherits."""
-    nearest = [name for each in model.mro() for name in inspect.get_annotations(each)]
-    return sorted(model.model_fields, key=lambda name: nearest.index(name) if name in nearest else 0)
+    nearest_first = [name for parent in model.mro() for name in inspect.get_annotations(parent)]
+    return sorted(model.model_fields, key=lambda name: nearest_first.index(name) if name in nearest_first else 0)
 
 
 def checked(
@@ -61,21 +79,38 @@ def checked(
     try:
         return model.model_validate(values, context=report_year)
     except ValidationError as error:
-        lines = []
-        for mistake in error.errors():
-            key = str(mistake["loc"][0]) if mistake["loc"] else ""
-            if mistake["type"] == "extra_forbidden":
-                cause = f"there is no such option. {suggestion(key, [*model.model_fields, *other_keys])}"
-            elif mistake["type"] == "missing":
-                cause = "this is required."
-            elif mistake["type"] == "value_error":
-                cause = mistake["msg"].removeprefix("Value error, ").rstrip(".")
-                cause += "" if cause.endswith("?") else "."
-            else:
-                cause = f"{mistake['input']!r} will not do. {mistake['msg'].replace('Input should', 'It must')}."
-            where = place(key).rstrip("-, ")
-            lines.append(f"{where}: {cause}" if where else cause[0].upper() + cause[1:])
-        raise OncoregError("\n".join(dict.fromkeys(lines))) from None
+        known_keys = [*model.model_fields, *other_keys]
+        raise all_together(_as_mistake(details, place, known_keys) for details in error.errors()) from None
+
+
+def _as_mistake(details: ErrorDetails, place: Callable[[str], str], known_keys: list[str]) -> OncoregError:
+    key = str(details["loc"][0]) if details["loc"] else ""
+    cause = _cause(details, key, known_keys)
+    # A rule about several options has no key, and so a flag for it is only dashes.
+    where = place(key) if key else place("").rstrip("-, ")
+    error = mistake("invalid-option", cause).at(where) if where else mistake("invalid-option", capitalised(cause))
+    error.option = key or None
+    return error
+
+
+def _cause(details: ErrorDetails, key: str, known_keys: list[str]) -> Message:
+    if details["type"] == "extra_forbidden":
+        return message("there is no such option. {suggestion}", suggestion=suggestion(key, known_keys))
+    if details["type"] == "missing":
+        return message("this is required.")
+    if details["type"] == "value_error":
+        cause = OncoregError(*details["ctx"]["error"].args).message
+        return cause if cause.endswith((".", "?")) else message("{cause}.", cause=cause)
+    rule = _RULES.get(details["type"]) or as_message(details["msg"].replace("Input should", "It must"))
+    return message("{value} will not do. {rule}.", value=repr(details["input"]), rule=rule.filled(**_limits(details)))
+
+
+def _limits(details: ErrorDetails) -> dict[str, object]:
+    """A whole limit of a float is written without its point, as pydantic does."""
+    limits = details.get("ctx", {})
+    return {
+        name: int(limit) if isinstance(limit, float) and limit.is_integer() else limit for name, limit in limits.items()
+    }
 
 
 def as_list(value: object) -> list[Any]:
@@ -98,9 +133,9 @@ def _pairs(value: object) -> object:
     for item in as_list(value):
         key, equals, text = (part.strip() for part in str(item).partition("="))
         if not equals or not key:
-            raise ValueError(f"'{item}' is not of the form NAME=VALUE")
+            raise ValueError(message("'{text}' is not of the form NAME=VALUE", text=item))
         if pairs.setdefault(key, text) != text:
-            raise ValueError(f"'{key}' is given twice. Give it once")
+            raise ValueError(message("'{name}' is given twice. Give it once", name=key))
     return pairs
 
 

@@ -7,7 +7,7 @@ from werkzeug import Response as AnyResponse
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from oncoreg import OncoregError
-from oncoreg.errors import reason_of
+from oncoreg.errors import public_message
 from oncoreg.web.desk import LANGUAGES, Desk
 from oncoreg.web.guard import Guard
 from oncoreg.web.pages import data, jobs, loading, methods, reports
@@ -50,7 +50,7 @@ def application(desk: Desk, guard: Guard) -> Flask:
         elif isinstance(error, HTTPException):
             text, status = "That page is not there, or no longer.", error.code or 400
         else:
-            text, status = reason_of(error), 409 if isinstance(error, OncoregError) else 500
+            text, status = public_message(error), 409 if isinstance(error, OncoregError) else 500
         return desk.render("problem.html", text=desk.language.word(text)), status
 
     return app

@@ -11,8 +11,8 @@ from werkzeug import Response
 
 import oncoreg
 from oncoreg.contract.plugins import Plugins
-from oncoreg.output.language import Language
 from oncoreg.output.pages import environment
+from oncoreg.translation.language import Language
 from oncoreg.web.jobs import Job, Jobs
 from oncoreg.web.upload import Upload, clear_abandoned
 from oncoreg.web.worker import Task

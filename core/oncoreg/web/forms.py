@@ -10,8 +10,9 @@ from pydantic.fields import FieldInfo
 from werkzeug.datastructures import MultiDict
 
 from oncoreg import Options
-from oncoreg.output.language import Language
-from oncoreg.vocabulary.options import as_list, bare, flag
+from oncoreg.errors import flag
+from oncoreg.translation.language import Language
+from oncoreg.vocabulary.options import as_list, bare_type
 
 Typed = MultiDict[str, str]
 MORE = "_more"  # ends the name of the box for values that are not among the choices
@@ -67,7 +68,7 @@ def controls_of(model: type[Options], offers: Mapping[str, Offer]) -> list[Contr
     return [
         _control(name, own, offers.get(name))
         for name, own in model.model_fields.items()
-        if not _is_path(own.annotation)
+        if not _is_path(own.annotation) and name not in model.ignored_options
     ]
 
 
@@ -107,14 +108,14 @@ def _is_path(annotation: object) -> bool:
 
 
 def _control(name: str, info: FieldInfo, offer: Offer | None) -> Control:
-    kind, help = bare(info.annotation), info.description or ""
+    kind, help = bare_type(info.annotation), info.description or ""
     default = None if info.is_required() else info.get_default(call_default_factory=True)
     if kind is bool:
         return Control(name, "tick", help, ["yes"] if default else [])
     if get_origin(kind) is dict:
         return Control(name, "lines", help, offer=offer or Offer({}, is_closed=False))
     is_many = get_origin(kind) in (list, tuple)
-    item = bare(get_args(kind)[0]) if is_many else kind
+    item = bare_type(get_args(kind)[0]) if is_many else kind
     if get_origin(item) is Literal and not (offer and offer.choices.keys() == set(get_args(item))):
         offer = Offer({str(choice): str(choice) for choice in get_args(item)})
     defaults = [] if default in (None, "") else [str(own) for own in as_list(default)]

@@ -10,7 +10,7 @@ from typing import Any
 
 from werkzeug import Response
 
-from oncoreg.errors import reason_of
+from oncoreg.errors import public_message
 from oncoreg.web.worker import Task, Worker
 
 _AT_ONCE, _KEPT = 3, 30
@@ -69,7 +69,7 @@ class Jobs:
         except (EOFError, OSError):
             job.error = "The work ended without a result, perhaps for want of memory. Try it on fewer data."
         except Exception as error:
-            job.error = reason_of(error)
+            job.error = public_message(error)
         finally:
             job.state = state
             job.can_be_shown.set()

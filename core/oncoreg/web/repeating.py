@@ -6,7 +6,8 @@ import shlex
 import subprocess
 from collections.abc import Mapping
 
-from oncoreg.vocabulary.options import as_list, flag
+from oncoreg.errors import flag
+from oncoreg.vocabulary.options import as_list
 from oncoreg.vocabulary.toml_files import as_toml
 
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
-from oncoreg.errors import reason_of
+from oncoreg.errors import public_message
 
 Task = Callable[..., Iterator[dict[str, Any]]]
 """Takes `progress` and its own keywords, and yields more and more of its result."""
@@ -52,4 +52,4 @@ def _work(pipe: Any, asked_to_stop: Any) -> None:
             except _Cancelled:
                 pipe.send(("cancelled", None))
             except Exception as error:
-                pipe.send(("failed", reason_of(error)))
+                pipe.send(("failed", public_message(error)))

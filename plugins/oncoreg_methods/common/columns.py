@@ -1,10 +1,9 @@
 """Columns that several methods describe alike."""
 
-from oncoreg import Value
+from oncoreg import PER, Value, message
 
-PER = 100_000
-RATE_UNIT = f"per {PER:,}"
-PERSON_YEARS = Value("person_years", "Person-years", decimals=0, derived_from=(), shown=False)
+RATE_UNIT = message("per {number:,}", number=PER)
+PERSON_YEARS = Value("person_years", message("Person-years"), decimals=0, derived_from=(), shown=False)
 
 
 def limit_names(name: str) -> tuple[str, str]:

@@ -1,10 +1,7 @@
-"""Ranges and durations in a sentence."""
+"""Durations in a sentence."""
+
+from oncoreg import Message, plural
 
 
-def dashed(span: object) -> str:
-    """2007-2011 with the dash of print."""
-    return str(span).replace("-", "–")
-
-
-def in_years(number: float) -> str:
-    return f"{number:g} year{'s' * (number != 1)}"
+def in_years(number: float) -> Message:
+    return plural("{n:g} year", "{n:g} years", n=number)

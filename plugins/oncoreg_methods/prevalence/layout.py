@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from oncoreg import Bars, Column, Figure, Lines, Strata, Stratum, Table, join_notes
-from oncoreg_methods.common.columns import PER
+from oncoreg import PER, Bars, Column, Figure, Lines, Strata, Stratum, Table, join_notes
 from oncoreg_methods.common.words import in_years
 from oncoreg_methods.prevalence.options import IndexOptions
 

@@ -18,12 +18,12 @@ from oncoreg import (
     Table,
     Text,
     Value,
+    dashed,
     join_notes,
     label_years,
     runs,
 )
 from oncoreg_methods.common import scoring
-from oncoreg_methods.common.words import dashed
 from oncoreg_methods.projection.options import BacktestOptions
 
 _YEARS = (

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from oncoreg import Ages, Strata, normal_quantile, whole_sum
+from oncoreg import PER, Ages, Strata, normal_quantile, whole_sum
 from oncoreg_methods.common.arrays import Floats, Integers, divided
-from oncoreg_methods.common.columns import PER, limit_names
+from oncoreg_methods.common.columns import limit_names
 from oncoreg_methods.projection import cells, models, sart
 from oncoreg_methods.projection.cells import AGES, YEARS, Base
 from oncoreg_methods.projection.forecast import Forecast

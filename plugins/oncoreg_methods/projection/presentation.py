@@ -16,12 +16,12 @@ from oncoreg import (
     Table,
     Text,
     Value,
+    dashed,
     join_notes,
     label_years,
 )
 from oncoreg_methods.common.charts import lines_by_sex
 from oncoreg_methods.common.columns import PERSON_YEARS, RATE_UNIT, prediction
-from oncoreg_methods.common.words import dashed
 from oncoreg_methods.projection.options import ProjectionOptions
 
 _HOW = {

@@ -5,8 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from oncoreg import Method, Registry, Result, Strata, Years, join_notes, runs, span_label, whole_sum
-from oncoreg_methods.common.words import dashed
+from oncoreg import Method, Registry, Result, Strata, Years, dashed, join_notes, runs, span_label, whole_sum
 from oncoreg_methods.projection import presentation
 from oncoreg_methods.projection.options import ProjectionOptions
 

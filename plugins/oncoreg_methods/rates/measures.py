@@ -2,8 +2,7 @@
 
 import polars as pl
 
-from oncoreg import normal_quantile, poisson_limits
-from oncoreg_methods.common.columns import PER
+from oncoreg import PER, normal_quantile, poisson_limits
 
 _COUNT, _PEOPLE = pl.col("count"), pl.col("person_years")
 

@@ -13,9 +13,9 @@ from oncoreg import (
     Stratum,
     Table,
     Value,
+    dashed,
 )
 from oncoreg_methods.common.columns import PERSON_YEARS, RATE_UNIT
-from oncoreg_methods.common.words import dashed
 from oncoreg_methods.rates.rate_options import RateOptions
 
 

@@ -20,12 +20,12 @@ from oncoreg import (
     Value,
     Years,
     YearsOption,
+    dashed,
     join_notes,
     join_strata,
     runs,
 )
 from oncoreg_methods.common.charts import top_option
-from oncoreg_methods.common.words import dashed
 from oncoreg_methods.rates import indirect
 
 _PAIRINGS = {

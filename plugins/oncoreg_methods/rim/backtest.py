@@ -4,9 +4,8 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from oncoreg import Bars, Column, Count, Figure, Lines, Method, Registry, Result, Table, Text, Timelines, Value
+from oncoreg import Bars, Column, Count, Figure, Lines, Method, Registry, Result, Table, Text, Timelines, Value, dashed
 from oncoreg_methods.common import scoring
-from oncoreg_methods.common.words import dashed
 from oncoreg_methods.rim import verdicts
 from oncoreg_methods.rim.options import BacktestOptions
 from oncoreg_methods.rim.tables import CAUTIONS, Maker, frame

@@ -6,9 +6,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from oncoreg import Ages, OncoregError, suggestion
+from oncoreg import PER, Ages, OncoregError, suggestion
 from oncoreg_methods.common.arrays import Floats, Integers, divided
-from oncoreg_methods.common.columns import PER, limit_names
+from oncoreg_methods.common.columns import limit_names
 from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.rim.origins import Estimate, Origin
 from oncoreg_methods.rim.reading import Area, Data

@@ -2,8 +2,7 @@
 
 import polars as pl
 
-from oncoreg import Method, Registry, Result, Statement
-from oncoreg_methods.common.words import dashed
+from oncoreg import Method, Registry, Result, Statement, dashed
 from oncoreg_methods.rim import presentation
 from oncoreg_methods.rim.options import RimOptions
 from oncoreg_methods.rim.tables import CAUTIONS

@@ -6,9 +6,8 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-from oncoreg import OncoregError, Registry, StrataOptions
+from oncoreg import PER, OncoregError, Registry, StrataOptions
 from oncoreg_methods.common.arrays import Floats
-from oncoreg_methods.common.columns import PER
 from oncoreg_methods.screening.options import SimulationOptions
 from oncoreg_methods.survival.follow_up import FollowUp
 from oncoreg_methods.survival.options import RiskOptions

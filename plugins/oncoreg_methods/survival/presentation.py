@@ -16,10 +16,11 @@ from oncoreg import (
     Table,
     Text,
     Value,
+    dashed,
 )
 from oncoreg_methods.common.charts import lines_by_any
 from oncoreg_methods.common.frames import whole_numbers
-from oncoreg_methods.common.words import dashed, in_years
+from oncoreg_methods.common.words import in_years
 from oncoreg_methods.survival.options import SurvivalOptions
 from oncoreg_methods.survival.parts import Parts, labelled, numbered
 from oncoreg_methods.survival.standards import title_of

@@ -17,13 +17,13 @@ from oncoreg import (
     Table,
     Text,
     Value,
+    dashed,
     join_notes,
     label_years,
     runs,
 )
 from oncoreg_methods.common.charts import lines_by_sex
 from oncoreg_methods.common.columns import p_value
-from oncoreg_methods.common.words import dashed
 from oncoreg_methods.trends.joinpoint_options import JoinpointOptions
 from oncoreg_methods.trends.rate_table import loaded_rates
 from oncoreg_methods.trends.yearly import NO_LIMITS, yearly_rates

@@ -18,10 +18,10 @@ from oncoreg import (
     Waterfall,
     Years,
     YearsOption,
+    dashed,
     runs,
 )
 from oncoreg_methods.common.charts import top_option
-from oncoreg_methods.common.words import dashed
 from oncoreg_methods.trends.decomposition import decomposed
 
 _PARTS = {"risk": "Risk", "size": "Size", "ageing": "Ageing"}

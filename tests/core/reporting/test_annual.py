@@ -174,7 +174,7 @@ def test_spanish_and_catalan(work, monkeypatch, language, texts):
     load(work, ["cases", "deaths"], regions=["North"])
     english = set()
     monkeypatch.setattr(
-        "oncoreg.output.language.Language._kept",
+        "oncoreg.translation.language.Language._kept",
         lambda self, text: english.update(re.findall("[A-Za-z]{2,}", text)) or text,
     )
     published = annual(work, language=language, date=date(2023, 3, 1))
@@ -231,8 +231,8 @@ def test_mistakes_in_the_look_and_the_chapters_are_told_together(work):
 
 def test_nothing_is_computed_twice(work, monkeypatch):
     load(work, regions=["North", "South"])
-    runs, run = [], oncoreg.reporting.runner.Runner.run
-    monkeypatch.setattr("oncoreg.reporting.runner.Runner.run", lambda *own: runs.append(repr(own[2])) or run(*own))
+    runs, run = [], oncoreg.running.runner.Runner.run
+    monkeypatch.setattr("oncoreg.running.runner.Runner.run", lambda *own: runs.append(repr(own[2])) or run(*own))
     monkeypatch.setattr("oncoreg.output.charts.draw", lambda *own: oncoreg.output.charts.Chart("", "", False, []))
     oncoreg.report(oncoreg.init(work.folder), each_region=True)
     assert len(runs) == len(set(runs)) > 15

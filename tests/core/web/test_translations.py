@@ -8,8 +8,8 @@ from jinja2 import Environment, nodes
 import oncoreg
 from oncoreg.loading.kinds import KIND_LABELS, KINDS
 from oncoreg.loading.mapping import Mapping
-from oncoreg.output.language import Language
 from oncoreg.resources import TEMPLATES
+from oncoreg.translation.language import Language
 
 CORE = Path(oncoreg.__file__).parent
 OPTIONS = [

@@ -9,8 +9,9 @@ from io import BufferedReader
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from oncoreg.errors import OncoregError, listed
+from oncoreg.errors import OncoregError
 from oncoreg.loading.reading import limits
+from oncoreg.messages import listed
 
 
 @contextmanager

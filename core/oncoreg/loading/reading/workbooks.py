@@ -8,11 +8,12 @@ from pathlib import Path
 
 import polars as pl
 
-from oncoreg.errors import OncoregError, listed, suggestion
+from oncoreg.errors import OncoregError, suggestion
 from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.reading import framing, limits
 from oncoreg.loading.reading.grids import first_rows, stage_grid
 from oncoreg.loading.reading.sheet import Sheet
+from oncoreg.messages import listed
 from oncoreg.store import Store
 
 

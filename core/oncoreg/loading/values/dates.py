@@ -7,9 +7,9 @@ from datetime import date
 
 import polars as pl
 
-from oncoreg.errors import listed
 from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.values.column import A_TOTAL, Column, one_by_one
+from oncoreg.messages import listed
 from oncoreg.vocabulary.words import STATUS_WORDS, TOTAL_WORDS, UNKNOWN_WORDS, folded
 
 _MONTH_NAMES = (

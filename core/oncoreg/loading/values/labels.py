@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 
 import polars as pl
 
-from oncoreg.errors import listed
 from oncoreg.loading.values.column import Column, Parser, as_text
+from oncoreg.messages import listed
 from oncoreg.vocabulary import icd, icdo
 from oncoreg.vocabulary.words import SEX_WORDS, YES_NO_WORDS, folded
 

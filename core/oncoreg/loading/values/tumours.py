@@ -4,9 +4,10 @@ import re
 
 import polars as pl
 
-from oncoreg.errors import OncoregError, listed, plural
+from oncoreg.errors import OncoregError, plural
 from oncoreg.loading.values.column import NOT_A_NEOPLASM, Column, Context, as_text, one_by_one
 from oncoreg.loading.values.labels import one_spelling, word
+from oncoreg.messages import listed
 from oncoreg.vocabulary import icd9, icdo
 from oncoreg.vocabulary.icd import MALIGNANT, normal_code, parse_codes
 from oncoreg.vocabulary.words import UNKNOWN_WORDS, folded

@@ -9,7 +9,7 @@ from werkzeug.datastructures import MultiDict
 import oncoreg
 from oncoreg.contract.plugins import Plugins
 from oncoreg.output.wording import Wording
-from oncoreg.vocabulary.options import own_first
+from oncoreg.vocabulary.options import option_names
 from oncoreg.web import configs, repeating, tasks
 from oncoreg.web.desk import the_desk
 from oncoreg.web.forms import Control, Typed, controls_of, in_form_words, placed, values_of
@@ -75,7 +75,7 @@ def run(name: str) -> Response:
 def _form(method: oncoreg.Method, controls: Sequence[Control], typed: Typed | None, job: Job | None = None) -> str:
     desk = the_desk()
     errors = placed(job.error, controls, typed, desk.language) if job and typed is not None else {}
-    names = own_first(method.options)
+    names = option_names(method.options)
     in_order = sorted(controls, key=lambda control: (not control.is_required, names.index(control.name)))
     own = [control for control in in_order if control.name not in oncoreg.StrataOptions.model_fields][:_OWN_IN_VIEW]
     usual = [control for name in _USUAL for control in controls if control.name == name]

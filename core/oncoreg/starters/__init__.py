@@ -1,0 +1,1 @@
+"""First files to start from: the config of an annual report, and a plugin."""

@@ -1,0 +1,35 @@
+"""Writes performance.md from the benchmarks: all of them, or those named, with the others' sections kept."""
+
+import ast
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+PAGE = Path(__file__).parents[1] / "performance.md"
+SCRIPTS = {own.stem: own for own in sorted((PAGE.parents[1] / "benchmarks").glob("*.py")) if own.stem != "common"}
+INTRODUCTION = """# Performance
+
+`make performance` writes this page, in about twenty minutes; `python docs/scripts/write_performance.py NAME` renews one
+section. Each benchmark times oncoreg and a peer in the same run. Ratios vary by about a tenth between runs."""
+
+
+def section(script: Path) -> str:
+    about = ast.get_docstring(ast.parse(script.read_text(encoding="utf-8")))
+    printed = subprocess.run([sys.executable, script], check=True, stdout=subprocess.PIPE, text=True).stdout
+    return f"{about}\n\n`python benchmarks/{script.name}`\n\n{printed.strip()}"
+
+
+def page(sections: dict[str, str]) -> str:
+    missed = ", ".join(f"[{name}](#{name})" for name in SCRIPTS if "not met" in sections.get(name, ""))
+    parts = [f"## {name}\n\n{sections[name].strip()}" for name in SCRIPTS if name in sections]
+    return "\n\n".join([INTRODUCTION, *[f"A target is not met in: {missed}."] * bool(missed), *parts]) + "\n"
+
+
+if __name__ == "__main__":
+    _, *pieces = re.split(r"^## (\w+)$", PAGE.read_text(encoding="utf-8"), flags=re.MULTILINE)
+    sections = dict(zip(pieces[::2], pieces[1::2], strict=True))
+    for name in sys.argv[1:] or SCRIPTS:
+        print(name, flush=True)
+        sections[name] = section(SCRIPTS[name])
+        PAGE.write_text(page(sections), encoding="utf-8")

@@ -1,0 +1,86 @@
+"""Writes validation.md from the tests that compare with independent results, and from the back-tests."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+import oncoreg
+
+ROOT = Path(__file__).parents[2]
+FAMILIES = ("rates", "trends", "projection", "survival", "prevalence", "screening", "rim", "quality")
+INTRODUCTION = """# Validation
+
+`make validation` writes this page. It runs the tests that compare with an independent result, and the longer
+back-tests. Most need the public data in `ONCOREG_SHARED`. Limits are at 95%, and
+[error, bias and width](projections.md#back-testing) are percents. Read the [shortfalls](#shortfalls) too.
+
+Not checked: Windows and macOS; the [presets](files.md#presets) that were written from descriptions; the Spanish and
+Catalan by a native speaker. A method that is only worked by hand has not been set against another program."""
+
+
+def table(*lines: list[str]) -> str:
+    head, *rows = (f"| {' | '.join(line)} |" for line in lines)
+    return "\n".join([head, "|---" * len(lines[0]) + "|", *rows])
+
+
+def difference(value: float, is_relative: bool) -> str:
+    if value < 1e-12:
+        return "None" if value == 0 else "Under 1e-12"
+    return f"{value:.2g}".replace("e-0", "e-") + " of the value" * is_relative
+
+
+def parts(agreements: list[Any], findings: list[Any]) -> Iterator[str]:
+    family = {name: own.run.__module__.split(".")[1:2] for name, own in oncoreg.methods().items()}
+    order = [*(name for own in FAMILIES for name in family if family[name] == [own]), "load"]
+    groups: dict[tuple[str, str, str, bool], list[Any]] = {}
+    for own in sorted(agreements, key=lambda own: order.index(own.method)):
+        groups.setdefault((own.method, own.source, own.what, own.is_relative), []).append(own)
+    findings = sorted(findings, key=lambda own: order.index(own.method))
+    yield INTRODUCTION
+    yield "## Agreement, value by value\n\nA difference is in the value's own unit, unless it says otherwise."
+    yield table(
+        ["Method", "Checked against", "What", "Values", "Largest difference"],
+        *(
+            [
+                f"`{method}`",
+                source,
+                what,
+                f"{sum(own.values for own in rows):,}",
+                difference(max(own.difference for own in rows), is_relative),
+            ]
+            for (method, source, what, is_relative), rows in groups.items()
+        ),
+    )
+    yield "## Shortfalls"
+    yield table(
+        ["Method", "On", "What", "Result", "Shortfall"],
+        *([f"`{own.method}`", own.source, own.what, own.figures, own.shortfall] for own in findings if own.shortfall),
+    )
+    yield "## Choices, simulations and back-tests"
+    yield table(
+        ["Method", "On", "What", "Result"],
+        *([f"`{own.method}`", own.source, own.what, own.figures] for own in findings if not own.shortfall),
+    )
+
+
+if __name__ == "__main__":
+    os.environ["CI"] = "true"  # so that missing data fail, and do not thin the page
+    files = [
+        own for own in sorted((ROOT / "tests").rglob("test_*.py")) if "from evidence import" in own.read_text("utf-8")
+    ]
+    if pytest.main(["-q", *map(str, files)]):
+        sys.exit("Some tests failed, so the page stays as it was.")
+    # pytest has imported this, and its lists are filled.
+    import backtests
+    import evidence
+
+    for measure in backtests.ALL:
+        with tempfile.TemporaryDirectory() as folder:
+            measure(Path(folder, "registry.duckdb"))
+    page = "\n\n".join(parts(evidence.AGREEMENTS, evidence.FINDINGS)) + "\n"
+    (ROOT / "docs" / "validation.md").write_text(page, encoding="utf-8")
