@@ -1,4 +1,4 @@
-"""The types of array that the methods share, and a division that knows nobody at risk."""
+"""The types of array that the methods share, and a division that allows for nobody being at risk."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,7 @@ Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 
-def divided(top: Floats, bottom: Floats) -> Floats:
+def divided(numerator: Floats, denominator: Floats) -> Floats:
     """Zero where there is nobody to divide by."""
-    return np.divide(top, bottom, out=np.zeros(np.broadcast(top, bottom).shape), where=bottom > 0)
+    zeros = np.zeros(np.broadcast(numerator, denominator).shape)
+    return np.divide(numerator, denominator, out=zeros, where=denominator > 0)

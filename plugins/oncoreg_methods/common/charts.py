@@ -1,4 +1,4 @@
-"""How the strata of a table are laid out as lines."""
+"""What the charts of several methods share: how many sites they show, and how strata become lines and panels."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -11,11 +11,15 @@ def top_option(default: int) -> Any:
 
 
 def lines_by_any(varying: Sequence[str]) -> dict[str, Any]:
-    """`series` and `panels`: one column but the site gives the lines, and the sex only if no other does."""
-    series = sorted((name for name in varying if name != "site"), key=lambda name: name == "sex")[:1]
+    """A chart's `series` and `panels`. One column gives the lines: never the site, and the sex only if no other can."""
+    candidates = [name for name in varying if name not in ("site", "sex")]
+    if "sex" in varying:
+        candidates.append("sex")
+    series = candidates[:1]
     return {"series": series, "panels": [name for name in varying if name not in series]}
 
 
 def lines_by_sex(varying: Sequence[str]) -> dict[str, Any]:
-    """`series` and `panels`: a line for each sex, and a panel for all else."""
-    return {"series": ["sex"] * ("sex" in varying), "panels": [name for name in varying if name != "sex"]}
+    """A chart's `series` and `panels`: a line for each sex, and a panel for all else."""
+    series = ["sex"] if "sex" in varying else []
+    return {"series": series, "panels": [name for name in varying if name != "sex"]}

@@ -7,13 +7,13 @@ PERSON_YEARS = Value("person_years", message("Person-years"), decimals=0, derive
 
 
 def limit_names(name: str) -> tuple[str, str]:
-    """Those of the predicted count have no prefix."""
+    """The columns of a prediction's lower and upper limit. Those of the predicted count have no prefix."""
     prefix = "" if name == "predicted" else f"{name}_"
     return f"{prefix}lower", f"{prefix}upper"
 
 
 def p_value(derived_from: tuple[str, ...] | None = None) -> Value:
-    return Value("p", "p", decimals=3, is_p_value=True, derived_from=derived_from)
+    return Value("p", message("p"), decimals=3, is_p_value=True, derived_from=derived_from)
 
 
 def prediction(name: str, label: str = "", limits_shown: bool = True) -> Value:
