@@ -23,10 +23,10 @@ from oncoreg.contract.plugins import methods
 from oncoreg.contract.reader import Reader
 from oncoreg.contract.result import Result, Statement, Table
 from oncoreg.errors import OncoregError, mistake, suggestion
-from oncoreg.loading.ledger import loads, rejected, undo
 from oncoreg.loading.loader import Load, load
 from oncoreg.loading.preview import preview
-from oncoreg.loading.purge import purge
+from oncoreg.loading.storing.ledger import loads, rejected, undo
+from oncoreg.loading.storing.purge import purge
 from oncoreg.messages import (
     Message,
     Note,

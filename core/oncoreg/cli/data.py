@@ -10,10 +10,11 @@ import polars as pl
 from oncoreg.checking import findings as checks
 from oncoreg.cli.flags import flags_of, given
 from oncoreg.cli.terminal import db_option, format_option, plugins_option, print_notes, progress_bar, show
-from oncoreg.loading import ledger, loader
-from oncoreg.loading import purge as purges
+from oncoreg.loading import loader
+from oncoreg.loading.layout.presets import BUILT_IN_PRESETS
 from oncoreg.loading.mapping import Mapping
-from oncoreg.loading.presets import BUILT_IN_PRESETS
+from oncoreg.loading.storing import ledger
+from oncoreg.loading.storing import purge as purges
 from oncoreg.output import export
 
 

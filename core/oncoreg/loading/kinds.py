@@ -150,7 +150,7 @@ def key(heading: str) -> str:
 def common_headings(kind: str) -> dict[str, list[str]]:
     """For each field its keys, the surest first. Its own name is the first of all."""
     found = {field: [key(field)] for field in KINDS[kind].fields}
-    with (Path(__file__).parent / "headings.csv").open(encoding="utf-8", newline="") as file:
+    with (Path(__file__).parent / "layout" / "headings.csv").open(encoding="utf-8", newline="") as file:
         for row in csv.DictReader(file):
             if row["field"] in found and row["kinds"] in ("", kind):
                 found[row["field"]] += map(key, row["headings"].split("|"))

@@ -8,15 +8,16 @@ import polars as pl
 
 from oncoreg.contract.plugins import Plugins
 from oncoreg.errors import OncoregError, plural
-from oncoreg.loading import consistency, passive_follow_up, presets, rejects
-from oncoreg.loading.entry import enter
-from oncoreg.loading.intake import Intake, sha256
+from oncoreg.loading.file_loader import Intake, sha256
 from oncoreg.loading.kinds import Kind, kind_named
-from oncoreg.loading.ledger import now
+from oncoreg.loading.layout import presets
+from oncoreg.loading.layout.file_table import Part
 from oncoreg.loading.mapping import Mapping
-from oncoreg.loading.overlap import Mode
-from oncoreg.loading.parts import Part
 from oncoreg.loading.reading import limits
+from oncoreg.loading.storing import consistency, passive_follow_up, rejects
+from oncoreg.loading.storing.admission import enter
+from oncoreg.loading.storing.ledger import now
+from oncoreg.loading.storing.overlap import Mode
 from oncoreg.messages import listed
 from oncoreg.registry.checks import notes_on_patient_ids, summary_of_load
 from oncoreg.store import DEFAULT_PATH, Store, scratch_folder, writing

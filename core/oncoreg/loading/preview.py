@@ -6,8 +6,8 @@ import polars as pl
 
 from oncoreg.contract.plugins import Plugins
 from oncoreg.errors import OncoregError
-from oncoreg.loading import columns, presets
 from oncoreg.loading.kinds import kind_named
+from oncoreg.loading.layout import columns, presets
 from oncoreg.loading.reading import read
 from oncoreg.store import DEFAULT_PATH, scratch_folder, writing
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import polars as pl
 
 from oncoreg.errors import OncoregError
-from oncoreg.loading.ledger import loads
 from oncoreg.loading.loader import load
+from oncoreg.loading.storing.ledger import loads
 from oncoreg.output.export import write_whole
 from oncoreg.reporting.report import Report, report
 from oncoreg.starters.init import annual_config

@@ -12,9 +12,9 @@ from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.reading import limits, typed
 from oncoreg.loading.reading.decoding import marked_encoding
 from oncoreg.loading.reading.delimited import read_text
-from oncoreg.loading.reading.framing import Recognised
 from oncoreg.loading.reading.naaccr import read_naaccr
 from oncoreg.loading.reading.sheet import Sheet, as_texts, show_staged, stage
+from oncoreg.loading.reading.table_edges import Recognised
 from oncoreg.loading.reading.unpacking import first_bytes, unpacked
 from oncoreg.loading.reading.workbooks import read_workbook
 from oncoreg.store import Store

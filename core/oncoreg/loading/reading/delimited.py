@@ -12,7 +12,8 @@ import polars as pl
 
 from oncoreg.errors import OncoregError
 from oncoreg.loading.mapping import Mapping
-from oncoreg.loading.reading import framing, limits
+from oncoreg.loading.reading import limits
+from oncoreg.loading.reading import table_edges as framing
 from oncoreg.loading.reading.decoding import Text, decode
 from oncoreg.loading.reading.grids import headings_index, stage_grid
 from oncoreg.loading.reading.sheet import Sheet, show_staged

@@ -3,7 +3,7 @@
 import polars as pl
 
 from oncoreg.errors import OncoregError
-from oncoreg.loading.reading import framing
+from oncoreg.loading.reading import table_edges as framing
 from oncoreg.loading.reading.sheet import Sheet, as_texts, stage
 from oncoreg.store import Store
 

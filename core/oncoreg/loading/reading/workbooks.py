@@ -10,7 +10,8 @@ import polars as pl
 
 from oncoreg.errors import OncoregError, suggestion
 from oncoreg.loading.mapping import Mapping
-from oncoreg.loading.reading import framing, limits
+from oncoreg.loading.reading import limits
+from oncoreg.loading.reading import table_edges as framing
 from oncoreg.loading.reading.grids import first_rows, stage_grid
 from oncoreg.loading.reading.sheet import Sheet
 from oncoreg.messages import listed

@@ -10,8 +10,8 @@ from werkzeug.datastructures import MultiDict
 
 from oncoreg.contract.plugins import Plugins
 from oncoreg.loading.kinds import KIND_LABELS, KINDS
+from oncoreg.loading.layout.presets import BUILT_IN_PRESETS
 from oncoreg.loading.mapping import Mapping
-from oncoreg.loading.presets import BUILT_IN_PRESETS
 from oncoreg.web import tasks
 from oncoreg.web.desk import the_desk
 from oncoreg.web.forms import Control, Offer, Typed, controls_of, in_form_words, placed, values_of

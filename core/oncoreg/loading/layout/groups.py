@@ -7,7 +7,7 @@ import polars as pl
 
 from oncoreg.errors import OncoregError
 from oncoreg.loading.kinds import common_headings, key
-from oncoreg.loading.parts import Part
+from oncoreg.loading.layout.file_table import Part
 from oncoreg.messages import listed
 from oncoreg.store import Store
 from oncoreg.vocabulary.words import folded, is_total

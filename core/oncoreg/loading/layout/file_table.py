@@ -1,7 +1,7 @@
 from dataclasses import dataclass, field
 
-from oncoreg.loading.columns import Layout
 from oncoreg.loading.kinds import Kind
+from oncoreg.loading.layout.columns import Layout
 from oncoreg.loading.mapping import Mapping
 
 

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import polars as pl
 
 from oncoreg.errors import OncoregError
-from oncoreg.loading import consistency, follow_up, rejects, tables, totals
-from oncoreg.loading.coverage import coverage_of
-from oncoreg.loading.overlap import Mode, settle
-from oncoreg.loading.parts import Part
+from oncoreg.loading.layout.file_table import Part
+from oncoreg.loading.storing import consistency, follow_up, rejects
+from oncoreg.loading.storing.coverage import coverage_of
+from oncoreg.loading.storing.overlap import Mode, settle
+from oncoreg.loading.storing.tabulated import completion as tables
+from oncoreg.loading.storing.tabulated import totals
 from oncoreg.messages import listed
 from oncoreg.store import Store
 

@@ -1,7 +1,7 @@
 """Takes out of `raw` the rows that are not data, or not wanted, before any value is parsed."""
 
 from oncoreg.errors import OncoregError, plural, suggestion
-from oncoreg.loading.columns import position
+from oncoreg.loading.layout.columns import position
 from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.reading.sheet import Sheet
 from oncoreg.store import Store

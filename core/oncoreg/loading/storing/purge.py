@@ -5,7 +5,7 @@ from pathlib import Path
 
 from oncoreg.errors import OncoregError, plural
 from oncoreg.loading.kinds import TABLES
-from oncoreg.loading.ledger import enter_file, now
+from oncoreg.loading.storing.ledger import enter_file, now
 from oncoreg.store import DEFAULT_PATH, Store
 from oncoreg.store.opening import rewriting
 from oncoreg.version import __version__

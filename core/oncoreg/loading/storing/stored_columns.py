@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from oncoreg.loading.kinds import DATES
-from oncoreg.loading.parts import Part
+from oncoreg.loading.layout.file_table import Part
 
 # A certain death has no finite hazard, so a probability stops just short of it.
 _HAZARD = {"qx": "-ln(greatest(1 - qx, 1e-9))", "px": "-ln(greatest(px, 1e-9))"}

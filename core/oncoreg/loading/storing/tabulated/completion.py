@@ -7,9 +7,10 @@ from typing import Any
 import polars as pl
 
 from oncoreg.errors import OncoregError, plural
-from oncoreg.loading import groups, totals
-from oncoreg.loading.age_bounds import bound_complete_lists, bound_counts, open_last_group
-from oncoreg.loading.parts import Part
+from oncoreg.loading.layout import groups
+from oncoreg.loading.layout.file_table import Part
+from oncoreg.loading.storing.tabulated import totals
+from oncoreg.loading.storing.tabulated.age_bounds import bound_complete_lists, bound_counts, open_last_group
 from oncoreg.loading.values.column import NO_VALUE
 from oncoreg.messages import listed
 from oncoreg.store import Store

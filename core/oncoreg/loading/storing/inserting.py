@@ -4,9 +4,9 @@ import polars as pl
 
 from oncoreg.errors import OncoregError, plural
 from oncoreg.loading.kinds import PARSERS
-from oncoreg.loading.parts import Part
+from oncoreg.loading.layout.file_table import Part
 from oncoreg.loading.reading.sheet import Sheet
-from oncoreg.loading.stored import stored_columns
+from oncoreg.loading.storing.stored_columns import stored_columns
 from oncoreg.loading.values import dates, labels, tumours
 from oncoreg.loading.values.column import HARMLESS, NO_VALUE, Column, Context
 from oncoreg.store import Store

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from oncoreg.errors import OncoregError, suggestion
-from oncoreg.loading.parts import Part
+from oncoreg.loading.layout.file_table import Part
 from oncoreg.messages import listed
 from oncoreg.store import Store
 from oncoreg.vocabulary.icd import normal_code, parse_codes, takes_in

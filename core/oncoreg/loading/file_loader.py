@@ -10,18 +10,19 @@ import polars as pl
 
 from oncoreg.contract.reader import Reader
 from oncoreg.errors import OncoregError, suggestion
-from oncoreg.loading import columns, groups, rejects, row_filters
-from oncoreg.loading.columns import Layout
-from oncoreg.loading.joining import Joined
 from oncoreg.loading.kinds import KINDS, Kind
-from oncoreg.loading.ledger import enter_file
+from oncoreg.loading.layout import columns, groups, row_filters
+from oncoreg.loading.layout.columns import Layout
+from oncoreg.loading.layout.file_table import Part
+from oncoreg.loading.layout.joining import Joined
+from oncoreg.loading.layout.reshaping import reshape
 from oncoreg.loading.mapping import Mapping
-from oncoreg.loading.parsing import parse
-from oncoreg.loading.parts import Part
 from oncoreg.loading.reading import read
 from oncoreg.loading.reading.sheet import Sheet, unstage
 from oncoreg.loading.reading.unpacking import opened
-from oncoreg.loading.reshaping import reshape
+from oncoreg.loading.storing import rejects
+from oncoreg.loading.storing.inserting import parse
+from oncoreg.loading.storing.ledger import enter_file
 from oncoreg.messages import listed
 from oncoreg.store import Store
 from oncoreg.vocabulary.words import BLANK_WORDS, folded

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from datetime import date
 
-from oncoreg.loading.overlap import Mode
-from oncoreg.loading.parts import Part
+from oncoreg.loading.layout.file_table import Part
+from oncoreg.loading.storing.overlap import Mode
 from oncoreg.messages import listed
 from oncoreg.store import Store
 

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from oncoreg.errors import OncoregError, suggestion
-from oncoreg.loading.columns import check_fields
 from oncoreg.loading.kinds import KINDS, Kind
+from oncoreg.loading.layout.columns import check_fields
+from oncoreg.loading.layout.file_table import Part
 from oncoreg.loading.mapping import Mapping
-from oncoreg.loading.parts import Part
 from oncoreg.messages import listed
 from oncoreg.output.export import write_whole
 from oncoreg.vocabulary.options import checked

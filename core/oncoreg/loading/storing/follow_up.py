@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from oncoreg.errors import plural
-from oncoreg.loading.parts import Part
+from oncoreg.loading.layout.file_table import Part
 from oncoreg.store import Store
 
 # The SQL that is true of a row's tumours, the reason, and whether it is a fault. The first that applies counts.

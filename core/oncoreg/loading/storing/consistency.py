@@ -6,7 +6,7 @@ import polars as pl
 
 from oncoreg.errors import OncoregError
 from oncoreg.loading.kinds import KINDS
-from oncoreg.loading.parts import Part
+from oncoreg.loading.layout.file_table import Part
 from oncoreg.messages import listed
 from oncoreg.registry.regions import regions_outside
 from oncoreg.store import Store

@@ -10,7 +10,7 @@ import polars as pl
 from oncoreg.errors import OncoregError, suggestion
 from oncoreg.loading.kinds import KINDS, Kind, common_headings, key
 from oncoreg.loading.mapping import Mapping
-from oncoreg.loading.reading.framing import Recognised
+from oncoreg.loading.reading.table_edges import Recognised
 from oncoreg.messages import listed
 from oncoreg.vocabulary.words import folded
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 import polars as pl
 
 from oncoreg.errors import OncoregError
-from oncoreg.loading.columns import FIGURE, OF_RECORDS, Layout, lay_out
 from oncoreg.loading.kinds import Kind, key
+from oncoreg.loading.layout.columns import FIGURE, OF_RECORDS, Layout, lay_out
 from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.reading.sheet import Sheet, stage, unstage
 from oncoreg.loading.values.ages import age_label

@@ -6,8 +6,8 @@ from pathlib import Path
 import polars as pl
 
 from oncoreg.errors import OncoregError
-from oncoreg.loading.consistency import unname_the_region
 from oncoreg.loading.kinds import TABLES
+from oncoreg.loading.storing.consistency import unname_the_region
 from oncoreg.messages import listed
 from oncoreg.store import DEFAULT_PATH, Store, reading, writing
 

@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Sequence
 
 from oncoreg.errors import plural
-from oncoreg.loading.parts import Part
+from oncoreg.loading.layout.file_table import Part
 from oncoreg.loading.values.column import A_TOTAL
 from oncoreg.registry.checks import REPEATED_ID
 from oncoreg.store import Store

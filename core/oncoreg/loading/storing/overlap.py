@@ -5,7 +5,7 @@ from typing import Literal
 import polars as pl
 
 from oncoreg.errors import OncoregError, plural
-from oncoreg.loading.parts import Part
+from oncoreg.loading.layout.file_table import Part
 from oncoreg.messages import listed
 from oncoreg.store import Store
 from oncoreg.vocabulary.icd import takes_in

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from oncoreg.errors import OncoregError
-from oncoreg.loading import row_filters
-from oncoreg.loading.columns import lay_out
 from oncoreg.loading.kinds import KINDS
-from oncoreg.loading.ledger import enter_file
+from oncoreg.loading.layout import row_filters
+from oncoreg.loading.layout.columns import lay_out
 from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.reading.sheet import Sheet
+from oncoreg.loading.storing.ledger import enter_file
 from oncoreg.store import Store
 
 
