@@ -10,22 +10,45 @@ from oncoreg.vocabulary.spans import FIVE_YEAR_GROUPS, snap_ages, span_label
 
 YEARS = np.arange(truth.BURN_IN_YEAR, truth.FORECAST_YEAR + 1)
 SEXES = ("male", "female")
+_MIDDLE_AGES = np.add(truth.AGES, 0.5)
+_SHARES_OF_BIRTHS = (0.505, 0.495)  # boys and girls
+_LIFE_TABLE_AGES = np.arange(110)
+_REGIONS_IN_A_ROW = 4  # of the map
+
+
+def region_names(indices: truth.Integers) -> pl.Series:
+    return pl.Series([region.name for region in truth.REGIONS]).gather(indices)
+
+
+def sex_names(indices: truth.Integers) -> pl.Series:
+    return pl.Series(SEXES).gather(indices)
 
 
 def people(size: float) -> truth.Floats:
     """Person-years by region, sex, year and age: each year's births, thinned by the life table."""
-    age, born = np.broadcast_arrays(truth.AGES + 0.5, YEARS[:, None] - truth.AGES)
-    growth = truth.HAZARD_PER_YEAR_OF_AGE + truth.HAZARD_PER_CALENDAR_YEAR
-    alive = [
-        np.exp(-truth.other_cause_hazard(sex, 0 * age, 1.0 * born) * np.expm1(growth * age) / growth) for sex in (0, 1)
-    ]
-    births = 0.92 + 0.35 * np.exp(-0.5 * ((born - 1966) / 11) ** 2) - 0.3 / (1 + np.exp((born - 1925) / 9))
-    cohorts = np.stack([0.505 * alive[0], 0.495 * alive[1]]) * births
+    age, born = np.broadcast_arrays(_MIDDLE_AGES, YEARS[:, None] - truth.AGES)
+    alive = [share * _surviving(sex, age, born) for sex, share in enumerate(_SHARES_OF_BIRTHS)]
+    cohorts = np.stack(alive) * _level_of_births(born)
+    births = np.array([region.births for region in truth.REGIONS])[:, None, None, None]
     # The large regions draw the young, and the small ones age.
-    pull = np.array([np.log(region.births / 2000) for region in truth.REGIONS])[:, None, None, None]
-    levels = np.array([region.births for region in truth.REGIONS])[:, None, None, None]
-    person_years: truth.Floats = np.round(size * levels * cohorts * np.exp(0.0025 * pull * (born - 1960)))
+    migration = np.exp(0.0025 * np.log(births / 2000) * (born - 1960))
+    person_years: truth.Floats = np.round(size * births * cohorts * migration)
     return np.maximum(1.0, person_years)
+
+
+def _surviving(sex: int, age: truth.Floats, born: truth.Floats) -> truth.Floats:
+    """The share of a birth cohort that reaches an age, by Gompertz's law."""
+    hazard_at_birth = truth.other_cause_hazard(sex, np.zeros_like(age), born)
+    growth = truth.HAZARD_PER_YEAR_LIVED
+    share: truth.Floats = np.exp(-hazard_at_birth * np.expm1(growth * age) / growth)
+    return share
+
+
+def _level_of_births(year: truth.Floats) -> truth.Floats:
+    baby_boom = 0.35 * np.exp(-0.5 * ((year - 1966) / 11) ** 2)
+    early_shortfall = 0.3 / (1 + np.exp((year - 1925) / 9))
+    level: truth.Floats = 0.92 + baby_boom - early_shortfall
+    return level
 
 
 def in_age_groups(rows: pl.DataFrame, amount: str) -> pl.DataFrame:
@@ -37,30 +60,35 @@ def in_age_groups(rows: pl.DataFrame, amount: str) -> pl.DataFrame:
 
 
 def population(person_years: truth.Floats, by_deprivation: bool = False) -> pl.DataFrame:
-    people = person_years[..., None]
+    """In the layout that `load population` reads."""
+    by_quintile = person_years[..., None]
     if by_deprivation:
-        shares = np.stack([truth.deprivation_shares(sex, np.add(truth.AGES, 0.5)) for sex in (0, 1)])
-        people = people * shares[:, None]
-    region, sex, year, age, quintile = (index.ravel() for index in np.indices(people.shape))
+        shares = np.stack([truth.deprivation_shares(sex, _MIDDLE_AGES) for sex in (truth.MALE, truth.FEMALE)])
+        by_quintile = by_quintile * shares[:, None]
+    region, sex, year, age, quintile = (index.ravel() for index in np.indices(by_quintile.shape))
     rows = pl.DataFrame(
         {
-            "region": pl.Series([region.name for region in truth.REGIONS]).gather(region),
-            "sex": pl.Series(SEXES).gather(sex),
+            "region": region_names(region),
+            "sex": sex_names(sex),
             "year": YEARS[year],
             "age": age,
-            **({"deprivation": quintile + 1} if by_deprivation else {}),
-            "population": people.ravel(),
+            "deprivation": quintile + 1,
+            "population": by_quintile.ravel(),
         }
     )
+    if not by_deprivation:
+        rows = rows.drop("deprivation")
     sums = in_age_groups(rows.filter(pl.col("year") >= truth.FIRST_YEAR), "population")
     return sums.with_columns(pl.col("population").round().clip(1).cast(pl.Int64))
 
 
 def life_table(by_deprivation: bool = False) -> pl.DataFrame:
+    """The hazard of other deaths, in the middle of each year and age."""
     years = np.arange(truth.FIRST_YEAR, truth.CLOSING_YEAR + 1)
-    sex, year, age = (grid.ravel() for grid in np.meshgrid([0, 1], years, np.arange(110), indexing="ij"))
+    grids = np.meshgrid([truth.MALE, truth.FEMALE], years, _LIFE_TABLE_AGES, indexing="ij")
+    sex, year, age = (grid.ravel() for grid in grids)
     hazard = truth.other_cause_hazard(sex, np.add(age, 0.5), np.add(year, 0.5))
-    rows = pl.DataFrame({"sex": pl.Series(SEXES).gather(sex), "year": year, "age": age, "hazard": hazard})
+    rows = pl.DataFrame({"sex": sex_names(sex), "year": year, "age": age, "hazard": hazard})
     if by_deprivation:
         rows = pl.concat(
             rows.with_columns(pl.col("hazard") * ratio, deprivation=quintile)
@@ -71,26 +99,33 @@ def life_table(by_deprivation: bool = False) -> pl.DataFrame:
 
 def geojson() -> str:
     """Three rows of four regions in open sea, with wavy borders."""
+    features = []
+    for index, region in enumerate(truth.REGIONS):
+        row, column = divmod(index, _REGIONS_IN_A_ROW)
+        border = [_longitude_and_latitude(column + x, row + y) for x, y in _outline_of_unit_square()]
+        features.append(
+            {
+                "type": "Feature",
+                "properties": {"region": region.name, "parent": region.parent},
+                "geometry": {"type": "Polygon", "coordinates": [border]},
+            }
+        )
+    return json.dumps({"type": "FeatureCollection", "features": features})
 
-    def point(x: float, y: float) -> list[float]:
-        east = x + 0.16 * np.sin(2.3 * y + x) + 0.04 * np.sin(9 * y + 2 * x)
-        north = y + 0.14 * np.sin(1.9 * x + 2 * y) + 0.04 * np.sin(8 * x - y)
-        return [round(float(-32 + 0.6 * east), 4), round(float(44 - 0.5 * north), 4)]
 
+def _outline_of_unit_square() -> list[tuple[float, float]]:
     steps = np.linspace(0, 1, 12, endpoint=False)
-    outline = [
-        *((0, s) for s in steps),
-        *((s, 1) for s in steps),
-        *((1, 1 - s) for s in steps),
-        *((1 - s, 0) for s in steps),
+    return [
+        *((0, step) for step in steps),
+        *((step, 1) for step in steps),
+        *((1, 1 - step) for step in steps),
+        *((1 - step, 0) for step in steps),
         (0, 0),
     ]
-    features = [
-        {
-            "type": "Feature",
-            "properties": {"region": region.name, "parent": region.parent},
-            "geometry": {"type": "Polygon", "coordinates": [[point(i % 4 + x, i // 4 + y) for x, y in outline]]},
-        }
-        for i, region in enumerate(truth.REGIONS)
-    ]
-    return json.dumps({"type": "FeatureCollection", "features": features})
+
+
+def _longitude_and_latitude(x: float, y: float) -> list[float]:
+    """The waves depend on the place alone, so that neighbours share their border."""
+    east = x + 0.16 * np.sin(2.3 * y + x) + 0.04 * np.sin(9 * y + 2 * x)
+    south = y + 0.14 * np.sin(1.9 * x + 2 * y) + 0.04 * np.sin(8 * x - y)
+    return [round(float(-32 + 0.6 * east), 4), round(float(44 - 0.5 * south), 4)]

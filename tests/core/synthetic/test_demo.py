@@ -10,10 +10,13 @@ from scipy.stats import chi2
 import oncoreg
 from helpers import Workspace, refused
 from oncoreg.synthetic import country, truth, tumours
+from oncoreg.synthetic.cancers import CANCERS
 from published import Published
 
 # A code that is a whole site of the scheme is listed by its name.
 NAMES = {"C56": "Ovary", "C64": "Kidney", "C73": "Thyroid"}
+CODES = [cancer.code for cancer in CANCERS]
+STANDARD_ERRORS_IN_AN_INTERVAL = 2 * 1.96
 
 
 def assert_standard_normal(scores):
@@ -22,29 +25,34 @@ def assert_standard_normal(scores):
 
 
 def steady_series():
-    for cancer in truth.CANCERS:
+    for cancer in CANCERS:
         for index, sex in enumerate(country.SEXES):
             if cancer.asr[index] >= 5 and not cancer.turn:
                 yield cancer, index, sex
 
 
+def row_of(rows, cancer, sex):
+    return rows.filter(pl.col("site").is_in([cancer.code, NAMES.get(cancer.code)]), sex=sex).row(0, named=True)
+
+
 def test_true_trends_are_recovered(demo):
     steady = [region.name for region in truth.REGIONS if region.registry_from == truth.FIRST_YEAR]
-    codes = [cancer.code for cancer in truth.CANCERS]
-    rows = demo.run("eapc", model="poisson", regions=steady, sites=codes)
+    rows = demo.run("eapc", model="poisson", regions=steady, sites=CODES)
     scores = []
     for cancer, index, sex in steady_series():
-        row = rows.filter(pl.col("site").is_in([cancer.code, NAMES.get(cancer.code)]), sex=sex).row(0, named=True)
-        scores.append((row["eapc"] - cancer.change[index]) / ((row["upper"] - row["lower"]) / 3.92))
+        row = row_of(rows, cancer, sex)
+        scores.append(
+            (row["eapc"] - cancer.change[index]) / ((row["upper"] - row["lower"]) / STANDARD_ERRORS_IN_AN_INTERVAL)
+        )
     assert len(scores) > 30
     assert_standard_normal(scores)
 
 
 def test_true_rates_are_recovered(demo):
-    rows = demo.run(regions="Midvale", years="2006-2014", standard="europe2013", sites=[c.code for c in truth.CANCERS])
+    rows = demo.run(regions="Midvale", years="2006-2014", standard="europe2013", sites=CODES)
     scores = []
     for cancer, index, sex in steady_series():
-        row = rows.filter(pl.col("site").is_in([cancer.code, NAMES.get(cancer.code)]), sex=sex).row(0, named=True)
+        row = row_of(rows, cancer, sex)
         mean_level = np.mean((1 + cancer.change[index] / 100) ** np.arange(-4, 5))
         scores.append((row["asr"] - 1.02 * cancer.asr[index] * mean_level) / row["asr_se"])
     assert_standard_normal(scores)
@@ -53,17 +61,21 @@ def test_true_rates_are_recovered(demo):
 def test_the_report_recovers_the_gradient_of_deprivation(demo):
     report = Published(demo.folder / "report.html")
     ratios = pl.concat(report.table(f"{name}_by_deprivation/ratios") for name in ("lung", "melanoma"))
-    cancers = {cancer.code[:3]: cancer for cancer in truth.CANCERS}
+    cancers = {cancer.code[:3]: cancer for cancer in CANCERS}
     true = [
         *truth.rate_ratios_by_deprivation(cancers["C34"])[1:],
         *truth.rate_ratios_by_deprivation(cancers["C43"])[1:],
     ]
-    scores = (ratios["ratio"] / pl.Series(true)).log() / ((ratios["upper"] / ratios["lower"]).log() / 3.92)
+    scores = (ratios["ratio"] / pl.Series(true)).log() / (
+        (ratios["upper"] / ratios["lower"]).log() / STANDARD_ERRORS_IN_AN_INTERVAL
+    )
     assert scores.abs().max() < 4  # they share their reference, and so are not independent
     assert ratios["lower"][3] > 1.5 > 1 > ratios["upper"][7]
     # The excess hazard is the same in all quintiles, though the most deprived die of other causes twice as fast.
     net = report.table("deprivation_survival/survival")
-    assert abs(net["survival"][4] - net["survival"][0]) < 4 * np.hypot(*((net["upper"] - net["lower"]) / 3.92)[[0, 4]])
+    assert abs(net["survival"][4] - net["survival"][0]) < 4 * np.hypot(
+        *((net["upper"] - net["lower"]) / STANDARD_ERRORS_IN_AN_INTERVAL)[[0, 4]]
+    )
 
 
 def test_life_tables_by_deprivation_leave_no_gradient_in_the_excess_hazard(demo):
