@@ -5,7 +5,7 @@ import sys
 
 import click
 
-from oncoreg.cli import analyses, data
+from oncoreg.cli import data, methods, new_plugin, reports, serve
 from oncoreg.cli.terminal import print_notes
 from oncoreg.errors import OncoregError
 from oncoreg.version import __version__
@@ -13,18 +13,18 @@ from oncoreg.version import __version__
 
 @click.group(
     commands=[
-        analyses.demo,
-        analyses.init,
+        reports.demo,
+        reports.init,
         data.load,
         data.loads,
         data.undo,
         data.purge,
         data.check,
-        analyses.methods,
-        analyses.run,
-        analyses.report,
-        analyses.serve,
-        analyses.new_plugin,
+        methods.methods,
+        methods.run,
+        reports.report,
+        serve.serve,
+        new_plugin.new_plugin,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )

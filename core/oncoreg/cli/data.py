@@ -7,14 +7,11 @@ from typing import Any
 import click
 import polars as pl
 
-from oncoreg.checking import findings as checks
-from oncoreg.cli.flags import flags_of, given
-from oncoreg.cli.terminal import db_option, format_option, plugins_option, print_notes, progress_bar, show
-from oncoreg.loading import loader
+import oncoreg
+from oncoreg.cli.flags import flags_of, given_values
+from oncoreg.cli.terminal import db_option, format_option, plugins_option, print_notes, print_table, progress_bar
 from oncoreg.loading.layout.presets import BUILT_IN_PRESETS
 from oncoreg.loading.mapping import Mapping
-from oncoreg.loading.storing import ledger
-from oncoreg.loading.storing import purge as purges
 from oncoreg.output import export
 
 
@@ -36,17 +33,17 @@ def load(kind: str, files: tuple[str, ...], **options: Any) -> None:
     KIND is cases, deaths, population, lifetable, follow-up, standard, sites, map or table. Files are text,
     Excel, Stata, Parquet, NAACCR XML or GeoJSON, also in gzip or zip.
     """
-    with progress_bar() as advance:
-        done = loader.load(kind, *files, progress=advance, **given(options))
-    if done.first_rows is not None:
-        show(pl.DataFrame({"field": list(done.fields), "from": list(done.fields.values())}), None)
+    with progress_bar() as progress:
+        loaded = oncoreg.load(kind, *files, progress=progress, **given_values(options))
+    if loaded.first_rows is not None:
+        print_table(pl.DataFrame({"field": list(loaded.fields), "from": list(loaded.fields.values())}))
         click.echo()
-        show(done.first_rows, None)
+        print_table(loaded.first_rows)
         click.echo()
-    if done.refusals:
-        click.echo(export.printable("\n".join(["The load would stop:", *done.refusals, ""])))
-    click.echo(export.printable(done.summary))
-    print_notes(*done.notes)
+    if loaded.refusals:
+        click.echo(export.printable("\n".join(["The load would stop:", *loaded.refusals, ""])))
+    click.echo(export.printable(loaded.summary))
+    print_notes(*loaded.notes)
 
 
 @click.command()
@@ -56,13 +53,13 @@ def load(kind: str, files: tuple[str, ...], **options: Any) -> None:
 def loads(rejected: int | None, format: str | None, db: str) -> None:
     """List the loads."""
     if rejected is not None:
-        show(ledger.rejected(rejected, db=db), format)
+        print_table(oncoreg.rejected(rejected, db=db), format)
         return
-    rows = ledger.loads(db=db)
+    rows = oncoreg.loads(db=db)
     if format in (None, "table"):
         state = pl.when(pl.col("undone_at").is_null()).then("mode").otherwise(pl.lit("undone"))
         rows = rows.with_columns(mode=state).drop("undone_at", "synthetic", "sha256", "mapping")
-    show(rows, format)
+    print_table(rows, format)
 
 
 @click.command()
@@ -70,7 +67,7 @@ def loads(rejected: int | None, format: str | None, db: str) -> None:
 @db_option
 def undo(load: int, db: str) -> None:
     """Take a load back."""
-    ledger.undo(load, db=db)
+    oncoreg.undo(load, db=db)
     click.echo(f"Load {load} is undone.")
 
 
@@ -81,7 +78,7 @@ def undo(load: int, db: str) -> None:
 @db_option
 def purge(**options: Any) -> None:
     """Erase a patient, or the history, for good."""
-    click.echo(purges.purge(**options))
+    click.echo(oncoreg.purge(**options))
 
 
 @click.command()
@@ -94,21 +91,18 @@ def check(format: str | None, out: str | None, strict: bool, db: str) -> None:
 
     The table counts the findings. CSV and JSON list each one, with the ids of its case.
     """
-    findings = checks.check(db=db)
+    findings = oncoreg.check(db=db)
     if out:
         as_json = format == "json" or out.lower().endswith(".json")
         export.write_whole(Path(out), export.as_json(findings) if as_json else export.as_csv(findings))
     if format in ("csv", "json") and not out:
-        show(findings, format)
+        print_table(findings, format)
     elif findings.is_empty():
         click.echo("No findings.")
     else:
-        show(
-            findings.group_by("code", "severity", "message", maintain_order=True)
-            .len("findings")
-            .select("code", "severity", "findings", "message"),
-            None,
-        )
-        print_notes(*([] if out else ["--out findings.csv lists each one."]))
+        counts = findings.group_by("code", "severity", "message", maintain_order=True).len("findings")
+        print_table(counts.select("code", "severity", "findings", "message"))
+        if not out:
+            print_notes("--out findings.csv lists each one.")
     if strict and "error" in findings["severity"]:
         sys.exit(1)

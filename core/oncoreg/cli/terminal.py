@@ -9,11 +9,14 @@ import polars as pl
 
 from oncoreg.output import export
 from oncoreg.store import DEFAULT_PATH
+from oncoreg.translation.catalogues import built_in_languages
 from oncoreg.vocabulary.progress import Progress, unwatched
+
+LANGUAGE_CODES = "|".join(["en", *built_in_languages()])
 
 db_option = click.option("--db", default=DEFAULT_PATH, show_default=True, metavar="FILE", help="The store")
 plugins_option = click.option("--plugins", metavar="FOLDER", help="A folder of plugin files")
-format_option = click.option("--format", type=click.Choice(export.FORMATS[:3]), help="[default: table]")
+format_option = click.option("--format", type=click.Choice(["table", "csv", "json"]), help="[default: table]")
 
 
 def print_notes(*notes: str) -> None:
@@ -21,17 +24,17 @@ def print_notes(*notes: str) -> None:
         click.echo(export.printable(note), err=True)
 
 
-def show(rows: pl.DataFrame, format: str | None) -> None:
+def print_table(rows: pl.DataFrame, format: str | None = None) -> None:
     if format in ("csv", "json"):
         click.echo(export.as_csv(rows) if format == "csv" else export.as_json(rows), nl=False)
         return
-    lines = [rows.columns, *([("" if value is None else str(value)) for value in row] for row in rows.rows())]
-    click.echo(export.aligned(lines, [dtype.is_numeric() for dtype in rows.dtypes]))
+    cells = [["" if value is None else str(value) for value in row] for row in rows.rows()]
+    click.echo(export.aligned([rows.columns, *cells], [dtype.is_numeric() for dtype in rows.dtypes]))
 
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
-    """Takes the step under way and the part that is done."""
+    """Shown only in a terminal, and gone when the work ends."""
     if not sys.stderr.isatty():
         yield unwatched
         return
@@ -42,4 +45,4 @@ def progress_bar() -> Iterator[Progress]:
     columns = (BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
     with Bar(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("", total=1)
-        yield lambda step, done: bar.update(task, description=export.printable(step), completed=done)
+        yield lambda step, share_done: bar.update(task, description=export.printable(step), completed=share_done)
