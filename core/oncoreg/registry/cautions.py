@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 import polars as pl
 
-from oncoreg.messages import listed
+from oncoreg.messages import Message, Note, caution, encode_notes, listed, message, reason, row_notes, term
+from oncoreg.messages.row_cells import as_english
 from oncoreg.registry import absences
 from oncoreg.registry.group_doubts import FEW_EXPECTED, MANY, group_doubts
 from oncoreg.registry.groups import Group, matching
@@ -26,19 +27,30 @@ def of_units(units: pl.DataFrame, scope: Scope, options: Selection, split: Seque
     source = scope.source
     if source.part_years.height:
         parts = units.join(source.part_years, on=["region", "year"])
-        yield _worded(parts, lambda years, _: f"The cases cover only part of {runs(years)}")
+        yield _worded(
+            parts, lambda years, _: caution("part-year", "The cases cover only part of {years}", years=runs(years))
+        )
     if source.icd9_years.height and source.icd9_years.height < source.coverage.n_unique(["region", "year"]):
         older = units.join(source.icd9_years, on=["region", "year"], how="semi")
         last = source.icd9_years["year"].max()
-        yield _for_all(older, f"Coded in ICD-9 up to {last!s}: the change of revision can look like a trend")
+        yield _for_all(
+            older,
+            caution(
+                "change-of-icd", "Coded in ICD-9 up to {year}: the change of revision can look like a trend", year=last
+            ),
+        )
     if list(split) == ["year"] and units["region"].n_unique() > 1:
         places = units.filter(~pl.col("region").is_in(unknown_among(units["region"].unique())))
         places = places.select("base", "region", "year").unique()
         is_uneven = pl.len() < pl.col("region").n_unique() * pl.col("year").n_unique()
         uneven = places.filter(is_uneven.over("base"))
-        yield _for_all(uneven, "Not every region is covered in every year, which can look like a trend")
+        yield _for_all(
+            uneven, caution("uneven-coverage", "Not every region is covered in every year, which can look like a trend")
+        )
     if source.is_estimated:
-        yield _for_all(units, "The counts are estimates, and the limits leave out their error")
+        yield _for_all(
+            units, caution("estimated-counts", "The counts are estimates, and the limits leave out their error")
+        )
         yield _of_estimates(units, scope)
     elif unknown := unknown_among(source.coverage["region"].unique()):
         yield _of_unknown_regions(units, scope, unknown)
@@ -46,7 +58,14 @@ def of_units(units: pl.DataFrame, scope: Scope, options: Selection, split: Seque
         if not source.covariates.is_derived(name):
             recording = source.recording(name, isinstance(scope.catalogue, TumourCatalogue))
             seldom = units.join(absences.seldom_recorded(recording, scope.sites), on=absences.PLACE, how="semi")
-            yield _for_all(seldom, f"Some regions or years record {name} far less often than the others")
+            yield _for_all(
+                seldom,
+                caution(
+                    "seldom-recorded",
+                    "Some regions or years record {covariate} far less often than the others",
+                    covariate=term(name),
+                ),
+            )
         elif name != "checks":
             yield from (_for_all(units, text) for text in source.covariates.doubts_about(name))
 
@@ -69,12 +88,27 @@ def of_people(
         and (others := perhaps_registered(source, scope.parents, population))
     ):
         pooled = units.filter(by_region=scope.regions.index(ALL_REGIONS))
-        yield _for_all(pooled, f"Too high if {listed(others, 4)} had no events: their people are left out")
+        yield _for_all(
+            pooled,
+            caution(
+                "regions-without-events",
+                "Too high if {regions} had no events: their people are left out",
+                regions=listed(map(term, others), 4),
+            ),
+        )
 
 
-def undivided_by(group: Group, population: Population, is_derived: Callable[[str], bool]) -> str | None:
+def undivided_by(group: Group, population: Population, is_derived: Callable[[str], bool]) -> Note | None:
     names = [name for name in group if not matching(name, population.levels) and not is_derived(name)]
-    return f"Set against the whole population, which is not divided by {listed(names)}" if names else None
+    return (
+        caution(
+            "whole-population",
+            "Set against the whole population, which is not divided by {covariates}",
+            covariates=listed(map(term, names)),
+        )
+        if names
+        else None
+    )
 
 
 def of_absences(units: pl.DataFrame, absent: pl.DataFrame, name: str, is_needed: bool) -> pl.DataFrame:
@@ -83,14 +117,34 @@ def of_absences(units: pl.DataFrame, absent: pl.DataFrame, name: str, is_needed:
     wholly = lacking.join(units.join(absent, on=absences.PLACE, how="anti"), on="base", how="anti")
     several = units["region"].n_unique() > 1
 
-    def partly(years: list[int], regions: list[str]) -> str:
-        place = runs(years) + (f" in {listed(regions, 4)}" if several else "")
+    def partly(years: list[int], regions: list[str]) -> Note:
+        place = years_and_regions(years, regions if several else [])
         if name == ICD9:
-            return f"Leaves out {place}, since ICD-9 has no code for this site"
-        return f"{'Leaves out' if is_needed else 'Includes'} {place}, where {name} is not recorded"
+            return caution(
+                "partly-without-icd9-code", "Leaves out {place}, since ICD-9 has no code for this site", place=place
+            )
+        if is_needed:
+            return caution(
+                "partly-recorded",
+                "Leaves out {place}, where {covariate} is not recorded",
+                place=place,
+                covariate=term(name),
+            )
+        return caution(
+            "partly-recorded", "Includes {place}, where {covariate} is not recorded", place=place, covariate=term(name)
+        )
 
-    reason = "ICD-9 has no code for this site" if name == ICD9 else f"No {name} is recorded"
-    return pl.concat([_for_all(wholly, reason), _worded(lacking.join(wholly, on="base", how="anti"), partly)])
+    if name == ICD9:
+        note = reason("no-icd9-code", "ICD-9 has no code for this site")
+    else:
+        note = reason("not-recorded", "No {covariate} is recorded", covariate=term(name))
+    return pl.concat([_for_all(wholly, note), _worded(lacking.join(wholly, on="base", how="anti"), partly)])
+
+
+def years_and_regions(years: Sequence[int], regions: Sequence[str]) -> Message | str:
+    if not regions:
+        return runs(years)
+    return message("{years} in {regions}", years=runs(years), regions=listed(map(term, regions), 4))
 
 
 def without_events(source: Source, parents: dict[str, str], population: Population) -> list[str]:
@@ -124,21 +178,25 @@ def _of_unknown_regions(units: pl.DataFrame, scope: Scope, unknown: list[str]) -
     )
     apart = units.filter(~is_unknown.any().over("base")).select("base", "site", "year").unique()
     many = (pl.col("unknown").sum() > MANY * _EVENTS.sum()).over("base")
-    return _for_all(apart.join(counts, on=["site", "year"]).filter(many), "Leaves out those of unknown region")
+    return _for_all(
+        apart.join(counts, on=["site", "year"]).filter(many),
+        caution("without-unknown-region", "Leaves out those of unknown region"),
+    )
 
 
 def _of_estimates(units: pl.DataFrame, scope: Scope) -> pl.DataFrame:
     cautions = scope.source.cautions.select("region", "sex", "year", "caution", member="site").unique()
     cautions = cautions.join(site_members(scope.sites), on="member")
-    found = units.join(cautions, on=[*absences.PLACE, "sex"]).select("base", pl.col("caution").str.split(". "))
-    return found.explode("caution").unique().sort("caution")
+    found = units.join(cautions, on=[*absences.PLACE, "sex"]).select("base", pl.col("caution").str.split("\n"))
+    found = found.explode("caution").unique()
+    return found.sort(as_english(found["caution"]))
 
 
-def _for_all(units: pl.DataFrame, text: str) -> pl.DataFrame:
-    return units.select(pl.col("base").unique()).with_columns(caution=pl.lit(text))
+def _for_all(units: pl.DataFrame, note: Note) -> pl.DataFrame:
+    return units.select(pl.col("base").unique()).with_columns(caution=row_notes(note))
 
 
-def _worded(units: pl.DataFrame, words: Callable[[list[int], list[str]], str]) -> pl.DataFrame:
+def _worded(units: pl.DataFrame, words: Callable[[list[int], list[str]], Note]) -> pl.DataFrame:
     places = units.group_by("base").agg(pl.col("year", "region").unique().sort())
-    texts = [words(years, regions) for _, years, regions in places.rows()]
+    texts = [encode_notes([words(years, regions)]) for _, years, regions in places.rows()]
     return places.select("base", caution=pl.Series(texts, dtype=pl.String))

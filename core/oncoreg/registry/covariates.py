@@ -3,6 +3,7 @@
 from functools import cached_property
 
 from oncoreg.errors import OncoregError, suggestion
+from oncoreg.messages import Note, caution
 from oncoreg.registry.checks import Checks
 from oncoreg.registry.groups import Groups, chosen_levels, level_key, matching
 from oncoreg.registry.selection import DIMENSIONS
@@ -59,13 +60,25 @@ class Covariates:
         """Whether it is worked out for every case, and not recorded."""
         return name in _DERIVED and name not in self._of_files
 
-    def doubts_about(self, name: str) -> list[str]:
+    def doubts_about(self, name: str) -> list[Note]:
         """What keeps `primary` or `sequence`, which are rules about persons, from being applied to every case."""
         doubts = []
-        if (share := self._vital_status.share_with_ids) < 1:
-            doubts.append(f"{'Some' if share else 'The'} cases have no patient id, so tumours are counted, not persons")
+        share = self._vital_status.share_with_ids
+        if share == 0:
+            doubts.append(
+                caution("no-patient-ids", "The cases have no patient id, so tumours are counted, not persons")
+            )
+        elif share < 1:
+            doubts.append(
+                caution("no-patient-ids", "Some cases have no patient id, so tumours are counted, not persons")
+            )
         if share and name == "primary" and self._store.value("any_without_icdo"):
-            doubts.append("Where topography or morphology is lacking, only identical records count as one tumour")
+            doubts.append(
+                caution(
+                    "no-icdo-codes",
+                    "Where topography or morphology is lacking, only identical records count as one tumour",
+                )
+            )
         return doubts
 
     @property

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from oncoreg.errors import OncoregError
-from oncoreg.messages import listed
+from oncoreg.messages import Note, listed
 from oncoreg.registry import cautions
 from oncoreg.registry.absences import PLACE
 from oncoreg.registry.description import described, notes_on
@@ -34,7 +34,7 @@ class Cube:
     cells: pl.DataFrame  # stratum, the split columns, age_from, age_to, count, unrecorded, person_years
     split: list[str]
     scales: pl.DataFrame  # by stratum and split year
-    notes: list[str]
+    notes: list[Note]
 
 
 def build_cube(

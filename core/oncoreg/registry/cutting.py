@@ -3,11 +3,10 @@
 import polars as pl
 
 from oncoreg.errors import OncoregError
-from oncoreg.messages import listed
+from oncoreg.messages import Note, caution, detail, listed, reason, row_notes
 from oncoreg.registry.cube import Cube, is_placed
 from oncoreg.registry.population import Population
 from oncoreg.registry.selection import StrataOptions
-from oncoreg.translation.plain_text import join_notes
 from oncoreg.vocabulary.spans import ALL_AGES, OLDEST, Ages, age_groups, snap_ages, span_label, widen_overlaps
 from oncoreg.vocabulary.standards import Standard
 
@@ -17,6 +16,7 @@ MORE_THAN_PEOPLE = (_COUNT > _PEOPLE) & (_PEOPLE > 0) & (_FROM < 90)  # the very
 _RESERVED = (
     "stratum",
     "note",
+    "caution",
     "person_years",
     "scale",
     "first_year",
@@ -26,13 +26,14 @@ _RESERVED = (
     "whole_years",
     "population_sex",
     "unrecorded",
-    "caution",
+    "data_cautions",
+    "data_notes",
 )
 
 
 def cut(
     cube: Cube, options: StrataOptions, standard: Standard, population: Population, of_people: bool = False
-) -> tuple[pl.DataFrame, pl.DataFrame, list[str]]:
+) -> tuple[pl.DataFrame, pl.DataFrame, list[Note]]:
     """The rows, cells and notes of `Strata`. Cells `of_people` have no counts, and so the population's own ages."""
     for name in set(options.by_covariates) & set(_RESERVED):
         raise OncoregError(f"--by: '{name}' is the name of a column of the results. Rename it in the file.")
@@ -67,17 +68,19 @@ def cut(
     if of_people:
         cells = _people_in(cells, _merged(snapped.filter(_PEOPLE != 0), keys), strata, cube.split, by_age)
     rows = _rows(strata, counted, unknown, ages, population).with_columns(
-        join_notes(
-            "note",
+        data_notes=row_notes(
+            "data_notes",
             pl.when(pl.col("stratum").is_in(narrowed.implode()) & (not by_age)).then(
-                pl.lit(f"Ages {peopled} only, as in the population")
+                row_notes(caution("covers-some-ages", "Ages {ages} only, as in the population", ages=peopled))
             ),
         )
     )
     if Ages(max(ages.first, peopled.first), min(ages.last, peopled.last)) not in counted_ages:
-        lack = f"The estimates are for ages {counted_ages} only: choose those with --ages"
+        lack = reason(
+            "ages-not-estimated", "The estimates are for ages {ages} only: choose those with --ages", ages=counted_ages
+        )
         rows = rows.with_columns(
-            count=pl.lit(None, pl.Float64), person_years=pl.lit(None, pl.Float64), note=pl.lit(lack)
+            count=pl.lit(None, pl.Float64), person_years=pl.lit(None, pl.Float64), data_notes=row_notes(lack)
         )
     order = [f"order_{_column(options, name)}" for name in options.strata]
     rows = (rows.sort(order) if order else rows).with_row_index("number")
@@ -94,10 +97,10 @@ def cut(
     )
     cells = cells.join(weights, on=_AGES).select(*keys, *_AGES, "count", "person_years", "weight", "scale")
     labels = [pl.col(_column(options, name)).alias(name) for name in options.strata]
-    rows = rows.select(pl.col("number").alias("stratum"), *labels, "count", *_RESERVED[2:], "note")
+    rows = rows.select(pl.col("number").alias("stratum"), *labels, "count", *_RESERVED[3:])
     wider = [group for group in groups if group not in age_groups(lower_bounds) and group != ALL_AGES]
     notes = (
-        [f"Age groups are wider where the data require it: {listed(wider)}."]
+        [detail("wider-age-groups", "Age groups are wider where the data require it: {groups}.", groups=listed(wider))]
         if wider and not population.is_ignored
         else []
     )
@@ -155,27 +158,36 @@ def _rows(
         .agg(_COUNT.sum(), _PEOPLE.sum(), pl.col("unrecorded").sum(), pl.col("too_many").any(), known=_FROM.count())
     )
     too_many = pl.when("too_many").then(
-        pl.lit("More events than people at some ages: the population may be in thousands")
+        row_notes(
+            caution(
+                "more-events-than-people", "More events than people at some ages: the population may be in thousands"
+            )
+        )
     )
     rows = (
         strata.join(sums, on="stratum")
-        .with_columns(join_notes("caution", too_many).alias("caution"))
+        .with_columns(data_cautions=row_notes("caution", too_many))
         .join(first_group((ages.first > _FROM) | (ages.last < _TO), "cut_through"), on="stratum", how="left")
         .join(first_group(_PEOPLE.is_nan(), "unpeopled"), on="stratum", how="left")
         .join(unknown.select("stratum", unknown=True).unique(), on="stratum", how="left")
     )
     whole = pl.col("cut_through").is_null() & ~pl.col("is_absent")
-    unknown_ages = "are in the count" if ages == ALL_AGES else "are left out of the count"
+    if ages == ALL_AGES:
+        unknown_ages = detail("unknown-ages", "Events of unknown age are in the count")
+    else:
+        unknown_ages = detail("unknown-ages", "Events of unknown age are left out of the count")
+    cut_through = reason("ages-split-a-group", "Ages {ages} cannot be had from the data's age group {group}", ages=ages)
+    unpeopled = reason("no-population", "No population at ages {ages}")
     return rows.with_columns(
-        join_notes(
-            pl.format(f"Ages {ages} cannot be had from the data's age group {{}}", "cut_through"),
-            pl.coalesce("lacking", pl.format("No population at ages {}", "unpeopled")),
-            pl.when(_PEOPLE == 0, pl.col("known") > 0).then(pl.lit("Nobody at risk")),
+        data_notes=row_notes(
+            row_notes(cut_through, group="cut_through"),
+            pl.coalesce("lacking", row_notes(unpeopled, ages="unpeopled")),
+            pl.when(_PEOPLE == 0, pl.col("known") > 0).then(row_notes(reason("nobody-at-risk", "Nobody at risk"))),
             "fewer_years",
             "partial",
             "one_sex",
-            "caution",
-            pl.when("unknown").then(pl.lit(f"Events of unknown age {unknown_ages}")),
+            "data_cautions",
+            pl.when("unknown").then(row_notes(unknown_ages)),
         ),
         count=pl.when(whole).then(_COUNT),
         person_years=pl.when(whole, pl.col("known") > 0).then(_PEOPLE.fill_nan(None)),

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from oncoreg.errors import OncoregError, suggestion
+from oncoreg.messages import message
 from oncoreg.registry.sites import ALL_SITES
 from oncoreg.store import Store
 from oncoreg.vocabulary.icd import MALIGNANT, OTHER_SKIN, parse_codes
@@ -18,7 +19,9 @@ class Definitions:
 
     def standard(self, name: str) -> Standard:
         if rows := self._store.rows("standard", name=name):
-            return Standard(f"standard population '{name}'", {Ages(first, last): w for first, last, w in rows})
+            return Standard(
+                message("standard population '{name}'", name=name), {Ages(first, last): w for first, last, w in rows}
+            )
         if name in BUILT_IN_STANDARDS:
             return BUILT_IN_STANDARDS[name]
         names = [*BUILT_IN_STANDARDS, *self._store.column("names_in", table="standards")]
@@ -57,7 +60,7 @@ class Definitions:
             for site in (*self.loaded_sites, *built_in_scheme("ci5")):
                 if site.codes == codes and not codes.partial:
                     return site.label or site.site
-            return {MALIGNANT: "All sites with C44", MALIGNANT - OTHER_SKIN: ALL_SITES}.get(codes, value)
+            return {MALIGNANT: message("All sites with C44"), MALIGNANT - OTHER_SKIN: ALL_SITES}.get(codes, value)
         return value
 
     @cached_property

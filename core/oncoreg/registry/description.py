@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import polars as pl
 
-from oncoreg.messages import listed
+from oncoreg.messages import Note, caution, detail, encode_notes, joined, listed, message, reason, row_notes, term
 from oncoreg.registry import cautions
 from oncoreg.registry.population import Population
 from oncoreg.registry.regions import unknown_among
@@ -20,36 +20,59 @@ from oncoreg.vocabulary.words import SEXES, is_unknown
 
 def notes_on(
     units: pl.DataFrame, forecast: set[int], scope: Scope, options: StrataOptions, population: Population
-) -> list[str]:
-    notes = [f"'{site.name}' is the sum of: {site.holds}." for site in scope.sites if site.holds not in ("", site.name)]
+) -> list[Note]:
+    notes = [
+        detail("sum-of-sites", "'{site}' is the sum of: {parts}.", site=term(site.name), parts=site.holds)
+        for site in scope.sites
+        if site.holds not in ("", site.name)
+    ]
     totals = [member for site in scope.sites if site.is_total and not site.holds for member in site.members]
     if not scope.source.as_written and any(parse_codes(member) in CHRONIC_MYELOID for member in totals):
-        notes.append("All sites includes myelodysplastic and myeloproliferative disease, as in CI5.")
+        notes.append(
+            detail("includes-myeloid", "All sites includes myelodysplastic and myeloproliferative disease, as in CI5.")
+        )
     if forecast:
-        notes.append(f"The population of {runs(forecast)} is a forecast.")
+        notes.append(detail("forecast-population", "The population of {years} is a forecast.", years=runs(forecast)))
     present = set(units["site"])
     if absent := [site.name for index, site in enumerate(scope.sites) if options.sites and index not in present]:
         notes.append(
-            f"Left out, since the data do not cover them for these years, sexes and regions: {listed(absent)}."
+            caution(
+                "sites-left-out",
+                "Left out, since the data do not cover them for these years, sexes and regions: {sites}.",
+                sites=listed(map(term, absent)),
+            )
         )
     unknown = unknown_among(scope.region_years["region"].unique())
     used = units.select("region", "year").unique()
     if unknown and not options.regions:
-        notes.append("Those of unknown region count in the total, and in no region.")
+        notes.append(detail("unknown-region", "Those of unknown region count in the total, and in no region."))
     if not (options.regions or scope.source.is_estimated) and (
         others := cautions.without_events(scope.source, scope.parents, population)
     ):
+        names = listed(map(term, others))
+        if options.source == "cases":
+            note = detail(
+                "regions-left-out", "Left out, since they have a population but no cases: {regions}.", regions=names
+            )
+        else:
+            note = detail(
+                "regions-left-out", "Left out, since they have a population but no deaths: {regions}.", regions=names
+            )
         notes.append(
-            f"Left out, since they have a population but no {options.source}: {listed(others)}. If they were "
-            "registered and had none, declare that with --covers regions= in the load."
+            note.with_advice(
+                message("If they were registered and had none, declare that with --covers regions= in the load.")
+            )
         )
     if scope.source.part_years.height:
         notes += _on_part_years(scope.source.part_years.join(used, on=["region", "year"]), used, population)
     used = used.filter(~pl.col("region").is_in(unknown))
     if used.height < used["region"].n_unique() * used["year"].n_unique():
         notes.append(
-            "Not every region is covered in every year. Each counts for the years that it covers, "
-            "which can look like a trend."
+            caution(
+                "uneven-coverage",
+                "Not every region is covered in every year. Each counts for the years that it covers, "
+                "which can look like a trend.",
+            )
         )
     wanted = [year for span in options.periods or [options.years or Years(0, 3000)] for year in span.each()]
     excluded = [year for span in options.exclude_years for year in span.each()]
@@ -57,23 +80,31 @@ def notes_on(
     partial = partial.filter(~pl.col("region").is_in(unknown))
     partial = partial.join(used, on=["region", "year"], how="anti").join(scope.nesting, on="region", how="anti")
     if partial.height:
-        where = (
-            f" in {listed(partial['region'].unique().sort(), 4)}" if scope.region_years["region"].n_unique() > 1 else ""
-        )
+        regions = partial["region"].unique().sort().to_list() if scope.region_years["region"].n_unique() > 1 else []
+        place = cautions.years_and_regions(partial["year"].to_list(), regions)
         notes.append(
-            f"Left out, since not all of the sites and sexes asked for are covered: {runs(partial['year'])}{where}."
+            caution(
+                "years-left-out",
+                "Left out, since not all of the sites and sexes asked for are covered: {place}.",
+                place=place,
+            )
         )
     return notes
 
 
-def _on_part_years(part_years: pl.DataFrame, used: pl.DataFrame, population: Population) -> list[str]:
+def _on_part_years(part_years: pl.DataFrame, used: pl.DataFrame, population: Population) -> list[Note]:
     notes = []
     for (year, first, last), own in part_years.sort("year").group_by(
         "year", "first_month", "last_month", maintain_order=True
     ):
-        where = f" in {listed(own['region'].sort(), 4)}" if own.height < used.filter(year=year).height else ""
-        rates = "" if population.is_ignored else " Rates are of the person-years of those months."
-        notes.append(f"The cases of {year}{where} are only of the months {runs(range(first, last + 1))}.{rates}")
+        regions = own["region"].sort().to_list() if own.height < used.filter(year=year).height else []
+        months = message(
+            "The cases of {place} are only of the months {months}.",
+            place=cautions.years_and_regions([year], regions),
+            months=runs(range(first, last + 1)),
+        )
+        rates = None if population.is_ignored else message("Rates are of the person-years of those months.")
+        notes.append(caution("part-year", joined([months, rates])))
     return notes
 
 
@@ -105,14 +136,17 @@ def described(
     lacking = [
         _lacking(years, regions if several else [], set(sexes), population) for _, years, regions, sexes in unmet.rows()
     ]
-    unmet = unmet.select("base", lacking=pl.Series(lacking, dtype=pl.String))
+    unmet = unmet.select(
+        "base", lacking=pl.Series([encode_notes([note]) if note else None for note in lacking], dtype=pl.String)
+    )
     strata = strata.join(covered, on="base").join(sexes, on="base", how="left").join(unmet, on="base", how="left")
 
     strata = _with_cautions(strata, found_cautions)
     # The years of a stratum are worth a note where they are fewer than those of the table.
     usual = pl.col("by_year_to") - pl.col("by_year") + 1 if options.periods else units["year"].n_unique()
     fewer = strata.filter(pl.col("years").list.len() < usual, bool(options.periods) or "year" not in options.by)
-    spans = pl.Series([f"Covers {runs(years)} only" for years in fewer["years"]], dtype=pl.String)
+    covers = caution("covers-some-years", "Covers {years} only")
+    spans = row_notes(covers, years=pl.lit(pl.Series([runs(years) for years in fewer["years"]], dtype=pl.String)))
     strata = strata.join(fewer.select("base", fewer_years=spans), on="base", how="left")
 
     is_one_sex = (
@@ -125,7 +159,9 @@ def described(
         site=_gather([site.name for site in scope.sites], "site"),
         year=pl.col("by_year") if single_years else span_label("by_year", "by_year_to"),
         partial=pl.when(_gather(scope.regions, "by_region").is_in(scope.partial_regions)).then(
-            pl.format("Has data for {} only", pl.col("regions").list.join(", "))
+            row_notes(
+                caution("covers-some-regions", "Has data for {regions} only"), regions=pl.col("regions").list.join(", ")
+            )
         ),
         order_region="by_region",
         order_sex=pl.col("by_sex").replace_strict(SEXES, range(len(SEXES))),
@@ -135,7 +171,13 @@ def described(
         last_year=pl.col("years").list.last(),
         population_sex=pl.when(pl.col("sexes") > 1).then(pl.lit("both")).otherwise("one_sex"),
         one_sex=pl.when(is_one_sex).then(
-            pl.col("one_sex").replace_strict({"male": "Males only", "female": "Females only"}, default=None)
+            pl.col("one_sex").replace_strict(
+                {
+                    "male": encode_notes([caution("one-sex", "Males only")]),
+                    "female": encode_notes([caution("one-sex", "Females only")]),
+                },
+                default=None,
+            )
         ),
     )
 
@@ -143,7 +185,7 @@ def described(
 def _with_cautions(strata: pl.DataFrame, found: list[pl.DataFrame]) -> pl.DataFrame:
     if not found:
         return strata.with_columns(caution=pl.lit(None, pl.String))
-    texts = pl.concat(found).group_by("base").agg(pl.col("caution").unique(maintain_order=True).str.join(". "))
+    texts = pl.concat(found).group_by("base").agg(pl.col("caution").unique(maintain_order=True).str.join("\n"))
     return strata.join(texts, on="base", how="left")
 
 
@@ -151,20 +193,28 @@ def _gather(names: list[str], index: str) -> pl.Expr:
     return pl.lit(pl.Series(names, dtype=pl.String)).gather(pl.col(index))
 
 
-def _lacking(years: list[int], regions: list[str], sexes: set[str], population: Population) -> str | None:
+def _lacking(years: list[int], regions: list[str], sexes: set[str], population: Population) -> Note | None:
     if population.is_ignored:
         return None
     if regions and regions == unknown_among(regions):
-        return "An unknown region has no population"
+        return reason("no-population", "An unknown region has no population")
     if population.periods.filter(pl.col("year") <= years[-1], pl.col("year_to") >= years[0]).height:
-        return f"No population for {runs(years)}, or only as part of a period, which cannot be split"
+        return reason(
+            "no-population",
+            "No population for {years}, or only as part of a period, which cannot be split",
+            years=runs(years),
+        )
     if not population.sexes:
-        return "No population is loaded"
+        return reason("no-population", "No population is loaded")
     if population.units.is_empty():
-        return "No population of this group"
+        return reason("no-population", "No population of this group")
     if not sexes & {*population.sexes, *population.units["sex"].unique()}:
-        return "No population of this sex" if sexes != {"both"} else "No population of both sexes"
-    return f"No population for {runs(years)}{f' in {listed(regions, 4)}' if regions else ''}"
+        return (
+            reason("no-population", "No population of this sex")
+            if sexes != {"both"}
+            else reason("no-population", "No population of both sexes")
+        )
+    return reason("no-population", "No population for {place}", place=cautions.years_and_regions(years, regions))
 
 
 def in_words(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from oncoreg.messages import listed
+from oncoreg.messages import Note, caution, listed, term
 from oncoreg.registry.absences import PLACE
 from oncoreg.registry.groups import Group, level_key, matching
 from oncoreg.registry.population import Population
@@ -19,27 +19,51 @@ _EVENTS, _LEVEL, _PEOPLE = pl.col("events"), pl.col("level"), pl.col("population
 
 def group_doubts(
     units: pl.DataFrame, scope: Scope, population: Population, group: Group
-) -> Iterator[tuple[pl.DataFrame, str]]:
+) -> Iterator[tuple[pl.DataFrame, Note]]:
     """Each caution, with rows that have the `base` of the strata that it concerns."""
     if names := population.unconfirmed_groups:
-        yield units, f"Too low if the population's rows by {listed(names)} are of the same people: they were added up"
+        yield (
+            units,
+            caution(
+                "groups-added-up",
+                "Too low if the population's rows by {covariates} are of the same people: they were added up",
+                covariates=listed(map(term, names)),
+            ),
+        )
     for name in filter(scope.source.covariates.has, population.levels):
         events, people = _events(scope, name), population.by_level(name)
         own = events.rename({"site": "member"}).join(site_members(scope.sites), on="member")
         own = units.select("base", *PLACE).unique().join(own, on=PLACE)
         chosen = matching(name, group)
         if chosen and "unknown" not in group[chosen]:
-            yield _many(own, _LEVEL == "unknown"), f"Too low, since those of unknown {name} are in no group"
+            yield (
+                _many(own, _LEVEL == "unknown"),
+                caution(
+                    "unknown-group", "Too low, since those of unknown {covariate} are in no group", covariate=term(name)
+                ),
+            )
         divided = own.join(people.drop_nulls("level"), on=["region", "year"], how="semi")
         has_people = pl.struct("region", "year", "level").is_in(
             people.select(pl.struct("region", "year", "level")).to_series().implode()
         )
         yield (
             _many(divided, (_LEVEL != "unknown") & ~has_people),
-            f"Some are of a group of {name} that the population lacks",
+            caution(
+                "no-population-group",
+                "Some are of a group of {covariate} that the population lacks",
+                covariate=term(name),
+            ),
         )
         if not chosen and (empty := _without_events(events, people, population.levels[name])):
-            yield units, f"Too low if {name} {listed(empty, 4)} is a total of other groups: it has people and no events"
+            yield (
+                units,
+                caution(
+                    "group-without-events",
+                    "Too low if {covariate} {levels} is a total of other groups: it has people and no events",
+                    covariate=term(name),
+                    levels=listed(map(term, empty), 4),
+                ),
+            )
 
 
 def _events(scope: Scope, name: str) -> pl.DataFrame:

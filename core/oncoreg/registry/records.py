@@ -140,7 +140,7 @@ def by_stratum(
     members = members.group_by("stratum").agg(
         rows=pl.col("row").sort(), count=pl.col("count").sum() + pl.col("count").null_count()
     )
-    described = ("first_year", "last_year", "regions", "whole_years", "population_sex", "caution", "note")
+    described = ("first_year", "last_year", "regions", "whole_years", "population_sex", "data_cautions", "data_notes")
     rows = rows.select("stratum", *by, *described, is_absent=pl.col("count").is_null())
     rows = rows.join(members.drop("rows"), on="stratum", how="left", maintain_order="left")
     rows = rows.with_columns(pl.when(~pl.col("is_absent")).then(pl.col("count").fill_null(0))).drop("is_absent")

@@ -4,10 +4,11 @@ from collections.abc import Iterable, Sequence
 
 import polars as pl
 
+from oncoreg.messages import message
 from oncoreg.registry.names import resolve
 from oncoreg.vocabulary.words import TOTAL_WORDS, folded, is_unknown
 
-ALL_REGIONS = "All regions"
+ALL_REGIONS = message("All regions")
 
 
 class Regions:

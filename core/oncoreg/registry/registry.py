@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 import polars as pl
 
 from oncoreg.errors import OncoregError
+from oncoreg.messages import without_notes
 from oncoreg.registry.covariates import Covariates
 from oncoreg.registry.cube import Cube, build_cube
 from oncoreg.registry.cutting import cut
@@ -22,7 +23,7 @@ from oncoreg.registry.records import Records, by_stratum, read_records
 from oncoreg.registry.scope import Scope, left_out_note, scope_of
 from oncoreg.registry.selection import CountOptions, Selection, StrataOptions
 from oncoreg.registry.source import Source
-from oncoreg.registry.strata import Strata, with_data_notes
+from oncoreg.registry.strata import Strata, with_english_notes
 from oncoreg.registry.targets import Target, people_of_strata
 from oncoreg.registry.vital_status import VitalStatus
 from oncoreg.store import Store
@@ -104,13 +105,11 @@ class Registry:
             cases = cases.filter(pl.col("age_from") >= ages.first, pl.col("age_to") <= ages.last)
         numbered = cases.select("cell", "count", *["age_from", "age_to"] * ("age" in options.by)).with_row_index("row")
         rows, members = by_stratum(numbered, links, strata.rows, options.strata, age_groups)
-        rows = rows.with_columns(
-            note=pl.col("note").str.replace(r"(\. )?Events of unknown age.*", "").replace("", None)
-        )
+        rows = rows.with_columns(data_notes=without_notes("data_notes", "unknown-ages"))
         strata = replace(
             strata,
             by=options.strata,
-            rows=with_data_notes(self._vital_status.with_cautions(rows)),
+            rows=with_english_notes(self._vital_status.with_cautions(rows)),
             notes=[*strata.notes, *self._vital_status.notes(strata.regions or [""])],
             cells=strata.cells.clear(),
             scope=in_words(options, cube.scope, cube.units, self._definitions.label),
@@ -206,7 +205,7 @@ class Registry:
         rows, cells, of_ages = cut(cube, options, standard, population, of_people)
         strata = Strata(
             by=options.strata,
-            rows=with_data_notes(rows),
+            rows=with_english_notes(rows),
             cells=cells,
             totals=cube.scope.totals,
             sites=cube.scope.sites,
@@ -235,7 +234,7 @@ class Registry:
         """Those of each stratum in other `years`, by default all the later ones, or in other `regions`.
 
         The columns are `stratum`, `area` (one of `regions`, if the options go by region) and its `place`, a stored
-        `region` inside it, `sex`, `year`, `year_to`, `age_from`, `age_to`, `person_years`, `forecast` and a `caution`.
+        `region` inside it, `sex`, `year`, `year_to`, `age_from`, `age_to`, `person_years`, `forecast` and `data_cautions`.
         The options `population` and `age_groups` apply if there are such.
         """
         population = self._population(getattr(options, "population", None))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from oncoreg.errors import OncoregError
-from oncoreg.messages import listed
+from oncoreg.messages import Note, caution, listed
 from oncoreg.registry.regions import ALL_REGIONS, Regions
 from oncoreg.registry.selection import Selection
 from oncoreg.registry.sites import Catalogue, Site
@@ -102,7 +102,7 @@ def _sites(catalogue: Catalogue, options: Selection, with_total: bool) -> list[S
     return sites
 
 
-def left_out_note(scope: Scope, options: Selection, units: pl.DataFrame) -> list[str]:
+def left_out_note(scope: Scope, options: Selection, units: pl.DataFrame) -> list[Note]:
     """Says how many events have codes that no site of the table takes."""
     taken = frozenset().union(*(site.members for site in scope.sites))
     ungrouped = scope.catalogue.ungrouped - taken
@@ -113,8 +113,12 @@ def left_out_note(scope: Scope, options: Selection, units: pl.DataFrame) -> list
     if rows.is_empty():
         return []
     return [
-        f"Not counted, since the site scheme '{options.site_scheme}' does not have their codes: "
-        f"{listed(_codes(rows['site']))}."
+        caution(
+            "codes-not-in-scheme",
+            "Not counted, since the site scheme '{scheme}' does not have their codes: {codes}.",
+            scheme=options.site_scheme,
+            codes=listed(_codes(rows["site"])),
+        )
     ]
 
 

@@ -7,13 +7,13 @@ from itertools import combinations
 from operator import or_
 
 from oncoreg.errors import OncoregError
-from oncoreg.messages import listed
+from oncoreg.messages import listed, message, term
 from oncoreg.registry.names import resolve
 from oncoreg.vocabulary.icd import CHRONIC_MYELOID, MALIGNANT, OTHER_SKIN, Codes, codes, normal_code, parse_codes
 from oncoreg.vocabulary.schemes import SchemeSite, codes_of
 from oncoreg.vocabulary.words import folded
 
-ALL_SITES = "All sites but C44"
+ALL_SITES = message("All sites but C44")
 _BUT_SKIN = MALIGNANT - OTHER_SKIN
 _RANKED = _BUT_SKIN | CHRONIC_MYELOID
 _NEARLY_ALL = codes("C00-C43, C50-C95")
@@ -157,7 +157,7 @@ class Catalogue:
         if not members:
             raise self._no_cancer()
         sexes = {own.sex if (own := self._codes[member]) else None for member in members}
-        holds = listed(site.name for site in parts) if 0 < len(parts) <= 3 else ""
+        holds = listed(term(site.name) for site in parts) if 0 < len(parts) <= 3 else ""
         return Site(ALL_SITES, members, _BUT_SKIN, sexes.pop() if len(sexes) == 1 else None, holds=holds)
 
     def _no_cancer(self) -> OncoregError:
@@ -175,7 +175,7 @@ class Catalogue:
                 "to add with --sites, load their codes as a scheme ('oncoreg load sites'), or add site to --by."
             )
         pooled = self.pooled(parts)
-        return pooled if len(pooled.members) == 1 else replace(pooled, name="All sites in the data")
+        return pooled if len(pooled.members) == 1 else replace(pooled, name=message("All sites in the data"))
 
     def pooled(self, sites: Sequence[Site]) -> Site:
         if self._as_written:
@@ -193,7 +193,7 @@ class Catalogue:
         if len(sites) == 1:
             return sites[0]
         sexes = {site.sex for site in sites}
-        names = listed((site.name for site in sites), 30)
+        names = listed((term(site.name) for site in sites), 30)
         members = frozenset().union(*(site.members for site in sites))
         return Site(names, members, _union(sites), sexes.pop() if len(sexes) == 1 else None, holds=names)
 

@@ -6,6 +6,7 @@ from functools import cached_property
 import polars as pl
 
 from oncoreg.errors import OncoregError
+from oncoreg.messages import as_note, encode_notes
 from oncoreg.registry import part_years
 from oncoreg.registry.covariates import Covariates
 from oncoreg.registry.groups import no_values
@@ -44,8 +45,8 @@ class Source:
                 year_to=last_year,
                 replaced_by=pl.lit(None, pl.Int32),
             )
-            if "caution" in estimates.columns:
-                self.cautions = self._estimates.with_columns(estimates["caution"]).drop_nulls("caution")
+            if (notes := _notes_of(estimates)) is not None:
+                self.cautions = self._estimates.with_columns(caution=notes).drop_nulls("caution")
             if estimates.height:
                 self.ages = Ages(*estimates.select(pl.col("age_from").min(), pl.col("age_to").max()).row(0))
         if self.coverage.is_empty():
@@ -187,3 +188,12 @@ def _with_sums_of_sexes(counts: pl.DataFrame) -> pl.DataFrame:
     place = ["region", "year", "site"]
     parts = counts.join(counts.filter(sex="both"), on=place, how="anti")
     return pl.concat([counts, parts.with_columns(sex=pl.lit("both"), is_own=False)])
+
+
+def _notes_of(estimates: pl.DataFrame) -> pl.Series | None:
+    if "row_notes" in estimates.columns:
+        return estimates["row_notes"].cast(pl.String)
+    if "caution" not in estimates.columns:
+        return None
+    texts = estimates["caution"].cast(pl.String)
+    return texts.replace({text: encode_notes(map(as_note, text.split(". "))) for text in texts.drop_nulls().unique()})

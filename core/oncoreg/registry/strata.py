@@ -6,11 +6,11 @@ from typing import Any
 
 import polars as pl
 
-from oncoreg.messages import as_note, encode_notes
+from oncoreg.messages import Note, caution, reason, row_notes
+from oncoreg.messages.row_cells import as_english
 from oncoreg.registry.regions import unknown_among
 from oncoreg.registry.sites import Site, ranked
 from oncoreg.statistics.standardisation import Interval, standardise
-from oncoreg.translation.plain_text import join_notes
 from oncoreg.vocabulary.scope import Scope
 from oncoreg.vocabulary.spans import OLDEST, span_label
 
@@ -18,12 +18,13 @@ _AGES = ["age_from", "age_to"]
 _FROM, _TO, _COUNT, _PEOPLE = pl.col("age_from"), pl.col("age_to"), pl.col("count"), pl.col("person_years")
 
 
-def with_data_notes(rows: pl.DataFrame) -> pl.DataFrame:
-    def cells(name: str) -> pl.Series:
-        texts = rows[name].cast(pl.String)
-        return texts.replace({text: encode_notes([as_note(text)]) for text in texts.drop_nulls().unique()})
+def with_english_notes(rows: pl.DataFrame) -> pl.DataFrame:
+    """Adds `note`, which is the English of `data_notes`."""
+    return with_text_of_cautions(rows).with_columns(note=as_english(rows["data_notes"]))
 
-    return rows.with_columns(data_notes=cells("note"), data_cautions=cells("caution"))
+
+def with_text_of_cautions(rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.with_columns(caution=as_english(rows["data_cautions"]))
 
 
 def join_strata(rows: pl.DataFrame, other: pl.DataFrame, on: Sequence[str]) -> pl.DataFrame:
@@ -57,7 +58,7 @@ class Strata:
     years: list[int]
     standard: str  # its title
     scope: Scope  # what was selected, without the standard
-    notes: list[str]
+    notes: list[Note]
 
     @property
     def unknown_regions(self) -> list[str]:
@@ -101,19 +102,24 @@ class Strata:
         if {"year", "sex"} & set(cells.columns):
             raise ValueError("Cells that are split cannot be standardised as one: use standardise()")
         rates = standardise(cells, ["stratum"], confidence, interval)
-        ages = span_label(*_AGES)
+        no_ages = reason("no-ages", "The data have no ages to standardise by")
+        no_weight = reason("no-standard-weight", "The standard has no weight for ages {ages}")
+        no_people = reason("events-without-people", "Events but no population at ages {ages}")
+        all_unknown = reason("all-ages-unknown", "All the ages are unknown")
+        nobody = caution("empty-age-group", "Nobody aged {ages}, whose rate counts as zero")
         reasons = [
-            ((_FROM == 0) & (_TO == OLDEST), pl.lit("The data have no ages to standardise by")),
-            (pl.col("weight").is_null(), pl.format("The standard has no weight for ages {}", ages)),
-            ((_PEOPLE == 0) & (_COUNT > 0), pl.format("Events but no population at ages {}", ages)),
-            (pl.col("scale").is_null(), pl.lit("All the ages are unknown")),
-            ((_PEOPLE == 0) & (pl.col("weight") > 0), pl.format("Nobody aged {}, whose rate counts as zero", ages)),
+            ((_FROM == 0) & (_TO == OLDEST), no_ages),
+            (pl.col("weight").is_null(), no_weight),
+            ((_PEOPLE == 0) & (_COUNT > 0), no_people),
+            (pl.col("scale").is_null(), all_unknown),
+            ((_PEOPLE == 0) & (pl.col("weight") > 0), nobody),
         ]
-        why = (
-            cells.select("stratum", why=pl.coalesce(pl.when(test).then(text) for test, text in reasons))
-            .drop_nulls()
-            .unique("stratum", keep="first")
+        ages = span_label(*_AGES)
+        first = pl.coalesce(
+            pl.when(test).then(row_notes(note.about("asr", "asr_se"), ages=ages)) for test, note in reasons
         )
+        why = cells.filter(pl.any_horizontal(test for test, _ in reasons)).unique("stratum", keep="first")
+        why = why.select("stratum", why=first)
         rows = self.rows.join(rates, on="stratum", how="left").join(why, on="stratum", how="left")
-        rows = rows.with_columns(join_notes("note", pl.when(_PEOPLE > 0).then("why"))).drop("why").sort("stratum")
-        return with_data_notes(rows)
+        rows = rows.with_columns(data_notes=row_notes("data_notes", pl.when(_PEOPLE > 0).then("why")))
+        return with_english_notes(rows.drop("why").sort("stratum"))

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import polars as pl
 
 from oncoreg.errors import OncoregError
+from oncoreg.messages import encode_notes
 from oncoreg.registry.cautions import undivided_by
 from oncoreg.registry.groups import Group, matching
 from oncoreg.registry.population import Population
 from oncoreg.registry.regions import ALL_REGIONS, Regions
 from oncoreg.registry.selection import DIMENSIONS, CountOptions
-from oncoreg.registry.strata import Strata
+from oncoreg.registry.strata import Strata, with_text_of_cautions
 from oncoreg.vocabulary.spans import Years, runs, widen_overlaps
 
 _YEAR = pl.col("year")
@@ -38,8 +39,9 @@ def people_of_strata(
     for _, rows in strata.rows.group_by(divided or pl.lit(0).alias("__all"), maintain_order=True):
         group = {**chosen, **{name: [rows[name][0]] for name in by}}
         own = _people_of_group(rows, target, group, years, options, bounds)
-        parts.append(own.with_columns(caution=pl.lit(undivided_by(group, population, is_derived), pl.String)))
-    people = pl.concat(parts).sort("stratum", maintain_order=True)
+        undivided = undivided_by(group, population, is_derived)
+        parts.append(own.with_columns(data_cautions=pl.lit(encode_notes([undivided] if undivided else []), pl.String)))
+    people = with_text_of_cautions(pl.concat(parts)).sort("stratum", maintain_order=True)
     people = people.filter(_YEAR.is_in(later)) if later else people
     start, end = pl.col("age_from"), pl.col("age_to")
     return people.filter(start <= ages.last, end >= ages.first).with_columns(

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cached_property
 
+from oncoreg.messages import message
 from oncoreg.registry.sites import Catalogue, Site
 from oncoreg.vocabulary.icd import MALIGNANT, codes, parse_codes
 from oncoreg.vocabulary.icdo import numbers
@@ -49,7 +50,7 @@ class TumourCatalogue(Catalogue):
     def all_sites(self) -> Site:
         if self._scheme:
             return super().all_sites()
-        return Site("All groups", frozenset().union(*(group.members for group in self._groups)))
+        return Site(message("All groups"), frozenset().union(*(group.members for group in self._groups)))
 
 
 def _takes(row: SchemeSite, tumour: str) -> bool:

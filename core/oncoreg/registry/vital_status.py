@@ -6,14 +6,15 @@ from functools import cached_property
 
 import polars as pl
 
-from oncoreg.messages import listed
+from oncoreg.messages import Note, caution, detail, listed, row_notes, term
 from oncoreg.registry.untraced_deaths import regions_with_too_few_deaths
 from oncoreg.store import Store
 from oncoreg.store.connection import sql
-from oncoreg.translation.plain_text import join_notes
 from oncoreg.vocabulary.causes import is_death_from
 
-TOO_FEW_DEATHS = "Some years have far too few deaths for the declared follow-up, so too many may count as alive"
+TOO_FEW_DEATHS = caution(
+    "too-few-deaths", "Some years have far too few deaths for the declared follow-up, so too many may count as alive"
+)
 _MACROS = ("is_rounded_id", "years_followed", "years_later", "years_since_mid_year", "last_possible_day")
 _DAY, _PATIENTS = pl.col("day"), pl.col("patients")
 _STRAY = 0.1  # of the living who may be known beyond the day on which follow-up ended for the rest
@@ -64,12 +65,24 @@ class VitalStatus:
         extended = self._store.column("extended_without_deaths", cases=self.cases)
         return sorted({*regions_with_too_few_deaths(exits), *extended})
 
-    def notes(self, regions: Sequence[str]) -> list[str]:
+    def notes(self, regions: Sequence[str]) -> list[Note]:
         notes = []
         for day in sorted({day for region, day in self.declared.items() if region in regions}):
             own = sorted(region for region in regions if self.declared.get(region) == day)
-            place = "" if len(own) == len(regions) else f" in {listed(own, 4)}"
-            notes.append(f"Follow-up{place} is passive: whoever is not dead, lost or emigrated is alive on {day}.")
+            if len(own) == len(regions):
+                note = detail(
+                    "passive-follow-up",
+                    "Follow-up is passive: whoever is not dead, lost or emigrated is alive on {day}.",
+                    day=day,
+                )
+            else:
+                note = detail(
+                    "passive-follow-up",
+                    "Follow-up in {regions} is passive: whoever is not dead, lost or emigrated is alive on {day}.",
+                    regions=listed(map(term, own), 4),
+                    day=day,
+                )
+            notes.append(note)
         return notes
 
     def with_cautions(self, rows: pl.DataFrame) -> pl.DataFrame:
@@ -77,8 +90,10 @@ class VitalStatus:
         if not self.with_too_few_deaths:
             return rows
         is_doubtful = pl.col("regions").list.eval(pl.element().is_in(self.with_too_few_deaths)).list.any()
-        doubt = pl.when(is_doubtful).then(pl.lit(TOO_FEW_DEATHS))
-        return rows.with_columns(join_notes("note", doubt), join_notes("caution", doubt).alias("caution"))
+        doubt = pl.when(is_doubtful).then(row_notes(TOO_FEW_DEATHS))
+        return rows.with_columns(
+            data_notes=row_notes("data_notes", doubt), data_cautions=row_notes("data_cautions", doubt)
+        )
 
     @cached_property
     def causes_by_own_tumour(self) -> list[str]:
