@@ -45,10 +45,10 @@ from oncoreg.messages import (
     term,
     without_notes,
 )
-from oncoreg.registry.records import Records
+from oncoreg.registry.arranging.records import Records
+from oncoreg.registry.arranging.strata import Strata, join_strata
+from oncoreg.registry.options import CountOptions, Selection, StrataOptions
 from oncoreg.registry.registry import Registry
-from oncoreg.registry.selection import CountOptions, Selection, StrataOptions
-from oncoreg.registry.strata import Strata, join_strata
 from oncoreg.reporting.report import Report, report
 from oncoreg.running.analysis import Analysis
 from oncoreg.running.overview import Overview, overview

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from evidence import Source
-from oncoreg.registry.tumour_sites import SEPARATOR, TumourCatalogue
+from oncoreg.registry.dimensions.tumour_sites import SEPARATOR, TumourCatalogue
 from oncoreg.vocabulary.icd import normal_code, parse_codes
 from oncoreg.vocabulary.icdo import as_icd10
 from oncoreg.vocabulary.primaries import histology_groups

@@ -22,12 +22,12 @@ from pydantic import BaseModel
 
 import oncoreg
 import oncoreg.testing
+from oncoreg.checking.cases import RULES
 from oncoreg.cli import oncoreg as command
 from oncoreg.contract.method import Hooks
 from oncoreg.loading.kinds import KINDS
 from oncoreg.loading.layout.presets import BUILT_IN_PRESETS
 from oncoreg.loading.mapping import Mapping
-from oncoreg.registry.checks import RULES
 from oncoreg.reporting.config import Block, Chapter, Config, Email, Rules
 from oncoreg.synthetic import country, tumours
 from oncoreg.web.app import application

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import polars as pl
 
+from oncoreg.checking.cases import REPEATED_ID, Checks
 from oncoreg.checking.series import labelled, of_series
-from oncoreg.registry.checks import REPEATED_ID, Checks
-from oncoreg.registry.vital_status import TOO_FEW_DEATHS, VitalStatus
+from oncoreg.registry.stored.vital_status import TOO_FEW_DEATHS, VitalStatus
 from oncoreg.store import DEFAULT_PATH, Store, reading
 
 _SCHEMA = dict.fromkeys(("code", "severity", "file"), pl.String) | {"line": pl.Int32}

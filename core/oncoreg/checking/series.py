@@ -7,14 +7,14 @@ from contextlib import suppress
 import polars as pl
 
 from oncoreg.errors import OncoregError
-from oncoreg.registry.cautions import perhaps_registered, without_events
-from oncoreg.registry.cutting import MORE_THAN_PEOPLE
-from oncoreg.registry.definitions import Definitions
-from oncoreg.registry.groups import level_key
-from oncoreg.registry.population import Population
-from oncoreg.registry.regions import regions_outside, unknown_among
+from oncoreg.registry.arranging.age_cells import MORE_THAN_PEOPLE
+from oncoreg.registry.counting.cautions import perhaps_registered, without_events
+from oncoreg.registry.dimensions.regions import regions_outside, unknown_among
+from oncoreg.registry.options import CountOptions, StrataOptions
 from oncoreg.registry.registry import Registry
-from oncoreg.registry.selection import CountOptions, StrataOptions
+from oncoreg.registry.stored.definitions import Definitions
+from oncoreg.registry.stored.groups import level_key
+from oncoreg.registry.stored.population import Population
 from oncoreg.store import Store
 from oncoreg.vocabulary.progress import unwatched
 from oncoreg.vocabulary.spans import FIVE_YEAR_GROUPS, OLDEST, each_year, runs, span_label

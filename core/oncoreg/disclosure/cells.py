@@ -7,8 +7,8 @@ from operator import or_
 
 import polars as pl
 
-from oncoreg.registry.extents import Extents, Members
-from oncoreg.registry.tumour_sites import SEPARATOR
+from oncoreg.registry.arranging.counted_events import CountedEvents, Members
+from oncoreg.registry.dimensions.tumour_sites import SEPARATOR
 
 EVERYTHING = -1  # all bits, those of members that nobody has named too
 
@@ -47,7 +47,7 @@ class Dimension:
 class Universe:
     """Counts of one kind, such as cases, which may be sums of each other."""
 
-    def __init__(self, extents: Iterable[Extents] = ()) -> None:
+    def __init__(self, extents: Iterable[CountedEvents] = ()) -> None:
         # Where some table goes by morphology, a code stands for its tumours.
         tumours: dict[Hashable, set[Hashable]] = defaultdict(set)
         for member in {member for own in extents for member in own.selected["site"] or ()}:
@@ -65,7 +65,7 @@ class Universe:
             numbers[name] = pl.col(name).replace_strict(by_label, return_dtype=pl.Int32)
         self._parts.append(rows.with_columns(**numbers).select("__entry", "__value", *numbers))
 
-    def add_absent(self, extents: Extents) -> None:
+    def add_absent(self, extents: CountedEvents) -> None:
         """A reader takes a row that is not there as zero."""
         selected = {name: self.dimensions[name].bits(members) for name, members in extents.selected.items()}
         for name in extents.labelled:

@@ -12,7 +12,7 @@ from oncoreg.disclosure.alternatives import Alternatives, Flags
 from oncoreg.disclosure.cells import Universe
 from oncoreg.disclosure.entries import Entries, Lookalikes, add_matched, add_own, best_matches, coincidences
 from oncoreg.disclosure.rules import ProtectedTable, Rules, Use, protected
-from oncoreg.registry.extents import Extents
+from oncoreg.registry.arranging.counted_events import CountedEvents
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +20,7 @@ class Publication:
     """What is shown of one analysis."""
 
     uses: Sequence[Use]
-    extents: Sequence[Extents]
+    extents: Sequence[CountedEvents]
     kind: Hashable  # alike for analyses whose own counts are parts of one whole
     are_people: bool  # the counts of an estimated source are not
 
@@ -92,7 +92,7 @@ def _placed(publications: Sequence[Publication], columns: list[list[Entries]]) -
         source: Universe(own for own in every if own.source == source) for source in ("cases", "deaths")
     }
     own_columns: dict[Entries, list[str]] = {}  # and the strata that they have from the registry
-    matched: dict[int, Extents] = {}
+    matched: dict[int, CountedEvents] = {}
     for publication, group in zip(publications, columns, strict=True):
         extents = [own for own in publication.extents if own.source in ("cases", "deaths")]
         for entries in (own for own in group if own.rows["__is_printed"].any()):

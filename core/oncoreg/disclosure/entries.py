@@ -12,7 +12,7 @@ import polars as pl
 
 from oncoreg.contract.result import Table
 from oncoreg.disclosure.cells import EVERYTHING, Universe
-from oncoreg.registry.extents import Extents, Members
+from oncoreg.registry.arranging.counted_events import CountedEvents, Members
 
 _VALUE, _KNOWN = pl.col("__value"), pl.col("__known")
 _PLACES = ("region", "sex", "site")
@@ -43,7 +43,7 @@ class Entries:
 
 @dataclass(frozen=True, eq=False)
 class Match:
-    extents: Extents
+    extents: CountedEvents
     rows: pl.DataFrame  # of the entries that agree with them
     shared: list[str]
     splits: list[str]  # the table's further strata, if it is their sums that agree
@@ -59,7 +59,7 @@ class Match:
         return len(self.extents.labelled) - len(self.shared) + len(self.splits)
 
 
-def best_matches(entries: Entries, extents: Sequence[Extents]) -> list[Match]:
+def best_matches(entries: Entries, extents: Sequence[CountedEvents]) -> list[Match]:
     """Several, if the values cannot tell them apart."""
     matches = [max(_matches(entries, own), key=lambda match: match.strength) for own in extents]
     half = entries.rows.filter(_VALUE > 0).height / 2
@@ -70,7 +70,7 @@ def best_matches(entries: Entries, extents: Sequence[Extents]) -> list[Match]:
     return [match for match in best if match.detours == min(own.detours for own in best)]
 
 
-def _matches_at_one_label(entries: Entries, extents: Extents) -> Iterator[Match]:
+def _matches_at_one_label(entries: Entries, extents: CountedEvents) -> Iterator[Match]:
     """As with a column for the cases of unknown age, or for the sex that the other is compared with."""
     for name in extents.labelled:
         shared = [other for other in extents.labelled if other != name]
@@ -81,7 +81,7 @@ def _matches_at_one_label(entries: Entries, extents: Extents) -> Iterator[Match]
                 yield Match(extents, rows.filter(__label=label), shared, [], (name, label))
 
 
-def _matches(entries: Entries, extents: Extents) -> Iterator[Match]:
+def _matches(entries: Entries, extents: CountedEvents) -> Iterator[Match]:
     shared = [name for name in extents.labelled if name in entries.table.strata]
     key = pl.struct(pl.lit(0), *shared).alias("__key")
     known = _pooled(extents, shared).with_columns(key).select("__key", _KNOWN)
@@ -91,7 +91,7 @@ def _matches(entries: Entries, extents: Extents) -> Iterator[Match]:
         yield Match(extents, rows.filter(_KNOWN.round(6) == _VALUE.sum().over("__key").round(6)), shared, splits)
 
 
-def _pooled(extents: Extents, by: Sequence[str]) -> pl.DataFrame:
+def _pooled(extents: CountedEvents, by: Sequence[str]) -> pl.DataFrame:
     parts = [pl.col(name).is_in(extents.parts(name)) for name in extents.labelled if name not in by]
     return extents.rows.filter(True, *parts).group_by(pl.lit(0).alias("__all"), *by).agg(__known=pl.col("count").sum())
 
@@ -108,7 +108,7 @@ def coincidences(entries: Entries, by: Sequence[str], known: "Lookalikes") -> It
 class Lookalikes:
     """The registry's counts behind a report, pooled to any of their dimensions."""
 
-    def __init__(self, extents: Sequence[Extents]) -> None:
+    def __init__(self, extents: Sequence[CountedEvents]) -> None:
         self.extents = extents
         self._pooled: dict[tuple[str, ...], pl.DataFrame] = {}
 
@@ -142,7 +142,7 @@ def add_matched(universe: Universe, entries: Entries, match: Match) -> None:
     universe.add(rows, labelled, rest)
 
 
-def add_own(universe: Universe, entries: Entries, extents: Sequence[Extents]) -> None:
+def add_own(universe: Universe, entries: Entries, extents: Sequence[CountedEvents]) -> None:
     rows, totals = entries.rows.filter("__is_printed"), entries.table.totals
 
     def members(name: str, label: str) -> Members:

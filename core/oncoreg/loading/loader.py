@@ -6,6 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
+from oncoreg.checking.cases import notes_on_patient_ids, summary_of_load
 from oncoreg.contract.plugins import Plugins
 from oncoreg.errors import OncoregError, plural
 from oncoreg.loading.file_loader import Intake, sha256
@@ -19,7 +20,6 @@ from oncoreg.loading.storing.admission import enter
 from oncoreg.loading.storing.ledger import now
 from oncoreg.loading.storing.overlap import Mode
 from oncoreg.messages import listed
-from oncoreg.registry.checks import notes_on_patient_ids, summary_of_load
 from oncoreg.store import DEFAULT_PATH, Store, scratch_folder, writing
 from oncoreg.version import __version__
 from oncoreg.vocabulary.progress import Progress, unwatched

@@ -8,24 +8,24 @@ import polars as pl
 
 from oncoreg.errors import OncoregError
 from oncoreg.messages import without_notes
-from oncoreg.registry.covariates import Covariates
-from oncoreg.registry.cube import Cube, build_cube
-from oncoreg.registry.cutting import cut
-from oncoreg.registry.definitions import Definitions
-from oncoreg.registry.description import in_words
-from oncoreg.registry.extents import Extents, extents_of
-from oncoreg.registry.groups import Group, Groups
-from oncoreg.registry.levels import group_of
-from oncoreg.registry.life_tables import life_table
-from oncoreg.registry.named_tables import named_table
-from oncoreg.registry.population import Population
-from oncoreg.registry.records import Records, by_stratum, read_records
-from oncoreg.registry.scope import Scope, left_out_note, scope_of
-from oncoreg.registry.selection import CountOptions, Selection, StrataOptions
-from oncoreg.registry.source import Source
-from oncoreg.registry.strata import Strata, with_english_notes
-from oncoreg.registry.targets import Target, people_of_strata
-from oncoreg.registry.vital_status import VitalStatus
+from oncoreg.registry.arranging.age_cells import cut
+from oncoreg.registry.arranging.counted_events import CountedEvents, extents_of
+from oncoreg.registry.arranging.records import Records, by_stratum, read_records
+from oncoreg.registry.arranging.strata import Strata, with_english_notes
+from oncoreg.registry.arranging.target_people import Target, people_of_strata
+from oncoreg.registry.counting.coverage import in_words
+from oncoreg.registry.counting.levels import group_of
+from oncoreg.registry.counting.selected import Scope, left_out_note, scope_of
+from oncoreg.registry.counting.tally import Cube, build_cube
+from oncoreg.registry.options import CountOptions, Selection, StrataOptions
+from oncoreg.registry.stored.covariates import Covariates
+from oncoreg.registry.stored.definitions import Definitions
+from oncoreg.registry.stored.groups import Group, Groups
+from oncoreg.registry.stored.life_tables import life_table
+from oncoreg.registry.stored.named_tables import named_table
+from oncoreg.registry.stored.population import Population
+from oncoreg.registry.stored.source import Source
+from oncoreg.registry.stored.vital_status import VitalStatus
 from oncoreg.store import Store
 from oncoreg.vocabulary.options import Options
 from oncoreg.vocabulary.progress import Progress
@@ -222,7 +222,7 @@ class Registry:
         self._sources.pop(source, None)
         self._cubes = {key: cube for key, cube in self._cubes.items() if key[0] != source}
 
-    def _take_extents(self) -> Callable[[], list[Extents]]:
+    def _take_extents(self) -> Callable[[], list[CountedEvents]]:
         """Those of all that was handed out since the last call. They are worked out only if they are needed."""
         handed = [(*own, self._source(own[1].source)) for own in self._handed.values()]
         parents, self._handed = self._definitions.parents, {}

@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from oncoreg.errors import OncoregError, public_message
 from oncoreg.output.showing import Showing
-from oncoreg.registry.selection import CountOptions
+from oncoreg.registry.options import CountOptions
 from oncoreg.reporting.plan import PlannedChapter, PlannedSection
 from oncoreg.running.analysis import Analysis
 from oncoreg.running.needs import Holdings, Need

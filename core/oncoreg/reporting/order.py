@@ -13,7 +13,7 @@ from markupsafe import Markup
 from oncoreg.contract.plugins import Plugins
 from oncoreg.errors import OncoregError, suggestion
 from oncoreg.output import pdf
-from oncoreg.registry.regions import Regions
+from oncoreg.registry.dimensions.regions import Regions
 from oncoreg.reporting import mail
 from oncoreg.reporting.config import Config, read_config
 from oncoreg.reporting.house_style import HouseStyle

@@ -12,8 +12,8 @@ from oncoreg.contract.method import Method
 from oncoreg.contract.plugins import Plugins
 from oncoreg.errors import OncoregError, suggestion
 from oncoreg.output.prose import as_html
-from oncoreg.registry.definitions import Definitions
-from oncoreg.registry.selection import Selection, StrataOptions
+from oncoreg.registry.options import Selection, StrataOptions
+from oncoreg.registry.stored.definitions import Definitions
 from oncoreg.reporting.config import Block, Chapter, Config, Prose
 from oncoreg.running.runner import earlier_analysis
 from oncoreg.vocabulary.options import Options, checked

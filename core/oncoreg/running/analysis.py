@@ -17,7 +17,7 @@ from oncoreg.output.layout import lay_out
 from oncoreg.output.pages import render
 from oncoreg.output.showing import Showing
 from oncoreg.output.wording import Wording
-from oncoreg.registry.extents import Extents
+from oncoreg.registry.arranging.counted_events import CountedEvents
 from oncoreg.translation.language import Language
 from oncoreg.vocabulary.options import Options
 
@@ -31,7 +31,7 @@ class Analysis:
     _result: Result
     _labels: dict[tuple[str, str], str]
     _shapes: dict[str, str]
-    _extents: Callable[[], list[Extents]]
+    _extents: Callable[[], list[CountedEvents]]
     _translations: tuple[Path, ...]
 
     @property

@@ -6,7 +6,7 @@ from typing import Literal
 
 import polars as pl
 
-from oncoreg.registry.definitions import Definitions
+from oncoreg.registry.stored.definitions import Definitions
 from oncoreg.store import Store
 from oncoreg.vocabulary.options import Options
 from oncoreg.vocabulary.spans import Years, each_year

@@ -8,10 +8,10 @@ import polars as pl
 
 from oncoreg.contract.plugins import Plugins
 from oncoreg.errors import OncoregError
-from oncoreg.registry.covariates import Covariates
-from oncoreg.registry.groups import Groups
-from oncoreg.registry.selection import CountOptions
-from oncoreg.registry.vital_status import VitalStatus
+from oncoreg.registry.options import CountOptions
+from oncoreg.registry.stored.covariates import Covariates
+from oncoreg.registry.stored.groups import Groups
+from oncoreg.registry.stored.vital_status import VitalStatus
 from oncoreg.running.runner import Runner
 from oncoreg.store import DEFAULT_PATH, empty, reading
 from oncoreg.vocabulary.schemes import BUILT_IN_SCHEMES

@@ -11,8 +11,8 @@ from oncoreg.contract.method import Method
 from oncoreg.contract.plugins import Plugins
 from oncoreg.contract.result import Result
 from oncoreg.errors import OncoregError
-from oncoreg.registry.definitions import Definitions
 from oncoreg.registry.registry import Estimates, Registry
+from oncoreg.registry.stored.definitions import Definitions
 from oncoreg.running.analysis import Analysis
 from oncoreg.store import DEFAULT_PATH, Store, empty, reading
 from oncoreg.vocabulary.options import Options, checked

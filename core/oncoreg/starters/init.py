@@ -11,8 +11,8 @@ from oncoreg.contract.plugins import Plugins
 from oncoreg.errors import OncoregError
 from oncoreg.output.export import write_whole
 from oncoreg.output.pages import render
-from oncoreg.registry.selection import CountOptions
-from oncoreg.registry.strata import Strata
+from oncoreg.registry.arranging.strata import Strata
+from oncoreg.registry.options import CountOptions
 from oncoreg.running.needs import Holdings
 from oncoreg.running.runner import Runner
 from oncoreg.store import DEFAULT_PATH, Store, reading

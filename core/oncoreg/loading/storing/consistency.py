@@ -8,7 +8,7 @@ from oncoreg.errors import OncoregError
 from oncoreg.loading.kinds import KINDS
 from oncoreg.loading.layout.file_table import Part
 from oncoreg.messages import listed
-from oncoreg.registry.regions import regions_outside
+from oncoreg.registry.dimensions.regions import regions_outside
 from oncoreg.store import Store
 from oncoreg.vocabulary.icd import normal_code
 from oncoreg.vocabulary.words import is_unknown

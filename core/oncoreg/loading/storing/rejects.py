@@ -4,10 +4,10 @@ import re
 import shlex
 from collections.abc import Sequence
 
+from oncoreg.checking.cases import REPEATED_ID
 from oncoreg.errors import plural
 from oncoreg.loading.layout.file_table import Part
 from oncoreg.loading.values.column import A_TOTAL
-from oncoreg.registry.checks import REPEATED_ID
 from oncoreg.store import Store
 from oncoreg.vocabulary.words import TOTAL_WORDS
 

@@ -8,7 +8,7 @@ from functools import cached_property
 import polars as pl
 
 from oncoreg.errors import OncoregError, suggestion
-from oncoreg.registry.groups import Group, Groups, level_key, matching
+from oncoreg.registry.stored.groups import Group, Groups, level_key, matching
 from oncoreg.store import Store
 from oncoreg.vocabulary.spans import ALL_AGES, OLDEST, Ages, age_groups, each_year, snap_ages, widen_overlaps
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import polars as pl
 
 from oncoreg.messages import Note, caution, detail, listed, row_notes, term
-from oncoreg.registry.untraced_deaths import regions_with_too_few_deaths
+from oncoreg.registry.stored.untraced_deaths import regions_with_too_few_deaths
 from oncoreg.store import Store
 from oncoreg.store.connection import sql
 from oncoreg.vocabulary.causes import is_death_from

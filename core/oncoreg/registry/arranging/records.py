@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import polars as pl
 
 from oncoreg.errors import OncoregError
-from oncoreg.registry.covariates import Covariates
-from oncoreg.registry.cube import Cube
-from oncoreg.registry.selection import DIMENSIONS, CountOptions
-from oncoreg.registry.strata import Strata
-from oncoreg.registry.tumour_sites import TumourCatalogue
-from oncoreg.registry.units import site_members
-from oncoreg.registry.vital_status import VitalStatus
+from oncoreg.registry.arranging.strata import Strata
+from oncoreg.registry.counting.tally import Cube
+from oncoreg.registry.counting.units import site_members
+from oncoreg.registry.dimensions.tumour_sites import TumourCatalogue
+from oncoreg.registry.options import DIMENSIONS, CountOptions
+from oncoreg.registry.stored.covariates import Covariates
+from oncoreg.registry.stored.vital_status import VitalStatus
 from oncoreg.store import Store
 from oncoreg.store.connection import sql
 from oncoreg.vocabulary.spans import ALL_AGES, Ages, age_groups, span_label

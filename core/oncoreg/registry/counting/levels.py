@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from oncoreg.registry import absences
-from oncoreg.registry.groups import Group, chosen_levels, level_key, matching, no_values
-from oncoreg.registry.population import Population
-from oncoreg.registry.scope import Scope
-from oncoreg.registry.selection import Selection
-from oncoreg.registry.tumour_sites import TumourCatalogue
+from oncoreg.registry.counting import absences
+from oncoreg.registry.counting.selected import Scope
+from oncoreg.registry.dimensions.tumour_sites import TumourCatalogue
+from oncoreg.registry.options import Selection
+from oncoreg.registry.stored.groups import Group, chosen_levels, level_key, matching, no_values
+from oncoreg.registry.stored.population import Population
 
 ICD9 = ""  # in the place of a covariate's name, where a site is absent
 

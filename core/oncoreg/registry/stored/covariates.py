@@ -2,12 +2,12 @@
 
 from functools import cached_property
 
+from oncoreg.checking.cases import Checks
 from oncoreg.errors import OncoregError, suggestion
 from oncoreg.messages import Note, caution
-from oncoreg.registry.checks import Checks
-from oncoreg.registry.groups import Groups, chosen_levels, level_key, matching
-from oncoreg.registry.selection import DIMENSIONS
-from oncoreg.registry.vital_status import VitalStatus
+from oncoreg.registry.options import DIMENSIONS
+from oncoreg.registry.stored.groups import Groups, chosen_levels, level_key, matching
+from oncoreg.registry.stored.vital_status import VitalStatus
 from oncoreg.store import Store
 from oncoreg.store.connection import sql
 

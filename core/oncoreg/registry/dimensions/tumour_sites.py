@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from oncoreg.messages import message
-from oncoreg.registry.sites import Catalogue, Site
+from oncoreg.registry.dimensions.sites import Catalogue, Site
 from oncoreg.vocabulary.icd import MALIGNANT, codes, parse_codes
 from oncoreg.vocabulary.icdo import numbers
 from oncoreg.vocabulary.schemes import SchemeSite

@@ -7,10 +7,10 @@ import polars as pl
 
 from oncoreg.errors import OncoregError
 from oncoreg.messages import as_note, encode_notes
-from oncoreg.registry import part_years
-from oncoreg.registry.covariates import Covariates
-from oncoreg.registry.groups import no_values
-from oncoreg.registry.sites import is_all_sites
+from oncoreg.registry.dimensions.sites import is_all_sites
+from oncoreg.registry.stored import part_years
+from oncoreg.registry.stored.covariates import Covariates
+from oncoreg.registry.stored.groups import no_values
 from oncoreg.store import Store
 from oncoreg.store.connection import sql
 from oncoreg.vocabulary.schemes import codes_of

@@ -8,7 +8,7 @@ from operator import or_
 
 from oncoreg.errors import OncoregError
 from oncoreg.messages import listed, message, term
-from oncoreg.registry.names import resolve
+from oncoreg.registry.dimensions.names import resolve
 from oncoreg.vocabulary.icd import CHRONIC_MYELOID, MALIGNANT, OTHER_SKIN, Codes, codes, normal_code, parse_codes
 from oncoreg.vocabulary.schemes import SchemeSite, codes_of
 from oncoreg.vocabulary.words import folded

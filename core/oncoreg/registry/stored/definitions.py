@@ -5,7 +5,7 @@ from functools import cached_property
 
 from oncoreg.errors import OncoregError, suggestion
 from oncoreg.messages import message
-from oncoreg.registry.sites import ALL_SITES
+from oncoreg.registry.dimensions.sites import ALL_SITES
 from oncoreg.store import Store
 from oncoreg.vocabulary.icd import MALIGNANT, OTHER_SKIN, parse_codes
 from oncoreg.vocabulary.schemes import BUILT_IN_SCHEMES, SchemeSite, built_in_scheme

@@ -8,8 +8,8 @@ import polars as pl
 
 from oncoreg.messages import Note, caution, reason, row_notes
 from oncoreg.messages.row_cells import as_english
-from oncoreg.registry.regions import unknown_among
-from oncoreg.registry.sites import Site, ranked
+from oncoreg.registry.dimensions.regions import unknown_among
+from oncoreg.registry.dimensions.sites import Site, ranked
 from oncoreg.statistics.standardisation import Interval, standardise
 from oncoreg.vocabulary.scope import Scope
 from oncoreg.vocabulary.spans import OLDEST, span_label

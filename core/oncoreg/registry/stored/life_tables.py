@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import polars as pl
 
 from oncoreg.errors import OncoregError, suggestion
-from oncoreg.registry.groups import Groups, level_key, matching
-from oncoreg.registry.regions import Regions, unknown_among
+from oncoreg.registry.dimensions.regions import Regions, unknown_among
+from oncoreg.registry.stored.groups import Groups, level_key, matching
 from oncoreg.store import Store
 from oncoreg.vocabulary.words import is_total
 

@@ -6,17 +6,17 @@ import polars as pl
 
 from oncoreg.messages import Message, Note, caution, encode_notes, listed, message, reason, row_notes, term
 from oncoreg.messages.row_cells import as_english
-from oncoreg.registry import absences
-from oncoreg.registry.group_doubts import FEW_EXPECTED, MANY, group_doubts
-from oncoreg.registry.groups import Group, matching
-from oncoreg.registry.levels import ICD9
-from oncoreg.registry.population import Population
-from oncoreg.registry.regions import ALL_REGIONS, regions_outside, unknown_among
-from oncoreg.registry.scope import Scope
-from oncoreg.registry.selection import Selection
-from oncoreg.registry.source import Source
-from oncoreg.registry.tumour_sites import TumourCatalogue
-from oncoreg.registry.units import site_members
+from oncoreg.registry.counting import absences
+from oncoreg.registry.counting.group_cautions import FEW_EXPECTED, MANY, group_doubts
+from oncoreg.registry.counting.levels import ICD9
+from oncoreg.registry.counting.selected import Scope
+from oncoreg.registry.counting.units import site_members
+from oncoreg.registry.dimensions.regions import ALL_REGIONS, regions_outside, unknown_among
+from oncoreg.registry.dimensions.tumour_sites import TumourCatalogue
+from oncoreg.registry.options import Selection
+from oncoreg.registry.stored.groups import Group, matching
+from oncoreg.registry.stored.population import Population
+from oncoreg.registry.stored.source import Source
 from oncoreg.vocabulary.spans import runs
 
 _EVENTS = pl.col("events")

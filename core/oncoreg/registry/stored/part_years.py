@@ -4,7 +4,7 @@ import math
 
 import polars as pl
 
-from oncoreg.registry.regions import unknown_among
+from oncoreg.registry.dimensions.regions import unknown_among
 from oncoreg.store import Store
 
 SCHEMA = {"region": pl.String, "year": pl.Int32, "first_month": pl.Int64, "last_month": pl.Int64, "share": pl.Float64}

@@ -7,12 +7,12 @@ import polars as pl
 
 from oncoreg.errors import OncoregError
 from oncoreg.messages import Note, caution, listed
-from oncoreg.registry.regions import ALL_REGIONS, Regions
-from oncoreg.registry.selection import Selection
-from oncoreg.registry.sites import Catalogue, Site
-from oncoreg.registry.source import Source
-from oncoreg.registry.tumour_sites import SEPARATOR, TumourCatalogue
-from oncoreg.registry.units import covered_units
+from oncoreg.registry.counting.units import covered_units
+from oncoreg.registry.dimensions.regions import ALL_REGIONS, Regions
+from oncoreg.registry.dimensions.sites import Catalogue, Site
+from oncoreg.registry.dimensions.tumour_sites import SEPARATOR, TumourCatalogue
+from oncoreg.registry.options import Selection
+from oncoreg.registry.stored.source import Source
 from oncoreg.vocabulary.schemes import SchemeSite
 from oncoreg.vocabulary.spans import each_year
 

@@ -7,16 +7,16 @@ import polars as pl
 
 from oncoreg.errors import OncoregError
 from oncoreg.messages import Note, listed
-from oncoreg.registry import cautions
-from oncoreg.registry.absences import PLACE
-from oncoreg.registry.description import described, notes_on
-from oncoreg.registry.groups import Group
-from oncoreg.registry.levels import absences_of, level_sets, levels_of
-from oncoreg.registry.population import Population
-from oncoreg.registry.regions import unknown_among
-from oncoreg.registry.scope import Scope
-from oncoreg.registry.selection import StrataOptions
-from oncoreg.registry.units import site_members, with_sex_strata, with_year_strata, without_nested
+from oncoreg.registry.counting import cautions
+from oncoreg.registry.counting.absences import PLACE
+from oncoreg.registry.counting.coverage import described, notes_on
+from oncoreg.registry.counting.levels import absences_of, level_sets, levels_of
+from oncoreg.registry.counting.selected import Scope
+from oncoreg.registry.counting.units import site_members, with_sex_strata, with_year_strata, without_nested
+from oncoreg.registry.dimensions.regions import unknown_among
+from oncoreg.registry.options import StrataOptions
+from oncoreg.registry.stored.groups import Group
+from oncoreg.registry.stored.population import Population
 
 People = Callable[[Group], Population]
 """The population that the counts of some levels are set against."""

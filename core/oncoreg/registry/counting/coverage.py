@@ -5,12 +5,12 @@ from collections.abc import Callable
 import polars as pl
 
 from oncoreg.messages import Note, caution, detail, encode_notes, joined, listed, message, reason, row_notes, term
-from oncoreg.registry import cautions
-from oncoreg.registry.population import Population
-from oncoreg.registry.regions import unknown_among
-from oncoreg.registry.scope import Scope
-from oncoreg.registry.selection import Selection, StrataOptions
-from oncoreg.registry.sites import ALL_SITES
+from oncoreg.registry.counting import cautions
+from oncoreg.registry.counting.selected import Scope
+from oncoreg.registry.dimensions.regions import unknown_among
+from oncoreg.registry.dimensions.sites import ALL_SITES
+from oncoreg.registry.options import Selection, StrataOptions
+from oncoreg.registry.stored.population import Population
 from oncoreg.vocabulary.icd import CHRONIC_MYELOID, parse_codes
 from oncoreg.vocabulary.scope import Scope as ScopeOfAnalysis
 from oncoreg.vocabulary.scope import Subject

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import polars as pl
 
 from oncoreg.messages import message
-from oncoreg.registry.names import resolve
+from oncoreg.registry.dimensions.names import resolve
 from oncoreg.vocabulary.words import TOTAL_WORDS, folded, is_unknown
 
 ALL_REGIONS = message("All regions")

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 import polars as pl
 
 from oncoreg.errors import OncoregError
-from oncoreg.registry.selection import Selection, StrataOptions
-from oncoreg.registry.sites import Site
-from oncoreg.registry.source import Source
-from oncoreg.registry.tumour_sites import SEPARATOR
+from oncoreg.registry.dimensions.sites import Site
+from oncoreg.registry.dimensions.tumour_sites import SEPARATOR
+from oncoreg.registry.options import Selection, StrataOptions
+from oncoreg.registry.stored.source import Source
 from oncoreg.vocabulary.icd import takes_in
 from oncoreg.vocabulary.spans import Years, each_year, runs, widen_overlaps
 from oncoreg.vocabulary.words import SEXES

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import polars as pl
 
 from oncoreg.messages import Note, caution, listed, term
-from oncoreg.registry.absences import PLACE
-from oncoreg.registry.groups import Group, level_key, matching
-from oncoreg.registry.population import Population
-from oncoreg.registry.scope import Scope
-from oncoreg.registry.tumour_sites import TumourCatalogue
-from oncoreg.registry.units import site_members
+from oncoreg.registry.counting.absences import PLACE
+from oncoreg.registry.counting.selected import Scope
+from oncoreg.registry.counting.units import site_members
+from oncoreg.registry.dimensions.tumour_sites import TumourCatalogue
+from oncoreg.registry.stored.groups import Group, level_key, matching
+from oncoreg.registry.stored.population import Population
 
 MANY = 0.02  # of the events
 FEW_EXPECTED = 7  # events, of which there are none once in a thousand times

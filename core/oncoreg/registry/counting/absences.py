@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from oncoreg.registry.sites import Site
-from oncoreg.registry.units import site_members
+from oncoreg.registry.counting.units import site_members
+from oncoreg.registry.dimensions.sites import Site
 from oncoreg.vocabulary.icd9 import can_express
 
 _CHANCE = 0.001  # below which a run of events without a value is no accident

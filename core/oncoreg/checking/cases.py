@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from oncoreg.errors import plural
-from oncoreg.registry.vital_status import VitalStatus
+from oncoreg.registry.stored.vital_status import VitalStatus
 from oncoreg.store import Store
 from oncoreg.store.connection import sql
 from oncoreg.vocabulary import icdo

@@ -7,12 +7,12 @@ import polars as pl
 
 from oncoreg.errors import OncoregError
 from oncoreg.messages import encode_notes
-from oncoreg.registry.cautions import undivided_by
-from oncoreg.registry.groups import Group, matching
-from oncoreg.registry.population import Population
-from oncoreg.registry.regions import ALL_REGIONS, Regions
-from oncoreg.registry.selection import DIMENSIONS, CountOptions
-from oncoreg.registry.strata import Strata, with_text_of_cautions
+from oncoreg.registry.arranging.strata import Strata, with_text_of_cautions
+from oncoreg.registry.counting.cautions import undivided_by
+from oncoreg.registry.dimensions.regions import ALL_REGIONS, Regions
+from oncoreg.registry.options import DIMENSIONS, CountOptions
+from oncoreg.registry.stored.groups import Group, matching
+from oncoreg.registry.stored.population import Population
 from oncoreg.vocabulary.spans import Years, runs, widen_overlaps
 
 _YEAR = pl.col("year")

@@ -4,9 +4,9 @@ import polars as pl
 
 from oncoreg.errors import OncoregError
 from oncoreg.messages import Note, caution, detail, listed, reason, row_notes
-from oncoreg.registry.cube import Cube, is_placed
-from oncoreg.registry.population import Population
-from oncoreg.registry.selection import StrataOptions
+from oncoreg.registry.counting.tally import Cube, is_placed
+from oncoreg.registry.options import StrataOptions
+from oncoreg.registry.stored.population import Population
 from oncoreg.vocabulary.spans import ALL_AGES, OLDEST, Ages, age_groups, snap_ages, span_label, widen_overlaps
 from oncoreg.vocabulary.standards import Standard
 

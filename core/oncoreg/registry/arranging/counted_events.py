@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from oncoreg.registry.regions import Regions
-from oncoreg.registry.scope import Scope
-from oncoreg.registry.selection import CountOptions
-from oncoreg.registry.sites import Site
-from oncoreg.registry.source import Source
-from oncoreg.registry.strata import Strata
+from oncoreg.registry.arranging.strata import Strata
+from oncoreg.registry.counting.selected import Scope
+from oncoreg.registry.dimensions.regions import Regions
+from oncoreg.registry.dimensions.sites import Site
+from oncoreg.registry.options import CountOptions
+from oncoreg.registry.stored.source import Source
 from oncoreg.vocabulary.spans import ALL_AGES, Ages, Years, span_label
 
 Members = frozenset[Hashable] | None
@@ -18,7 +18,7 @@ Members = frozenset[Hashable] | None
 
 
 @dataclass(frozen=True)
-class Extents:
+class CountedEvents:
     source: str
     rows: pl.DataFrame  # as text, the labels of `labelled`; and `count`
     labelled: dict[str, dict[str, Members]]  # for each dimension that tells the rows apart, what each label holds
@@ -33,7 +33,7 @@ class Extents:
 
 def extents_of(
     strata: Strata, options: CountOptions, scope: Scope, source: Source, parents: dict[str, str]
-) -> Iterator[Extents]:
+) -> Iterator[CountedEvents]:
     """Those of the rows, and of their years if the cells are split by year."""
     known = Regions(source.coverage["region"], parents)
     nesting = known.nesting(known.covered)
@@ -62,10 +62,10 @@ def extents_of(
             return _ages(label)
         return None if (dimension, label) == ("sex", "both") else frozenset([label])
 
-    def described(rows: pl.DataFrame, by: list[str]) -> Extents:
+    def described(rows: pl.DataFrame, by: list[str]) -> CountedEvents:
         rows = rows.select(pl.col(by).cast(pl.String), pl.col("count").cast(pl.Float64)).drop_nulls()
         labelled = {name: {label: members(name, label) for label in rows[name].unique().sort()} for name in by}
-        return Extents(options.source, rows, labelled, selected, strata.totals)
+        return CountedEvents(options.source, rows, labelled, selected, strata.totals)
 
     yield described(strata.rows, strata.by)
     if "year" in strata.cells.columns and "count" in strata.cells.columns:

@@ -1,0 +1,1 @@
+"""What the store holds, a module for each kind of data. Each is read once, when it is first needed."""
