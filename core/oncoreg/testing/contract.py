@@ -1,22 +1,24 @@
 """What every method promises, whoever wrote it."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 from polars.testing import assert_frame_equal
 
 from oncoreg.contract.columns import Stratum, Text, Value
+from oncoreg.contract.method import Method
 from oncoreg.contract.plugins import Plugins
-from oncoreg.contract.result import Table
+from oncoreg.contract.result import Result, Table
 from oncoreg.disclosure.control import Publication, protect
 from oncoreg.disclosure.rules import ProtectedTable, Rules
-from oncoreg.errors import OncoregError, plural
+from oncoreg.errors import OncoregError
 from oncoreg.output.downloads import published_rows
 from oncoreg.output.showing import Showing
 from oncoreg.running.analysis import Analysis
 from oncoreg.running.runner import run
-from oncoreg.testing.stores import Variant, sample
+from oncoreg.testing import stores
 from oncoreg.translation.language import Language
 
 
@@ -26,83 +28,116 @@ def check_method(name: str, *, plugins: str | Path | None = None, **options: obj
     It is run on lung and breast cancer in Midvale and Northmoor, 1997-2021, with follow-up, deaths and a life table.
     """
     method = Plugins(plugins).method(name)
-
-    def on(variant: Variant, few: int = 0) -> Analysis:
-        return run(name, db=sample(variant, few), plugins=plugins, progress=None, **options)
-
-    def unless_refused(variant: Variant, few: int = 0) -> Analysis | None:
-        try:
-            return on(variant, few)
-        except OncoregError:
-            return None
-        except Exception as error:
-            what = plural(few, "case") + " beside many of another sex and region" * (variant == "beside")
-            raise AssertionError(
-                f"{name} crashes on {what}. Give empty values and a note, or an OncoregError."
-            ) from error
-
-    ordinary = on("ordinary")
-    faults = [*_undescribed(ordinary)]
-    faults += ["The method has no summary."] * (not method.summary)
-    faults += [
-        f"The option {own} has no description."
-        for own, info in method.options.model_fields.items()
-        if not info.description
+    trial = _Trial(name, plugins, options)
+    ordinary = trial.run(stores.ordinary_store())
+    faults = [
+        *_faults_of_result(ordinary._result),
+        *_missing_descriptions(method),
+        *_faults_of_repeatability(trial, ordinary),
     ]
-    if changed := _differing(ordinary.tables, on("shuffled").tables):
-        cause = (
-            "between two runs with one seed"
-            if _differing(ordinary.tables, on("ordinary").tables)
-            else "with the order of the rows"
-        )
-        faults.append(f"The table {changed} changes {cause}.")
-    unless_refused("empty")
-    one, four = (unless_refused("alone", few) for few in (1, 4))
-    if one and four and (changed := _differing(_published(one), _published(four))):
-        faults.append(
-            f"In a report, {changed} tells 1 case from 4. Give each count as a Count, and keep it out of notes."
-        )
-    one, four = (unless_refused("beside", few) for few in (1, 4))
-    faults += _following_other_counts(one, four) if one and four else ()
+    trial.run_unless_refused(stores.store_without_events(), "0 cases")
+    faults += _small_counts_shown(trial)
+    faults += _small_counts_behind_values(trial)
     if faults:
         raise AssertionError("\n".join([f"{name} does not keep the contract:", *faults]))
 
 
-def _undescribed(analysis: Analysis) -> Iterator[str]:
-    for table in analysis._result.tables:
-        labels = [own.name for own in table.columns if isinstance(own, Stratum | Text)]
+@dataclass(frozen=True)
+class _Trial:
+    """The method under test, with its options."""
+
+    name: str
+    plugins: str | Path | None
+    options: Mapping[str, object]
+
+    def run(self, db: Path) -> Analysis:
+        return run(self.name, db=db, plugins=self.plugins, progress=None, **self.options)
+
+    def run_unless_refused(self, db: Path, contents: str) -> Analysis | None:
+        """A method may refuse data that are too few, but not crash on them."""
+        try:
+            return self.run(db)
+        except OncoregError:
+            return None
+        except Exception as error:
+            raise AssertionError(
+                f"{self.name} crashes on {contents}. Give empty values and a note, or an OncoregError."
+            ) from error
+
+
+def _faults_of_result(result: Result) -> Iterator[str]:
+    for table in result.tables:
+        labels = [column.name for column in table.columns if isinstance(column, Stratum | Text)]
         if table.strata and table.rows.n_unique(labels) < table.rows.height:
             yield f"The strata of the table {table.name} do not tell its rows apart."
-        for count in (own for own in table.counts if (table.rows[own] < 0).any()):
-            yield f"The count {count} of the table {table.name} is negative."
-    for figure in analysis._result.figures:
-        rows = analysis.tables[figure.table]
-        for column in set(figure.columns) - set(rows.columns):
+        for count in table.counts:
+            if (table.rows[count] < 0).any():
+                yield f"The count {count} of the table {table.name} is negative."
+    columns_by_table = {table.name: set(table.rows.columns) for table in result.tables}
+    for figure in result.figures:
+        for column in set(figure.columns) - columns_by_table[figure.table]:
             yield f"The figure '{figure.title}' names the column {column}, which its table lacks."
 
 
-def _following_other_counts(one: Analysis, four: Analysis) -> Iterator[str]:
+def _missing_descriptions(method: Method) -> Iterator[str]:
+    if not method.summary:
+        yield "The method has no summary."
+    for option, field in method.options.model_fields.items():
+        if not field.description:
+            yield f"The option {option} has no description."
+
+
+def _faults_of_repeatability(trial: _Trial, ordinary: Analysis) -> Iterator[str]:
+    table = _first_difference(ordinary.tables, trial.run(stores.shuffled_store()).tables)
+    if table is None:
+        return
+    if _first_difference(ordinary.tables, trial.run(stores.ordinary_store()).tables):
+        yield f"The table {table} changes between two runs with one seed."
+    else:
+        yield f"The table {table} changes with the order of the rows."
+
+
+def _small_counts_shown(trial: _Trial) -> Iterator[str]:
+    """Both 1 and 4 are hidden, so a report of one case must read the same as a report of four."""
+    one = trial.run_unless_refused(stores.store_of_few_women(1), "1 case")
+    four = trial.run_unless_refused(stores.store_of_few_women(4), "4 cases")
+    if one and four and (place := _first_difference(_as_published(one), _as_published(four))):
+        yield f"In a report, {place} tells 1 case from 4. Give each count as a Count, and keep it out of notes."
+
+
+def _small_counts_behind_values(trial: _Trial) -> Iterator[str]:
     """Beside many cases a total may differ in the open, but no value should change fourfold while its counts stay."""
-    others = {table.name: (table, safe) for table, safe in _protected(four).items()}
-    for table, safe in _protected(one).items():
-        other, other_safe = others.get(table.name, (table, safe))
-        other_rows = other_safe.rows.with_columns(_keys(other))
-        pairs = safe.rows.with_columns(_keys(table)).join(other_rows, on="__key", suffix="__four")
-        for name in (own.name for own in table.columns if isinstance(own, Value) and own.name in other_rows.columns):
-            if ((pairs[f"{name}__four"] / pairs[name]).log(4).abs() - 1).abs().le(0.1).any():
+    beside_many = "beside many of another sex and region"
+    one = trial.run_unless_refused(stores.store_of_few_men_and_many_women(1), f"1 case {beside_many}")
+    four = trial.run_unless_refused(stores.store_of_few_men_and_many_women(4), f"4 cases {beside_many}")
+    if one is None or four is None:
+        return
+    rows_of_four = {table.name: _with_keys(table, protected) for table, protected in _protected(four).items()}
+    for table, protected in _protected(one).items():
+        if table.name not in rows_of_four:
+            continue
+        pairs = _with_keys(table, protected).join(rows_of_four[table.name], on="__key", suffix="__four")
+        for name in (column.name for column in table.columns if isinstance(column, Value)):
+            if f"{name}__four" in pairs.columns and _is_about_fourfold(pairs[f"{name}__four"] / pairs[name]).any():
                 yield (
                     f"In a report, {name} of the table {table.name} tells 1 man from 4 among many women. "
                     "Give each count that it rests on as a Count in its row."
                 )
 
 
-def _keys(table: Table) -> pl.Series:
-    """Rows that are alike in strata and counts are matched in their order."""
+def _is_about_fourfold(ratios: pl.Series) -> pl.Series:
+    """Upwards or downwards, from 3.5 to 4.6 times."""
+    return (ratios.log(4).abs() - 1).abs() <= 0.1
+
+
+def _with_keys(table: Table, protected: ProtectedTable) -> pl.DataFrame:
+    """The protected rows, with a `__key` of their true strata and counts. Rows alike in those are numbered."""
     names = [*table.strata, *table.counts]
-    place = pl.int_range(pl.len())
-    return table.rows.select(
-        __key=pl.struct(pl.col(names).cast(pl.String), __place=place.over(names) if names else place)
-    )["__key"]
+    number = pl.int_range(pl.len())
+    if names:
+        number = number.over(names)
+    keys = table.rows.select(__key=pl.struct(pl.col(names).cast(pl.String), __number=number))
+    return protected.rows.with_columns(keys["__key"])
 
 
 def _protected(analysis: Analysis) -> Mapping[Table, ProtectedTable]:
@@ -110,14 +145,14 @@ def _protected(analysis: Analysis) -> Mapping[Table, ProtectedTable]:
     return protect([Publication(showing.uses, analysis._extents(), "", are_people=True)], Rules())
 
 
-def _published(analysis: Analysis) -> dict[str, pl.DataFrame]:
+def _as_published(analysis: Analysis) -> dict[str, pl.DataFrame]:
     """Every table as a report could print it, and the notes."""
-    found = {table.name: published_rows(safe, Language()) for table, safe in _protected(analysis).items()}
-    return found | {"a note": pl.DataFrame({"note": analysis.notes}, {"note": pl.String})}
+    tables = {table.name: published_rows(protected, Language()) for table, protected in _protected(analysis).items()}
+    return tables | {"a note": pl.DataFrame({"note": analysis.notes}, {"note": pl.String})}
 
 
-def _differing(one: dict[str, pl.DataFrame], other: dict[str, pl.DataFrame]) -> str | None:
-    """Sums in another order may differ in their last digits."""
+def _first_difference(one: dict[str, pl.DataFrame], other: dict[str, pl.DataFrame]) -> str | None:
+    """The name of a table that differs. Sums in another order may differ in their last digits."""
     for name in dict.fromkeys([*one, *other]):
         try:
             assert_frame_equal(one[name], other[name], rel_tol=1e-6, abs_tol=1e-9)

@@ -38,7 +38,11 @@ def test_a_new_plugin_passes_its_tests_and_has_help_a_table_and_a_chart(work, mo
         with refused("add --plugins plugins"):
             oncoreg.run("my-rates")
     where = [] if flags else ["--plugins", "plugins"]
-    assert "Quote rates per" in work.command("methods", "my-rates", *where).stdout
+    help = work.command("methods", "my-rates", *where).stdout
+    assert "Quote rates per" in help
+    # An option that the method ignores is left out of its help, and still accepted.
+    assert "--seed" not in help
+    assert work.csv("my-rates", "--seed", 7, *where).equals(work.csv("my-rates", *where))
     published = work.publish('[[analysis]]\nmethod = "my-rates"', plugins=None if flags else "plugins")
     assert "50.0 24.0 to 92.0" in published.text()
     assert "<svg" in published.page
@@ -79,6 +83,7 @@ def test_the_example_is_installed_and_found_in_a_report(work, monkeypatch):
     # With constant rates it is the share of incidence among the ways out: 0.005 / (0.005 + 0.021 - 0.001).
     assert published.table("life/risk")["risk"].to_list() == [20]
     assert "Lifetime risk % Males 20.00" in published.summary
+    assert work.analyse("lifetime-risk").notes[-1].code == "counts-tumours"
     check_method("lifetime-risk")
 
 
