@@ -10,9 +10,10 @@ import polars as pl
 
 import oncoreg
 from common import medians, show, speed_up
-from oncoreg_methods.survival import continuous
-from oncoreg_methods.survival.life_table import LifeTable
-from oncoreg_methods.survival.patients import Patients
+from oncoreg_methods.survival.numerics import continuous
+from oncoreg_methods.survival.numerics.curves import CurveTimes
+from oncoreg_methods.survival.numerics.life_table import LifeTable
+from oncoreg_methods.survival.numerics.patients import Patients
 
 R = """
 suppressMessages({library(relsurv); library(popEpi); library(Epi)})
@@ -61,9 +62,7 @@ with tempfile.TemporaryDirectory() as name:
     hazards = pl.read_csv(data / "lifetable.csv").with_columns(region=0, year_to="year", age_from="age", age_to="age")
 
     def compute() -> np.ndarray:
-        return continuous.pohar_perme(
-            patients, LifeTable.of(hazards, 1993, 2001, 10), continuous.Reading(TIMES)
-        ).survival
+        return continuous.pohar_perme(patients, LifeTable.of(hazards, 1993, 2001, 10), CurveTimes(TIMES)).survival
 
     def whole() -> np.ndarray:
         return oncoreg.run("survival", db=db, by="none", times=list(TIMES)).table["survival"].to_numpy()

@@ -8,8 +8,10 @@ from pytest import approx
 from evidence import Source
 from helpers import Workspace, column
 from oncoreg_methods.prevalence import scores
-from oncoreg_methods.survival import continuous, likelihood
-from oncoreg_methods.survival.patients import Patients
+from oncoreg_methods.survival.numerics import continuous
+from oncoreg_methods.survival.numerics.curves import CurveTimes
+from oncoreg_methods.survival.numerics.maximum_likelihood import maximum_likelihood_fit
+from oncoreg_methods.survival.numerics.patients import Patients
 
 DERIVED = Source("Another computation from the parameters of Cayssials da Cunha 2015")
 THESIS = Source("Cayssials da Cunha 2015")
@@ -168,7 +170,7 @@ def test_survival_of_the_oldest():
     died = np.arange(83) < 52
     exits = np.where(died, np.linspace(0.05, 2, 83), 0)
     patients = Patients.of(np.where(died, exits, (205.73 - exits.sum()) / 31), died)
-    curve = continuous.observed(patients, continuous.Reading(np.array([5.0])))
+    curve = continuous.observed_survival(patients, CurveTimes(np.array([5.0])))
     assert np.ravel([curve.survival, *curve.limits(1.959964, "log", True)]) == approx([0.373, 0.283, 0.494], abs=0.001)
-    model = likelihood.likeliest("exponential", patients)
+    model = maximum_likelihood_fit("exponential", patients)
     assert (model.rate_and_shape[0], model.aic) == (approx(0.253, abs=0.001), approx(249.03, abs=0.01))

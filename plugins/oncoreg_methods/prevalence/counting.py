@@ -10,9 +10,10 @@ from oncoreg import OLDEST
 from oncoreg_methods.common.arrays import Flags, Floats, Integers
 from oncoreg_methods.prevalence.options import THESIS_GROUPS, IndexOptions
 from oncoreg_methods.prevalence.views import Views
-from oncoreg_methods.survival import continuous
-from oncoreg_methods.survival.follow_up import as_patients
-from oncoreg_methods.survival.times import years_until
+from oncoreg_methods.survival.common.follow_up import as_patients
+from oncoreg_methods.survival.common.times import years_until
+from oncoreg_methods.survival.numerics import continuous
+from oncoreg_methods.survival.numerics.curves import CurveTimes
 
 _FEWEST, _FEWEST_AT_RISK = 10, 3
 _THESIS_OFFSET = 0.111
@@ -97,8 +98,8 @@ def chances_alive(cases: pl.DataFrame, options: IndexOptions) -> tuple[Floats, F
     for number in np.unique(group[is_lost]):
         own, others = is_lost & (group == number), pool.filter(of_pool == number)
         times = np.union1d(exit[own], elapsed[own])
-        reading = continuous.Reading(times, exact_at=times[-1:])
-        curve = continuous.observed(as_patients(others if others.height else pool), reading).survival
+        reading = CurveTimes(times, exact_at=times[-1:])
+        curve = continuous.observed_survival(as_patients(others if others.height else pool), reading).survival
         curve = np.fmin.accumulate(np.append(1, curve))[1:]  # flat once follow-up has ended
         then, now = curve[times.searchsorted(exit[own])], curve[times.searchsorted(elapsed[own])]
         chances[own] = np.divide(now, then, out=np.zeros(now.size), where=then > 0)

@@ -15,10 +15,11 @@ import polars as pl
 from oncoreg_methods.common.arrays import Floats, divided
 from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.prevalence.options import DISTRIBUTIONS
-from oncoreg_methods.survival import continuous, distributions
-from oncoreg_methods.survival.distributions import Model
-from oncoreg_methods.survival.follow_up import as_patients
-from oncoreg_methods.survival.patients import Patients
+from oncoreg_methods.survival.common.follow_up import as_patients
+from oncoreg_methods.survival.numerics import continuous, distributions
+from oncoreg_methods.survival.numerics.curves import CurveTimes, Transform
+from oncoreg_methods.survival.numerics.distributions import Model
+from oncoreg_methods.survival.numerics.patients import Patients
 
 Curve = Callable[[Floats, int, np.random.Generator], Floats]
 Simulator = Callable[[pl.DataFrame], Curve]
@@ -46,7 +47,7 @@ class Parametric:
         random, size, refits = np.random.default_rng(0), len(self.patients), []
         for _ in range(_REFITS):
             try:
-                model = distributions.graphical(
+                model = distributions.graphical_fit(
                     self.model.distribution, self.patients[random.integers(size, size=size)]
                 )
                 refits.append((model.mu, np.log(model.sigma)))
@@ -60,7 +61,7 @@ class Stepped:
     """Kaplan-Meier or Nelson-Aalen. Each step is drawn from a beta distribution with its own mean and variance."""
 
     patients: Patients
-    transform: continuous.Transform
+    transform: Transform
     tail: str
     _read: dict[bytes, tuple[Floats, Floats]] = field(default_factory=dict)
 
@@ -81,7 +82,7 @@ class Stepped:
         """With the variance of its logarithm."""
         last = self.patients.exit.max()
         reached = np.minimum(times, last)
-        curve = continuous.observed(self.patients, continuous.Reading(reached, exact_at=reached[-1:]), self.transform)
+        curve = continuous.observed_survival(self.patients, CurveTimes(reached, exact_at=reached[-1:]), self.transform)
         survival = curve.survival
         if np.isnan(survival).any():
             raise NoFit("For a time nobody is at risk: widen --follow-up-years")
@@ -95,7 +96,7 @@ class Stepped:
 
 
 def simulators(tail: str) -> dict[str, Simulator]:
-    def stepped(transform: continuous.Transform, cases: pl.DataFrame) -> Curve:
+    def stepped(transform: Transform, cases: pl.DataFrame) -> Curve:
         return Stepped(as_patients(cases), transform, tail)
 
     def likeliest(names: tuple[str, ...], cases: pl.DataFrame) -> Curve:
@@ -103,7 +104,7 @@ def simulators(tail: str) -> dict[str, Simulator]:
 
     def graphical(name: str, cases: pl.DataFrame) -> Curve:
         patients = as_patients(cases.sort("exit", "died", "entry"))
-        return Parametric(distributions.graphical(name, patients), patients)
+        return Parametric(distributions.graphical_fit(name, patients), patients)
 
     return {
         "kaplan-meier": partial(stepped, "product"),
@@ -128,6 +129,6 @@ def empirical(cases: pl.DataFrame) -> Curve:
 
 
 def _likeliest(name: str, patients: Patients) -> Model:
-    from oncoreg_methods.survival.likelihood import likeliest  # slow to import
+    from oncoreg_methods.survival.numerics.maximum_likelihood import maximum_likelihood_fit  # slow to import
 
-    return likeliest(name, patients)
+    return maximum_likelihood_fit(name, patients)

@@ -5,7 +5,7 @@ from pydantic import BeforeValidator, Field, TypeAdapter, ValidationInfo, model_
 
 from oncoreg import FIVE_YEAR_GROUPS, AgeGroups, Ages, AgesOption, ListOf, Names, Years, YearsOption
 from oncoreg_methods.common.charts import top_option
-from oncoreg_methods.survival.options import Day, FollowUpOptions, PeriodOptions
+from oncoreg_methods.survival.common.options import Day, FollowUpOptions, PeriodOptions
 
 THESIS_GROUPS = [0, 35, 45, 55, 65, 75]
 FOLLOW_UP_SIMULATORS = ("empirical", "mirror", "mirror-exponential", "mirror-uniform")

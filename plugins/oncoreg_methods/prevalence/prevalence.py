@@ -21,7 +21,7 @@ from oncoreg_methods.common.columns import RATE_UNIT
 from oncoreg_methods.prevalence import layout
 from oncoreg_methods.prevalence.options import IndexOptions
 from oncoreg_methods.prevalence.reading import ageless, each_day, gaps, populations, read_patients
-from oncoreg_methods.survival.follow_up import FollowUp
+from oncoreg_methods.survival.common.follow_up import FollowUp
 
 _MANY_LOST = "Unreliable: over a fifth of those who may be alive were not followed to the index date"
 _ONLY_COUNTS = "Some of its cases are only counts: choose --regions with records, or use prevalence-simulation"
@@ -39,7 +39,7 @@ def run(registry: Registry, options: IndexOptions) -> Result:
     rows = rows.with_columns(
         proportion=prevalent * per_person, proportion_lower=lower * per_person, proportion_upper=upper * per_person
     )
-    of_tumours = options.tumours == "all" or follow_up.remarks.counts_tumours
+    of_tumours = options.tumours == "all" or follow_up.counts_tumours
     unit = "Tumours are counted, not persons" if of_tumours else "A person counts once in a row"
     scope = [strata.scope, layout.on_days(options)]
     scope += [f"attained ages {options.ages}"] if options.ages else []

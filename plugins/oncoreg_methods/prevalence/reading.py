@@ -8,7 +8,7 @@ import polars as pl
 
 from oncoreg import Ages, OncoregError, Registry, Selection, Strata, Years, runs, whole_sum
 from oncoreg_methods.prevalence.options import IndexOptions
-from oncoreg_methods.survival.follow_up import FollowUp
+from oncoreg_methods.survival.common.follow_up import FollowUp
 
 Options = TypeVar("Options", bound=IndexOptions)
 
@@ -31,9 +31,7 @@ def read_patients(registry: Registry, options: IndexOptions, must_reach: date | 
             f"Follow-up closes on {closing}, before the index date {must_reach}. Choose an earlier --index-date, or "
             "estimate that day by prevalence-simulation with a survival curve, such as kaplan-meier."
         )
-    if options.lost == "alive":
-        follow_up.options = follow_up.options.changed(closing_date=closing)
-    follow_up.keeps_unfollowed = True
+    follow_up.keep_unfollowed()
     return follow_up
 
 

@@ -16,7 +16,7 @@ from oncoreg_methods.prevalence.options import FOLLOW_UP_SIMULATORS, SimulationO
 from oncoreg_methods.prevalence.reading import ageless, as_observed, gaps, read_patients
 from oncoreg_methods.prevalence.reference import Reference, SurvivalReference, known_simulators, reference_of
 from oncoreg_methods.prevalence.views import Views
-from oncoreg_methods.survival.follow_up import FollowUp
+from oncoreg_methods.survival.common.follow_up import FollowUp
 
 
 @dataclass

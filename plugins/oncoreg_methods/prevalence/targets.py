@@ -14,7 +14,7 @@ from oncoreg_methods.prevalence.curves import Parametric
 from oncoreg_methods.prevalence.options import SimulationOptions
 from oncoreg_methods.prevalence.reading import ageless, as_observed
 from oncoreg_methods.prevalence.reference import SurvivalReference
-from oncoreg_methods.survival.distributions import Model
+from oncoreg_methods.survival.numerics.distributions import Model
 
 _FIRST_AGE = pl.col("age").str.extract(r"^\s*(\d+)").cast(pl.Int64)
 _SEXES = {"1": "male", "m": "male", "2": "female", "f": "female"}

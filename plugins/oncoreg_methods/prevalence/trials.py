@@ -14,7 +14,7 @@ from oncoreg_methods.prevalence.curves import Simulator
 from oncoreg_methods.prevalence.options import FOLLOW_UP_SIMULATORS, ValidationOptions
 from oncoreg_methods.prevalence.reference import Reference, reference_of
 from oncoreg_methods.prevalence.views import ALL, Views
-from oncoreg_methods.survival.times import years_until
+from oncoreg_methods.survival.common.times import years_until
 
 
 def trials(

@@ -12,7 +12,7 @@ from oncoreg_methods.common.no_fit import NoFit
 from oncoreg_methods.screening import majorant, walter_stitt
 from oncoreg_methods.screening.options import CORRECTIONS, LeadTimeOptions
 from oncoreg_methods.screening.samples import Sample
-from oncoreg_methods.survival.patients import Patients
+from oncoreg_methods.survival.numerics.patients import Patients
 
 Added = Callable[[pl.DataFrame, float, Floats], Floats]
 """A plugin's: from the patients' `exit` and `died`, the mean lead time and some times, to the survival at those."""

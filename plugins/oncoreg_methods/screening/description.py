@@ -10,7 +10,7 @@ from oncoreg import normal_quantile
 from oncoreg_methods.common.arrays import Floats, Integers
 from oncoreg_methods.screening.detection import MODE, Detected
 from oncoreg_methods.screening.options import LeadTimeOptions
-from oncoreg_methods.survival.terms import age_group
+from oncoreg_methods.survival.common.ages import age_group
 
 MODES = ("screen", "interval", "clinical", "unknown")
 _TABLES = 9999

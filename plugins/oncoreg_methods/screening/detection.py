@@ -9,7 +9,7 @@ import polars as pl
 from oncoreg import OncoregError, Registry, Strata
 from oncoreg_methods.screening.options import BREAST_LEAD_TIME, DetectionOptions, LeadTimeOptions
 from oncoreg_methods.screening.samples import Grouped, Sample
-from oncoreg_methods.survival.follow_up import FollowUp, as_patients
+from oncoreg_methods.survival.common.follow_up import FollowUp, as_patients
 
 MODE = "covariate:detection"
 NEEDS_LEAD_TIME = "The mean lead time is known only for breast cancer: give --mean-lead-time"
@@ -29,8 +29,7 @@ class Detected:
         # Sorted, so that a bootstrap does not depend on the order of the rows.
         own = self.cases.filter(pl.col(MODE).is_in(modes)).sort("exit", "died", "age", "start", "table")
         own = own.with_columns(pl.col("exit").clip(upper_bound=_LONGEST), pl.col("died") & (pl.col("exit") <= _LONGEST))
-        table = self.follow_up.life_table if self.follow_up.horizon else None
-        return Sample(as_patients(own), table=table) if own.height else None
+        return Sample(as_patients(own), table=self.follow_up.life_table) if own.height else None
 
 
 def read_detected(registry: Registry, options: DetectionOptions) -> tuple[FollowUp, Iterator[Detected]]:

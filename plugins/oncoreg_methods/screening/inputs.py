@@ -9,8 +9,8 @@ import polars as pl
 from oncoreg import PER, OncoregError, Registry, StrataOptions
 from oncoreg_methods.common.arrays import Floats
 from oncoreg_methods.screening.options import SimulationOptions
-from oncoreg_methods.survival.follow_up import FollowUp
-from oncoreg_methods.survival.options import RiskOptions
+from oncoreg_methods.survival.common.follow_up import FollowUp
+from oncoreg_methods.survival.common.options import RiskOptions
 
 AGES = np.arange(120)
 GROUPS = (0, 40, 50, 60, 70)  # of clinical age, each with its own cancer hazard

@@ -14,8 +14,7 @@ from oncoreg_methods.screening.corrections import Corrected, Correction
 from oncoreg_methods.screening.detection import NEEDS_LEAD_TIME, Detected
 from oncoreg_methods.screening.options import LeadTimeOptions
 from oncoreg_methods.screening.samples import Sample
-from oncoreg_methods.survival.estimates import chart_times
-from oncoreg_methods.survival.times import DIGITS
+from oncoreg_methods.survival.numerics.time_grid import DIGITS, chart_times
 
 _FEW_DEATHS = 10
 _TOO_LONG = "Survival falls as fast as the lead time runs out: it is too long for these data"

@@ -3,7 +3,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from oncoreg import ListOf, Names, Options, YearsOption
-from oncoreg_methods.survival.options import LifeTableOptions, Time
+from oncoreg_methods.survival.common.options import LifeTableOptions, Time
 
 CORRECTIONS = ("xu-prorok", "xu", "duffy", "walter-stitt", "walter-stitt-lead", "walter-stitt-sojourn")
 BREAST_LEAD_TIME = 4.0
@@ -45,6 +45,10 @@ class LeadTimeOptions(DetectionOptions):
     grouped: str | None = Field(
         None, description="A loaded life table (year_from, year_to, at_risk, withdrawn, deaths), in place of the cases"
     )
+
+    @property
+    def longest_time(self) -> float:
+        return max(self.times)
 
 
 class LengthBiasOptions(DetectionOptions):

@@ -13,7 +13,7 @@ from oncoreg_methods.screening.corrections import Correction
 from oncoreg_methods.screening.history import Cases, History, Screened
 from oncoreg_methods.screening.options import BREAST_LEAD_TIME
 from oncoreg_methods.screening.samples import Sample
-from oncoreg_methods.survival.patients import Patients
+from oncoreg_methods.survival.numerics.patients import Patients
 
 YEARS = np.arange(26.0)
 TRUTH, OBSERVED = "True, after the lead time", "Observed, screen-detected"

@@ -7,9 +7,10 @@ from typing import Self
 import numpy as np
 
 from oncoreg_methods.common.arrays import Floats, divided
-from oncoreg_methods.survival import continuous
-from oncoreg_methods.survival.life_table import LifeTable
-from oncoreg_methods.survival.patients import Curve, Patients
+from oncoreg_methods.survival.numerics import continuous
+from oncoreg_methods.survival.numerics.curves import Curve, CurveTimes
+from oncoreg_methods.survival.numerics.life_table import LifeTable
+from oncoreg_methods.survival.numerics.patients import Patients
 
 _FEWEST_AT_RISK = 30  # for relative survival, in which one late value near 1 would lift every correction
 
@@ -64,15 +65,15 @@ class Sample:
 
     def observed(self, times: Floats) -> Curve:
         if self.table:
-            return continuous.relative(
-                self.patients, self.table, continuous.Reading(times, exact_at=times[-1:]), "ederer2", "product"
+            return continuous.relative_survival(
+                self.patients, self.table, CurveTimes(times, exact_at=times[-1:]), "ederer2", "product"
             )
         if self.edges is None:
-            return continuous.observed(self.patients, continuous.Reading(times, exact_at=times[-1:]))
+            return continuous.observed_survival(self.patients, CurveTimes(times, exact_at=times[-1:]))
         rows = self.grouped
         variances = divided(rows.deaths, rows.exposed * (rows.exposed - rows.deaths))
         factors = 1 - rows.deaths / rows.exposed
-        curve = continuous.Reading(times).curve(rows.edges[1:], rows.at_risk, rows.deaths, factors, variances)
+        curve = CurveTimes(times).curve(rows.edges[1:], rows.at_risk, rows.deaths, factors, variances)
         beyond = np.where(times > rows.edges[-1], np.nan, 1)
         return Curve(np.nan_to_num(curve.at_risk * beyond), curve.deaths, curve.survival * beyond, curve.se * beyond)
 

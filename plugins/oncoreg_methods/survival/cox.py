@@ -4,10 +4,9 @@ import polars as pl
 
 from oncoreg import Column, Count, Method, Registry, Result, Stratum, Table, Value
 from oncoreg_methods.common.columns import p_value
-from oncoreg_methods.survival import terms
-from oncoreg_methods.survival.follow_up import FollowUp
-from oncoreg_methods.survival.options import CoxOptions
-from oncoreg_methods.survival.parts import Parts, labelled, numbered
+from oncoreg_methods.survival.common import terms
+from oncoreg_methods.survival.common.options import CoxOptions
+from oncoreg_methods.survival.common.presentation import Parts, labelled, numbered
 
 _LEVEL = 0.05
 
@@ -15,8 +14,7 @@ _LEVEL = 0.05
 def run(registry: Registry, options: CoxOptions) -> Result:
     from oncoreg_methods.survival.cox_fit import fit_cox
 
-    unknown = terms.unknowns(options.changed(covariates=[*options.covariates, *options.stratify]))
-    follow_up = FollowUp.read(registry, options, [*options.covariates, *options.stratify], unfit=unknown)
+    follow_up = terms.read_follow_up(registry, options, [*options.covariates, *options.stratify])
     parts: Parts = {}
     for stratum, cases in follow_up:
         design = terms.design(cases, options)

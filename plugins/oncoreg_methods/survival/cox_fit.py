@@ -10,8 +10,8 @@ from lifelines import CoxPHFitter
 from lifelines.exceptions import ConvergenceError
 from lifelines.statistics import proportional_hazard_test
 
-from oncoreg_methods.survival import terms
-from oncoreg_methods.survival.options import CoxOptions
+from oncoreg_methods.survival.common import terms
+from oncoreg_methods.survival.common.options import CoxOptions
 
 _LARGEST_SE = 30  # on a term of unit spread. Beyond it the likelihood has no maximum
 _FOUND = {"term": pl.String, "why": pl.String} | dict.fromkeys(("estimate", "se", "chi_square", "p"), pl.Float64)

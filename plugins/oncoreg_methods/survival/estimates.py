@@ -8,25 +8,22 @@ import polars as pl
 
 from oncoreg import Ages, normal_quantile
 from oncoreg_methods.common.arrays import Flags
-from oncoreg_methods.survival import competing, continuous, intervals, standards
-from oncoreg_methods.survival.continuous import Reading, Transform
-from oncoreg_methods.survival.follow_up import as_patients
-from oncoreg_methods.survival.life_table import LifeTable
-from oncoreg_methods.survival.options import SurvivalOptions
-from oncoreg_methods.survival.patients import Curve, Interval, Patients, averaged
-from oncoreg_methods.survival.times import DIGITS
+from oncoreg_methods.survival import standards
+from oncoreg_methods.survival.common.follow_up import as_patients
+from oncoreg_methods.survival.common.options import SurvivalOptions
+from oncoreg_methods.survival.numerics import competing_risks as competing
+from oncoreg_methods.survival.numerics import continuous, intervals
+from oncoreg_methods.survival.numerics.curves import Curve, CurveTimes, Interval, Transform
+from oncoreg_methods.survival.numerics.curves import weighted_mean as averaged
+from oncoreg_methods.survival.numerics.life_table import LifeTable
+from oncoreg_methods.survival.numerics.patients import Patients
+from oncoreg_methods.survival.numerics.time_grid import DIGITS, chart_times
 
 _FEW_PATIENTS, _FEW_AT_RISK, _FEW_IN_GROUP = 30, 10, 3
 _TOO_VAGUE = "Unreliable: the dates are too vague for so short a time"
 _CUT_SHORT = "Unreliable: nobody was followed to the end of this interval"
 Estimator = Callable[[Patients, Flags | slice], Curve]
 """Of the patients, who are these rows of their stratum."""
-
-
-def chart_times(first: float, last: float, step: float | None = None) -> np.ndarray:
-    """Months, or longer steps where there would be more than 60."""
-    step = step or next((each for each in (1 / 12, 1 / 4, 1 / 2, 1) if (last - first) / each <= 60), 2)
-    return np.round(np.append(np.arange(first, last - 1e-6, step), last), DIGITS)
 
 
 @dataclass(frozen=True)
@@ -36,9 +33,9 @@ class Estimates:
     weights: dict[Ages, float]
 
     @property
-    def reading(self) -> Reading:
+    def reading(self) -> CurveTimes:
         asked, given = np.round(self.options.times, DIGITS), round(self.options.given or 0, DIGITS)
-        return Reading(np.union1d(chart_times(given, asked.max(), self.options.used_step), asked), given, asked)
+        return CurveTimes(np.union1d(chart_times(given, asked.max(), self.options.used_step), asked), given, asked)
 
     @property
     def transform(self) -> Transform:
@@ -87,7 +84,7 @@ class Estimates:
         )
 
     def crude(self, cases: pl.DataFrame) -> pl.DataFrame:
-        reading = Reading(np.unique(np.round(self.options.times, DIGITS)), self.reading.given)
+        reading = CurveTimes(np.unique(np.round(self.options.times, DIGITS)), self.reading.given)
         cases = cases.with_columns(died="died_of_any")
         of_cancer = cases["died_of_cancer"].fill_null(False).to_numpy()
         columns = {"time": reading.times}
@@ -111,7 +108,7 @@ class Estimates:
         """Each interval's own counts and chances, not standardised."""
         found = self._intervals(as_patients(cases))
         columns = {"start": np.append(0, found.ends[:-1]), "end": found.ends, "at_risk": found.at_risk}
-        columns |= {"deaths": found.deaths, "withdrawn": found.withdrawn, "chance": found.factors}
+        columns |= {"deaths": found.deaths, "withdrawn": found.withdrawn, "chance": found.chances}
         columns["expected"] = found.ends * np.nan if found.expected is None else found.expected
         return pl.DataFrame(columns).filter(pl.col("at_risk") > 0)
 
@@ -119,17 +116,19 @@ class Estimates:
         options = self.options
         table, at_start = self.table if options.is_relative else None, options.expected_hazard == "start"
         step, horizon = options.used_step or 1, max(options.times)
-        return intervals.life_table(patients, table, step, horizon, options.estimator, self.transform, at_start)
+        return intervals.survival_by_interval(
+            patients, table, step, horizon, options.estimator, self.transform, hazard_at_start=at_start
+        )
 
     def _curve(self, patients: Patients) -> Curve:
         options = self.options
         if options.used_step:
             return self._intervals(patients).curve(self.reading)
         if not (self.table and options.is_relative):
-            return continuous.observed(patients, self.reading, self.transform)
+            return continuous.observed_survival(patients, self.reading, self.transform)
         if options.estimator == "pohar-perme":
             return continuous.pohar_perme(patients, self.table, self.reading, self.transform)
-        return continuous.relative(patients, self.table, self.reading, options.estimator, self.transform)
+        return continuous.relative_survival(patients, self.table, self.reading, options.estimator, self.transform)
 
     def _standardised(self, cases: pl.DataFrame, estimate: Estimator) -> tuple[Curve, pl.Expr]:
         """Also what there is to say of the age groups, at each time."""

@@ -5,17 +5,18 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from oncoreg import Column, Count, Method, Registry, Result, Stratum, Table, Text, Value, normal_quantile
+from oncoreg import Column, Count, Method, Registry, Result, Stratum, Table, Text, Value, message, normal_quantile
 from oncoreg_methods.common.frames import whole_numbers
 from oncoreg_methods.common.words import in_years
-from oncoreg_methods.survival import terms
-from oncoreg_methods.survival.follow_up import OUTSIDE_THE_INTERVALS, FollowUp, as_patients
-from oncoreg_methods.survival.options import ExcessOptions
-from oncoreg_methods.survival.parts import Parts, labelled, numbered
-from oncoreg_methods.survival.times import DIGITS
+from oncoreg_methods.survival.common import terms
+from oncoreg_methods.survival.common.exclusions import Exclusion
+from oncoreg_methods.survival.common.follow_up import as_patients
+from oncoreg_methods.survival.common.options import ExcessOptions
+from oncoreg_methods.survival.common.presentation import Parts, labelled, numbered
+from oncoreg_methods.survival.numerics.time_grid import DIGITS
 
 if TYPE_CHECKING:
-    from oncoreg_methods.survival.life_table import LifeTable
+    from oncoreg_methods.survival.numerics.life_table import LifeTable
 
 _LABEL = "Excess hazard ratio"
 _NONE = "No more died than the life table expects, here or in the reference"
@@ -23,8 +24,9 @@ _NONE = "No more died than the life table expects, here or in the reference"
 
 def run(registry: Registry, options: ExcessOptions) -> Result:
     last = round(max(options.times), DIGITS)
-    unfit = terms.unknowns(options) | {OUTSIDE_THE_INTERVALS: pl.col("entry") >= last}
-    follow_up = FollowUp.read(registry, options, options.covariates, horizon=last, unfit=unfit)
+    unfit = {Exclusion(message("no time at risk in the intervals"), is_by_design=True): pl.col("entry") >= last}
+    follow_up = terms.read_follow_up(registry, options, options.covariates, last, unfit)
+    assert follow_up.life_table
     ratios: Parts = {}
     baselines: Parts = {}
     for stratum, cases in follow_up:
@@ -83,7 +85,7 @@ def _fit(design: terms.Design, table: "LifeTable", options: ExcessOptions) -> tu
     import numpy as np
 
     from oncoreg_methods.common.no_fit import NoFit
-    from oncoreg_methods.survival import excess
+    from oncoreg_methods.survival.numerics import excess_hazard as excess
 
     patients, names = as_patients(design.cases), design.columns.columns
     edges = np.unique(np.round([0, *options.times], DIGITS))
@@ -92,7 +94,9 @@ def _fit(design: terms.Design, table: "LifeTable", options: ExcessOptions) -> tu
         if not len(patients):
             raise NoFit("No deaths")
         columns = design.columns.to_numpy() if names else np.zeros((len(patients), 0))
-        fit = excess.fit(patients, columns, table.lines(patients).hazard(patients.exit, just_before=True), edges)
+        fit = excess.fit_excess_hazard(
+            patients, columns, table.lines(patients).hazard(patients.exit, just_before=True), edges
+        )
     except NoFit as reason:
         nothing = pl.lit(None, pl.Float64)
         return found.with_columns(estimate=nothing, se=nothing, why=pl.lit(str(reason))), pl.DataFrame()

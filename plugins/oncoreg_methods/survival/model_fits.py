@@ -5,10 +5,12 @@ import polars as pl
 
 from oncoreg import normal_quantile
 from oncoreg_methods.common.no_fit import NoFit
-from oncoreg_methods.survival import continuous, distributions, likelihood
-from oncoreg_methods.survival.estimates import chart_times
-from oncoreg_methods.survival.follow_up import as_patients
-from oncoreg_methods.survival.options import ModelOptions
+from oncoreg_methods.survival.common.follow_up import as_patients
+from oncoreg_methods.survival.common.options import ModelOptions
+from oncoreg_methods.survival.numerics import continuous, distributions
+from oncoreg_methods.survival.numerics.curves import CurveTimes
+from oncoreg_methods.survival.numerics.maximum_likelihood import maximum_likelihood_fit
+from oncoreg_methods.survival.numerics.time_grid import chart_times
 
 POINTS = ("time", "at_risk", "survival", "lower", "upper", "fitted", "x", "y", "line")
 
@@ -18,7 +20,7 @@ def fitted_models(cases: pl.DataFrame, options: ModelOptions) -> tuple[pl.DataFr
     # Points on a grid, since those at the deaths would show single patients.
     last = max(np.floor(patients.exit.max() * 12), 1) / 12
     times = np.union1d(chart_times(0, min(last, 1)), chart_times(0, last))
-    observed = continuous.observed(patients, continuous.Reading(times))
+    observed = continuous.observed_survival(patients, CurveTimes(times))
     lower, upper = observed.limits(normal_quantile(options.confidence), "loglog", is_capped=True)
     hazard = distributions.cumulative_hazard(patients, times)
     rows, points = [], [pl.DataFrame()]
@@ -28,7 +30,7 @@ def fitted_models(cases: pl.DataFrame, options: ModelOptions) -> tuple[pl.DataFr
             row: dict[str, object] = {**labels, "patients": len(patients), "deaths": int(patients.died.sum())}
             rows.append(row)
             try:
-                model = (likelihood.likeliest if fit == "ml" else distributions.graphical)(distribution, patients)
+                model = (maximum_likelihood_fit if fit == "ml" else distributions.graphical_fit)(distribution, patients)
             except NoFit as reason:
                 row["why"] = str(reason)
                 continue
@@ -37,8 +39,8 @@ def fitted_models(cases: pl.DataFrame, options: ModelOptions) -> tuple[pl.DataFr
             row["mu_se"] = None if model.covariance is None else model.covariance[0, 0] ** 0.5
             row["why"] = "Unreliable: fewer than 10 deaths" if patients.died.sum() < 10 else None
             fitted = model.survival(times)
-            x, y = distributions.straightened(distribution, times, hazard)
-            line = distributions.straightened(distribution, times, -np.log(fitted.clip(1e-300)))[1]
+            x, y = distributions.on_straight_line_axes(distribution, times, hazard)
+            line = distributions.on_straight_line_axes(distribution, times, -np.log(fitted.clip(1e-300)))[1]
             values = np.array([times, observed.at_risk, observed.survival, lower, upper, fitted, x, y, line])
             frame = pl.from_numpy(np.where(np.isfinite(values), values, np.nan), POINTS, orient="col")
             points.append(frame.with_columns(**{name: pl.lit(text) for name, text in labels.items()}))

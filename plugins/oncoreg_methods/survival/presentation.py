@@ -21,10 +21,10 @@ from oncoreg import (
 from oncoreg_methods.common.charts import lines_by_any
 from oncoreg_methods.common.frames import whole_numbers
 from oncoreg_methods.common.words import in_years
-from oncoreg_methods.survival.options import SurvivalOptions
-from oncoreg_methods.survival.parts import Parts, labelled, numbered
+from oncoreg_methods.survival.common.options import SurvivalOptions
+from oncoreg_methods.survival.common.presentation import Parts, labelled, numbered
+from oncoreg_methods.survival.numerics.time_grid import DIGITS
 from oncoreg_methods.survival.standards import title_of
-from oncoreg_methods.survival.times import DIGITS
 
 _NET = "the chance of surviving if the cancer were the only cause of death"
 _RATIO = "observed survival over that expected from the life table"
@@ -79,8 +79,7 @@ def _is_last(options: SurvivalOptions) -> pl.Expr:
     return pl.col("time") == round(max(options.times), DIGITS)
 
 
-def qualifiers(options: SurvivalOptions, closing_days: set[date]) -> list[str]:
-    closed_on = max(closing_days) if len(closing_days) == 1 else options.closing_date
+def qualifiers(options: SurvivalOptions, closed_on: date | None) -> list[str]:
     return [
         *[f"at risk in {dashed(options.follow_up_years)}"] * bool(options.follow_up_years),
         *[f"deaths from {options.deaths_from}"] * (options.cause != "all"),

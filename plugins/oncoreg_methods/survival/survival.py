@@ -14,16 +14,18 @@ from oncoreg import (
     Table,
     Text,
     Value,
+    message,
 )
 from oncoreg_methods.common.columns import p_value
 from oncoreg_methods.survival import presentation, standards
-from oncoreg_methods.survival.follow_up import OUTSIDE_THE_STANDARD, FollowUp, as_patients
-from oncoreg_methods.survival.options import SurvivalOptions
-from oncoreg_methods.survival.parts import Parts
-from oncoreg_methods.survival.times import years_until
+from oncoreg_methods.survival.common.exclusions import Exclusion
+from oncoreg_methods.survival.common.follow_up import FollowUp, as_patients
+from oncoreg_methods.survival.common.options import SurvivalOptions
+from oncoreg_methods.survival.common.presentation import Parts
+from oncoreg_methods.survival.common.times import years_until
 
 if TYPE_CHECKING:
-    from oncoreg_methods.survival.patients import Patients
+    from oncoreg_methods.survival.numerics.patients import Patients
 
 
 def run(registry: Registry, options: SurvivalOptions) -> Result:
@@ -34,12 +36,16 @@ def run(registry: Registry, options: SurvivalOptions) -> Result:
         registry,
         options,
         horizon=max(options.times) if options.is_relative or options.split_deaths == "life-table" else None,
-        unfit={OUTSIDE_THE_STANDARD: standards.group_of(weights).is_null()} if weights else {},
+        further_exclusions={
+            Exclusion(message("not of the standard's ages"), is_by_design=True): standards.group_of(weights).is_null()
+        }
+        if weights
+        else {},
         needs_causes=options.split_deaths == "cause",
     )
     follow_up.records.require_cuts([age for own in weights for age in (own.first, own.last + 1)], "--standard")
     strata = follow_up.strata
-    estimates = Estimates(options, follow_up.life_table if follow_up.horizon else None, weights)
+    estimates = Estimates(options, follow_up.life_table, weights)
     by_site = standards.names_by_site(options.standard, strata, registry) if options.standard else {}
     weights_by_name = {name: standards.weights_of(name, registry, options.ages) for name in set(by_site.values())}
     sites = strata.rows["site"] if "site" in strata.by else [strata.sites[0].name] * strata.rows.height
@@ -70,21 +76,21 @@ def run(registry: Registry, options: SurvivalOptions) -> Result:
         [*tables, *tests, follow_up.table(), drawn],
         presentation.figures(strata, options),
         notes,
-        scope=" · ".join([strata.scope, *presentation.qualifiers(options, follow_up.remarks.closing_days)]),
+        scope=" · ".join([strata.scope, *presentation.qualifiers(options, follow_up.closed_on)]),
         method_note=presentation.method_note(options, estimates.interval),
         statements=[presentation.statement(options)],
     )
 
 
 def _tests(patients: dict[int, "Patients"], strata: Strata, compare: str) -> Table:
-    from oncoreg_methods.survival.rank_tests import rank_tests
+    from oncoreg_methods.survival.numerics.rank_tests import rank_tests
 
     others = [name for name in strata.by if name != compare]
     apart = strata.rows.filter(~pl.col(compare).cast(pl.String).is_in([*strata.totals.get(compare, ()), "unknown"]))
     rows = []
     for labels, own in apart.group_by(others or pl.lit(0), maintain_order=True):
         groups = [patients[stratum] for stratum in own["stratum"] if stratum in patients]
-        for test, values in rank_tests(groups).items() if groups else ():
+        for test, values in zip(("log-rank", "Peto-Peto"), rank_tests(groups), strict=True) if groups else ():
             note = None if values[1] else "A test needs two groups that are apart and at risk, and a death"
             rows.append((*labels[: len(others)], test, len(groups), *values, note))
     types = {

@@ -19,9 +19,9 @@ from oncoreg import (
     Text,
     Value,
 )
-from oncoreg_methods.survival.follow_up import FollowUp
-from oncoreg_methods.survival.options import ModelOptions
-from oncoreg_methods.survival.parts import Parts, labelled, numbered
+from oncoreg_methods.survival.common.follow_up import FollowUp
+from oncoreg_methods.survival.common.options import ModelOptions
+from oncoreg_methods.survival.common.presentation import Parts, labelled, numbered
 
 _NUMBERS = ("patients", "deaths", "mu", "sigma", "mu_se", "lambda", "rho", "log_likelihood", "aic", "r_squared")
 _AXES = {

@@ -14,8 +14,9 @@ from oncoreg_methods.prevalence.cells import Incidence
 from oncoreg_methods.prevalence.options import VARIANTS, SimulatorOptions
 from oncoreg_methods.prevalence.reference import reference_of
 from oncoreg_methods.prevalence.views import Views
-from oncoreg_methods.survival import distributions, likelihood
-from oncoreg_methods.survival.follow_up import as_patients
+from oncoreg_methods.survival.common.follow_up import as_patients
+from oncoreg_methods.survival.numerics import distributions
+from oncoreg_methods.survival.numerics.maximum_likelihood import maximum_likelihood_fit
 
 DAY = date(2007, 12, 31)
 TARGET = [Incidence(year, age, age + 4, count) for year in range(2003, 2008) for age, count in ((50, 40), (70, 25.5))]
@@ -61,7 +62,7 @@ def chance(cases, name, cell):
         )
         return np.prod(1 - steps) if name == "kaplan-meier" else np.exp(-steps.sum())
     distribution, _, graphical = name.partition("-")
-    rate, shape = (distributions.graphical if graphical else likelihood.likeliest)(
+    rate, shape = (distributions.graphical_fit if graphical else maximum_likelihood_fit)(
         distribution, as_patients(group)
     ).rate_and_shape
     return 1 / (1 + rate * time**shape) if distribution == "loglogistic" else np.exp(-rate * time**shape)

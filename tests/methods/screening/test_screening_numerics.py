@@ -13,7 +13,7 @@ from oncoreg_methods.screening.history import Cases, History
 from oncoreg_methods.screening.options import SimulationOptions
 from oncoreg_methods.screening.samples import Sample
 from oncoreg_methods.screening.walter_stitt import Fit, total_survival
-from oncoreg_methods.survival.patients import Patients
+from oncoreg_methods.survival.numerics.patients import Patients
 
 AT, FIVE, FINE = np.array([1.0, 2, 5, 10]), np.array([5.0]), np.arange(1, 30_001) / 1000
 

@@ -8,12 +8,15 @@ from pytest import approx
 
 from evidence import SIMULATED
 from helpers import grid
-from oncoreg_methods.survival import competing, continuous, distributions, excess, intervals, likelihood
-from oncoreg_methods.survival.continuous import Reading
-from oncoreg_methods.survival.life_table import LifeTable
-from oncoreg_methods.survival.patients import Patients
+from oncoreg_methods.survival.numerics import competing_risks as competing
+from oncoreg_methods.survival.numerics import continuous, distributions, intervals
+from oncoreg_methods.survival.numerics import excess_hazard as excess
+from oncoreg_methods.survival.numerics.curves import CurveTimes
+from oncoreg_methods.survival.numerics.life_table import LifeTable
+from oncoreg_methods.survival.numerics.maximum_likelihood import maximum_likelihood_fit
+from oncoreg_methods.survival.numerics.patients import Patients
 
-FIVE = Reading(np.array([5.0]))
+FIVE = CurveTimes(np.array([5.0]))
 
 
 def population_hazard(age, year):
@@ -65,7 +68,7 @@ def test_pohar_perme_is_unbiased_and_covers(table, approach):
             patients = replace(patients, entry=(2004 - patients.year).clip(0))
             patients = patients[patients.exit > patients.entry]
         if approach == "intervals":
-            curve = intervals.life_table(patients, table, 0.25, 5, "pohar-perme", "hazard").curve(FIVE)
+            curve = intervals.survival_by_interval(patients, table, 0.25, 5, "pohar-perme", "hazard").curve(FIVE)
         else:
             curve = continuous.pohar_perme(patients, table, FIVE)
         rows.append([curve.survival[0], *(end[0] for end in curve.limits(1.959964, "log", False))])
@@ -81,7 +84,7 @@ def test_ederer2_is_biased_where_pohar_perme_is_not(table):
     patients = simulated(np.random.default_rng(3), 200_000)
     net = continuous.pohar_perme(patients, table, FIVE)
     assert net.survival[0] == approx(TRUTH, abs=3 * net.se[0])
-    assert continuous.relative(patients, table, FIVE, "ederer2", "product").survival[0] > TRUTH + 5 * net.se[0]
+    assert continuous.relative_survival(patients, table, FIVE, "ederer2", "product").survival[0] > TRUTH + 5 * net.se[0]
 
 
 def test_pohar_perme_equals_its_definition(table):
@@ -100,7 +103,9 @@ def test_excess_hazard_recovers_the_true_ratios(table):
     exposed = random.random(100_000) < 0.4
     patients = simulated(random, exposed.size, np.where(exposed, 2.5, 1))
     design = np.column_stack([exposed, patients.age - 70])
-    fit = excess.fit(patients, design, table.lines(patients).hazard(patients.exit), np.array([0, 1, 3, 5.0]))
+    fit = excess.fit_excess_hazard(
+        patients, design, table.lines(patients).hazard(patients.exit), np.array([0, 1, 3, 5.0])
+    )
     assert (abs(fit.coefficients - [*np.log([0.12] * 3), np.log(2.5), 0.04]) < 3 * fit.se).all()
     assert fit.se.max() < 0.02
 
@@ -110,26 +115,26 @@ SEVEN = Patients.of(np.array([6, 1, 3, 3, 1, 4, 8.0]), np.array([1, 1, 1, 0, 1, 
 
 
 def test_seven_patients_by_hand():
-    reading = Reading(np.array([0.5, 3, 7, 9]))
-    km, na = (continuous.observed(SEVEN, reading, transform) for transform in ("product", "hazard"))
+    reading = CurveTimes(np.array([0.5, 3, 7, 9]))
+    km, na = (continuous.observed_survival(SEVEN, reading, transform) for transform in ("product", "hazard"))
     assert km.at_risk.tolist() == [7, 5, 1, 0]
     assert km.survival == approx([1, 4 / 7, 2 / 7, np.nan], nan_ok=True)
     assert km.se[2] == approx(2 / 7 * (2 / 35 + 1 / 20 + 1 / 2) ** 0.5)
     assert na.survival[2] == approx(np.exp(-(2 / 7 + 1 / 5 + 1 / 2)))
     # In intervals of four years: 3 deaths among 7 - 1/2, since the exit at 4 lasts the whole of the first.
-    table = intervals.life_table(SEVEN, None, 4, 8, "actuarial", "product")
-    assert table.factors == approx([3.5 / 6.5, 0.5])
+    table = intervals.survival_by_interval(SEVEN, None, 4, 8, "actuarial", "product")
+    assert table.chances == approx([3.5 / 6.5, 0.5])
 
 
 def test_aalen_johansen_by_hand():
     of_cancer = np.array([1, 1, 0, 0, 0, 0, 0], bool)
-    cancer, other = competing.crude_probabilities(SEVEN, Reading(np.array([7.0])), of_cancer)
+    cancer, other = competing.crude_probabilities(SEVEN, CurveTimes(np.array([7.0])), of_cancer)
     assert (cancer.survival[0], other.survival[0]) == approx((1 / 7 + 4 / 7 / 2, 1 / 7 + 5 / 7 / 5))
 
 
 def test_a_curve_does_not_resume_after_a_gap():
     late = Patients.of(np.array([1.0, 4.0]), np.array([False, True]), entry=np.array([0.0, 2.0]))
-    assert continuous.observed(late, Reading(np.array([1, 3, 5.0]))).survival == approx(
+    assert continuous.observed_survival(late, CurveTimes(np.array([1, 3, 5.0]))).survival == approx(
         [1, np.nan, np.nan], nan_ok=True
     )
 
@@ -137,15 +142,15 @@ def test_a_curve_does_not_resume_after_a_gap():
 def test_the_graphical_fits_by_hand():
     # Nelson-Aalen at the three times of death.
     times, hazard = np.array([1, 3, 6]), np.cumsum([2 / 7, 1 / 5, 1 / 2])
-    assert distributions.graphical("exponential", SEVEN).rate_and_shape == approx((times @ hazard / 46, 1))
+    assert distributions.graphical_fit("exponential", SEVEN).rate_and_shape == approx((times @ hazard / 46, 1))
     for distribution, heights in (("weibull", np.log(hazard)), ("loglogistic", np.log(np.exp(hazard) - 1))):
         x = np.log(times) - np.log(18) / 3
         rho = x @ heights / (x @ x)
         rate = np.exp(heights.mean() - rho * np.log(18) / 3)
-        assert distributions.graphical(distribution, SEVEN).rate_and_shape == approx((rate, rho))
+        assert distributions.graphical_fit(distribution, SEVEN).rate_and_shape == approx((rate, rho))
 
 
 def test_the_exponential_has_its_closed_form():
-    model = likelihood.likeliest("exponential", SEVEN)
+    model = maximum_likelihood_fit("exponential", SEVEN)
     assert (model.rate_and_shape[0], model.log_likelihood) == approx((4 / 26, 4 * (np.log(4 / 26) - 1)), rel=1e-5)
     assert model.covariance[0, 0] == approx(1 / 4, rel=1e-4)

@@ -9,17 +9,21 @@ from oncoreg import (
     Count,
     Forest,
     OncoregError,
+    Registry,
     Strata,
     Stratum,
     Table,
     Text,
     Value,
-    age_groups,
+    message,
     normal_quantile,
 )
 from oncoreg_methods.common.columns import p_value
-from oncoreg_methods.survival.options import TermOptions
-from oncoreg_methods.survival.parts import Parts, labelled, numbered
+from oncoreg_methods.survival.common.ages import age_group
+from oncoreg_methods.survival.common.exclusions import Exclusion, Tests
+from oncoreg_methods.survival.common.follow_up import FollowUp
+from oncoreg_methods.survival.common.options import TermOptions
+from oncoreg_methods.survival.common.presentation import Parts, labelled, numbered
 
 _MOST_LEVELS, _FEWEST_DEATHS = 60, 10
 _NO_REFERENCE = "Nobody died in the reference level"
@@ -30,13 +34,6 @@ class Design:
     cases: pl.DataFrame  # without the levels in which nobody died, whose ratio is zero in the limit
     columns: pl.DataFrame  # one for each term that can be estimated. Numbers are centred
     terms: pl.DataFrame  # `term`, `reference`, `patients`, `deaths`, and `why` it has no column
-
-
-def age_group(lower_bounds: list[int]) -> pl.Expr:
-    return pl.coalesce(
-        pl.when(pl.col("age_from") >= ages.first, pl.col("age_to") <= ages.last).then(pl.lit(str(ages)))
-        for ages in age_groups(lower_bounds)
-    ).fill_null("unknown")
 
 
 def values_of(name: str, options: TermOptions) -> pl.Expr:
@@ -50,12 +47,27 @@ def values_of(name: str, options: TermOptions) -> pl.Expr:
     return text if options.unknown == "level" else text.replace("unknown", None)
 
 
-def unknowns(options: TermOptions) -> dict[str, pl.Expr]:
-    """Reasons to leave a patient out."""
-    return {
-        f"Unknown {name}{', or not a number' * (name in options.continuous)}": values_of(name, options).is_null()
-        for name in options.covariates
-    }
+def read_follow_up(
+    registry: Registry,
+    options: TermOptions,
+    covariates: list[str],
+    horizon: float | None = None,
+    further: Tests | None = None,
+) -> FollowUp:
+    tests = {}
+    for name in covariates:
+        exclusion = Exclusion(message("unknown {name}", name=name))
+        if name in options.continuous:
+            exclusion = Exclusion(
+                message("unknown {name}, or not a number", name=name), remedy=message("Drop it from --continuous")
+            )
+        tests[exclusion] = values_of(name, options).is_null()
+    follow_up = FollowUp.read(
+        registry, options, covariates, horizon=horizon, further_exclusions={**tests, **(further or {})}
+    )
+    if "age" in covariates and "age" not in options.continuous:
+        follow_up.records.require_cuts(options.age_groups, "--age-groups")
+    return follow_up
 
 
 def design(cases: pl.DataFrame, options: TermOptions) -> Design:

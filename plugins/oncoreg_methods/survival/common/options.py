@@ -1,37 +1,43 @@
+"""The options that the methods on patients share. Each class adds to the one before it."""
+
+import math
 from datetime import date
 from fractions import Fraction
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from oncoreg import DAYS_PER_YEAR, AgeGroups, CountOptions, ListOf, Pairs, YearsOption
+from oncoreg import DAYS_PER_YEAR, AgeGroups, CountOptions, ListOf, Message, Pairs, Years, YearsOption, message
 from oncoreg_methods.common.charts import top_option
 
+_DEATHS_FROM = {"all": message("any cause"), "cancer": message("this cancer"), "any-cancer": message("any cancer")}
 RELATIVE = ("ederer1", "ederer2", "hakulinen", "pohar-perme")
 
 
-def _fraction(value: object) -> object:
+def _as_years(value: object) -> object:
     try:
         return float(Fraction(value)) if isinstance(value, str) else value
     except (ValueError, ZeroDivisionError):
-        raise ValueError(f"'{value}' is not a number of years. Write it as 5, 0.5 or 1/12") from None
+        raise ValueError(message("'{text}' is not a number of years. Write it as 5, 0.5 or 1/12", text=value)) from None
 
 
-def _written_in_full(value: object) -> object:
+def _as_day(value: object) -> object:
     if isinstance(value, date):
         return value
     try:
         return date.fromisoformat(str(value))
     except ValueError:
-        raise ValueError(f"'{value}' is not a date. Write it as 2021-12-31") from None
+        raise ValueError(message("'{text}' is not a date. Write it as 2021-12-31", text=value)) from None
 
 
-Time = Annotated[float, BeforeValidator(_fraction), Field(gt=0, le=100)]
-Day = Annotated[date, BeforeValidator(_written_in_full)]
+Time = Annotated[float, BeforeValidator(_as_years), Field(gt=0, le=100)]
+Day = Annotated[date, BeforeValidator(_as_day)]
 
 
 class FollowUpOptions(CountOptions):
     """Who is followed, and for how long."""
+
+    lost_alive_needs_closing_date: ClassVar[bool] = True  # if not, the last day of the data serves
 
     closing_date: Day | None = Field(None, description="Follow-up ends on this day (default: each patient's exit)")
     lost: Literal["censor", "exclude", "alive"] = Field(
@@ -55,17 +61,33 @@ class FollowUpOptions(CountOptions):
     )
     age_groups: AgeGroups = Field([0, 15, 45, 55, 65, 75], description="Lower bounds of age at diagnosis, for --by age")
 
+    @property
+    def years_at_risk(self) -> Years | None:
+        """The calendar years of the period approach."""
+        return None
+
+    @property
+    def longest_time(self) -> float:
+        """The last time after diagnosis that the method reports. Faults of follow-up after it need no caution."""
+        return math.inf
+
     @model_validator(mode="after")
     def _has_its_closing_date(self) -> Self:
-        if self.lost == "alive" and not self.closing_date:
-            raise ValueError("--lost alive needs the day on which they were alive. Give --closing-date")
+        if self.lost == "alive" and not self.closing_date and self.lost_alive_needs_closing_date:
+            raise ValueError(message("--lost alive needs the day on which they were alive. Give --closing-date"))
         return self
 
 
 class PeriodOptions(FollowUpOptions):
+    """Which calendar years of follow-up count."""
+
     follow_up_years: YearsOption | None = Field(
         None, description="The period approach: only time at risk in these calendar years counts"
     )
+
+    @property
+    def years_at_risk(self) -> Years | None:
+        return self.follow_up_years
 
 
 class RiskOptions(PeriodOptions):
@@ -78,11 +100,13 @@ class RiskOptions(PeriodOptions):
     top: int = top_option(6)
 
     @property
-    def deaths_from(self) -> str:
-        return {"all": "any cause", "cancer": "this cancer", "any-cancer": "any cancer"}[self.cause]
+    def deaths_from(self) -> Message:
+        return _DEATHS_FROM[self.cause]
 
 
 class LifeTableOptions(RiskOptions):
+    """Which life table gives the expected deaths."""
+
     life_table: str | None = Field(None, description="Name of a second life table to use")
     calendar_rule: Literal["date", "year"] = Field(
         "date", description="The life table is entered on the date of diagnosis, or at the start of its year"
@@ -122,6 +146,10 @@ class SurvivalOptions(LifeTableOptions):
     compare: str | None = Field(None, description="A column of --by: adds log-rank and Peto-Peto tests across it")
 
     @property
+    def longest_time(self) -> float:
+        return max(self.times)
+
+    @property
     def is_relative(self) -> bool:
         return self.estimator in RELATIVE
 
@@ -154,8 +182,8 @@ class SurvivalOptions(LifeTableOptions):
             ),
             "compare takes a column of --by. Add it there": self.compare and self.compare not in self.strata,
         }
-        for message in (message for message, is_broken in rules.items() if is_broken):
-            raise ValueError(message)
+        for rule in (rule for rule, is_broken in rules.items() if is_broken):
+            raise ValueError(rule)
         return self
 
 
@@ -214,6 +242,10 @@ class ExcessOptions(TermOptions, LifeTableOptions):
     times: ListOf[Time] = Field(
         [0.5, 1, 2, 3, 4, 5], min_length=1, description="The ends of the intervals. Follow-up stops at the last"
     )
+
+    @property
+    def longest_time(self) -> float:
+        return max(self.times)
 
     @model_validator(mode="after")
     def _needs_no_cause(self) -> Self:

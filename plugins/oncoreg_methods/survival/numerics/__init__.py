@@ -1,0 +1,1 @@
+"""Estimators and models of survival, as pure functions on arrays. Times are years since diagnosis."""
