@@ -6,7 +6,10 @@ from numbers import Integral, Real
 from typing import Any, Self
 
 PLACEHOLDER = re.compile(r"\{(\w+)(?::([^{}]*))?\}")
-"""Such as {ages}, or with Python's format for a number, {count:,}. {name:capital} starts with a capital."""
+"""Such as {ages}, or with Python's format for a number, {count:,}.
+
+{name:capital} starts with a capital, and {name:small} without one, as a note does that is quoted inside a sentence.
+"""
 
 PlainValue = str | int | float
 
@@ -90,9 +93,10 @@ def fill(template: str, values: Mapping[str, PlainValue], write: Callable[[Plain
         name, number_format = placeholder.groups(default="")
         if name not in values:
             return placeholder[0]
-        if number_format == "capital":
+        if number_format in ("capital", "small"):
             written = write(values[name], "")
-            return written[:1].upper() + written[1:]
+            initial = written[:1].upper() if number_format == "capital" else written[:1].lower()
+            return initial + written[1:]
         return write(values[name], number_format)
 
     return PLACEHOLDER.sub(replacement, template) if values else template

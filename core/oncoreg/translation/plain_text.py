@@ -182,7 +182,8 @@ def _as_rows(entries: Mapping[EntryKey, Entry]) -> Iterator[tuple[str, str]]:
 
 def _without_formats(template: str, english: str) -> str:
     """A placeholder with a format is for a number, so it is named n1, n2 and so on."""
-    numbers = [name for name, number_format in PLACEHOLDER.findall(english) if number_format not in ("", "capital")]
+    of_text = ("", "capital", "small")
+    numbers = [name for name, number_format in PLACEHOLDER.findall(english) if number_format not in of_text]
     new_names = {name: f"n{index}" for index, name in enumerate(numbers, 1)}
     return PLACEHOLDER.sub(lambda found: f"{{{new_names.get(found[1], found[1])}}}", template)
 

@@ -34,6 +34,10 @@ def test_a_message_is_its_english_and_keeps_its_values():
     assert (text.template, text.values) == ("{count:,} cases in {region}", {"count": 1234, "region": "{count}"})
 
 
+def test_a_quoted_note_can_lose_its_capital():
+    assert message("Ages 85+: {cause:small}", cause=FEW) == "Ages 85+: few cases. Pool some --years"
+
+
 def test_the_number_chooses_the_form():
     assert [plural("{n:g} year", "{n:g} years", n=n) for n in (0, 1, 1.0, 1.5)] == [
         "0 years",
