@@ -3,9 +3,9 @@
 from axe_playwright_python.sync_playwright import Axe
 
 CLIPPED = """() => [...document.querySelectorAll("svg text")].filter(text => {
-    const own = text.getBoundingClientRect(), chart = text.closest("svg").getBoundingClientRect();
-    return own.left < chart.left - 1 || own.right > chart.right + 1 || own.bottom > chart.bottom + 2
-        || own.top < chart.top - 2;
+    const box = text.getBoundingClientRect(), chart = text.closest("svg").getBoundingClientRect();
+    return box.left < chart.left - 1 || box.right > chart.right + 1 || box.bottom > chart.bottom + 2
+        || box.top < chart.top - 2;
 }).map(text => text.textContent)"""
 
 # A line's box is higher than its letters, so two may share a part of that.
@@ -19,5 +19,5 @@ OVERLAPPING = """() => [...document.querySelectorAll("svg")].flatMap(chart => {
 
 
 def serious_findings(tab):
-    found = Axe().run(tab).response["violations"]
-    return [(own["id"], own["nodes"][0]["html"]) for own in found if own["impact"] in ("serious", "critical")]
+    violations = Axe().run(tab).response["violations"]
+    return [(rule["id"], rule["nodes"][0]["html"]) for rule in violations if rule["impact"] in ("serious", "critical")]

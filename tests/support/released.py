@@ -30,8 +30,8 @@ from oncoreg.loading.layout.presets import BUILT_IN_PRESETS
 from oncoreg.loading.mapping import Mapping
 from oncoreg.reporting.config import Block, Chapter, Config, Email, Rules
 from oncoreg.synthetic import country, tumours
+from oncoreg.web.access import AccessControl
 from oncoreg.web.app import application
-from oncoreg.web.guard import Guard
 
 _BREAST = {"sites": "Breast", "sex": "female"}
 _LUNG = {"sites": "Lung", "by": "sex"}
@@ -120,7 +120,7 @@ def interface():
         lines.update(_keys(f"method {name}", method.options))
     for model in (Mapping, Config, Chapter, Block, Rules, Email):
         lines.update(_keys(model.__name__.lower(), model))
-    routes = application(SimpleNamespace(upload_limit=1), Guard(1)).url_map.iter_rules()
+    routes = application(SimpleNamespace(upload_limit=1), AccessControl(1)).url_map.iter_rules()
     lines.update(f"route {verb} {route.rule}" for route in routes for verb in route.methods - {"HEAD", "OPTIONS"})
     lines.update(f"hook {name}" for name in dir(Hooks) if not name.startswith("_"))
     lines.update(f"kind {name} takes {field}" for name, kind in KINDS.items() for field in kind.fields)

@@ -6,15 +6,20 @@ import io
 import json
 import re
 import subprocess
+import threading
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from html.parser import HTMLParser
 from urllib.parse import urlsplit
 
 from werkzeug.datastructures import FileStorage, MultiDict
+from werkzeug.serving import make_server
 from werkzeug.test import encode_multipart
 
 from helpers import COMMAND
+from oncoreg.web.access import LOOPBACK, AccessControl
+from oncoreg.web.app import application
+from oncoreg.web.state import AppState
 
 
 class Form(HTMLParser):
@@ -27,13 +32,17 @@ class Form(HTMLParser):
         self.feed(page.partition(f'action="{self.action}"')[2].partition("</form>")[0])
 
     def handle_starttag(self, tag, attributes):
-        own = dict(attributes)
+        attributes = dict(attributes)
         if tag == "select":
-            self._select = own["name"]
-        elif tag == "option" and ("selected" in own or self._select not in self.values) and "value" in own:
-            self.values[self._select] = own["value"]
-        elif tag == "input" and own.get("type") != "file" and (own.get("type") != "checkbox" or "checked" in own):
-            self.values.add(own["name"], own.get("value", ""))
+            self._select = attributes["name"]
+        elif tag == "option" and "value" in attributes:
+            is_first = self._select not in self.values
+            if is_first or "selected" in attributes:
+                self.values[self._select] = attributes["value"]
+        elif tag == "input" and attributes.get("type") != "file":
+            is_unticked = attributes.get("type") == "checkbox" and "checked" not in attributes
+            if not is_unticked:
+                self.values.add(attributes["name"], attributes.get("value", ""))
 
 
 class Client:
@@ -52,7 +61,9 @@ class Client:
             answer.text = answer.read().decode("utf-8-sig", "replace")
         finally:
             connection.close()
-        self.cookies |= dict(own.partition(";")[0].split("=", 1) for own in answer.headers.get_all("Set-Cookie", []))
+        for cookie in answer.headers.get_all("Set-Cookie", []):
+            name, _, value = cookie.partition(";")[0].partition("=")
+            self.cookies[name] = value
         return answer
 
     def get(self, path):
@@ -85,8 +96,8 @@ class Client:
     def state(self, job):
         return json.loads(self.send("GET", f"{job}/state").text)
 
-    def upload(self, kind, content, name="file.csv", **more):
-        return self.submit(self.get("/"), "/upload", {"kind": kind, "files": file(content, name)} | more)
+    def upload(self, kind, content, name="file.csv", **fields):
+        return self.submit(self.get("/"), "/upload", {"kind": kind, "files": file(content, name)} | fields)
 
     def run(self, method, waits=True, **changes):
         return self.submit(self.get(f"/methods/{method}"), "/methods/", changes, waits)
@@ -106,3 +117,19 @@ def serving(folder, *flags):
             server.terminate()
             log = server.communicate(timeout=30)[1]
     assert "Traceback" not in log, log
+
+
+@contextmanager
+def serving_in_this_process(db, language="en"):
+    """Starts sooner than the command, and gives the client the `app_state` to look at."""
+    with closing(AppState(db, None, language, upload_limit=10**6)) as state:
+        server = make_server(LOOPBACK, 0, None)
+        access = AccessControl(server.port)
+        server.app = application(state, access)
+        threading.Thread(target=server.serve_forever, args=[0.05]).start()
+        try:
+            client = Client(access.address)
+            client.app_state = state
+            yield client
+        finally:
+            server.shutdown()

@@ -2,100 +2,132 @@
 
 import secrets
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, Generic, Literal, TypeVar
 
 from werkzeug import Response
 
-from oncoreg.errors import public_message
-from oncoreg.web.worker import Task, Worker
+from oncoreg import Message, joined, message
+from oncoreg.vocabulary.progress import Progress
+from oncoreg.web.problems import Problem, problems_of
+from oncoreg.web.worker import Worker
 
-_AT_ONCE, _KEPT = 3, 30
-_GLANCE = 0.1  # seconds between looks at whether to cancel
+_MOST_AT_ONCE = 3
+_MOST_KEPT = 30  # with their results and downloads, in memory
+_SECONDS_BETWEEN_LOOKS = 0.1  # at whether to cancel
+_WORKER_DIED = message("The work ended without a result, perhaps for want of memory. Try it on fewer data.")
+
+Status = Literal["running", "done", "failed", "cancelled"]
+TaskResult = TypeVar("TaskResult")
 
 
 @dataclass
-class Job:
+class Job(Generic[TaskResult]):
     title: str
-    page: Callable[["Job"], str | Response]  # shows it, once it has a result or has ended
-    writes: AbstractContextManager[object] | None = None  # held while it runs. Such a job is never killed
+    task: Callable[[Progress], Iterator[TaskResult]]
+    page: Callable[["Job[TaskResult]"], str | Response]  # shows it, once it has ended or has an early result
+    _: KW_ONLY
+    write_lock: AbstractContextManager[object] | None = None  # held while it runs, if it changes the store
+    shows_early_result: bool = False
+
     id: str = field(default_factory=lambda: secrets.token_urlsafe(9))
-    state: str = "running"  # then done, failed or cancelled
+    status: Status = "running"
     step: str = ""
-    done: float = 0.0
-    result: dict[str, Any] = field(default_factory=dict)
-    error: str = ""
-    is_unwanted: bool = False
+    share_done: float = 0.0
+    result: TaskResult | None = None
+    problems: list[Problem] = field(default_factory=list)
+    is_asked_to_stop: bool = False
     can_be_shown: threading.Event = field(default_factory=threading.Event)
 
     @property
     def is_running(self) -> bool:
-        return self.state == "running"
+        return self.status == "running"
+
+    @property
+    def has_early_result(self) -> bool:
+        return self.shows_early_result and self.result is not None
+
+    @property
+    def failure(self) -> Message:
+        """A line for each problem."""
+        return joined((problem.text for problem in self.problems), "\n")
 
 
 class Jobs:
     def __init__(self) -> None:
-        self.by_id: dict[str, Job] = {}
-        self._threads = ThreadPoolExecutor(_AT_ONCE)
-        self._idle = [Worker()]
+        self.by_id: dict[str, Job[Any]] = {}
+        self._threads = ThreadPoolExecutor(_MOST_AT_ONCE)
+        self._idle_workers = [Worker()]
         self._is_closed = False
 
     @property
-    def running(self) -> list[Job]:
-        return [job for job in list(self.by_id.values()) if job.is_running]
+    def running(self) -> list[Job[Any]]:
+        return [job for job in list(self.by_id.values()) if job.is_running]  # a copy, since other threads add jobs
 
-    def start(self, job: Job, task: Task, **keywords: object) -> None:
-        for old in [own for own in list(self.by_id.values())[:-_KEPT] if not own.is_running]:
-            self.by_id.pop(old.id, None)
+    def start(self, job: Job[Any]) -> None:
+        for old_job in list(self.by_id.values())[:-_MOST_KEPT]:
+            if not old_job.is_running:
+                self.by_id.pop(old_job.id, None)
         self.by_id[job.id] = job
-        self._threads.submit(self._run, job, task, keywords)
+        self._threads.submit(self._run, job)
 
     def close(self) -> None:
         self._is_closed = True
         for job in self.running:
-            job.is_unwanted = True
+            job.is_asked_to_stop = True
         self._threads.shutdown()
-        for worker in self._idle:
+        for worker in self._idle_workers:
             worker.kill()
 
-    def _run(self, job: Job, task: Task, keywords: dict[str, object]) -> None:
-        state = "failed"
+    def _run(self, job: Job[Any]) -> None:
+        """The job counts as running until its lock is free again."""
+        status: Status = "failed"
         try:
-            with job.writes or nullcontext():
-                state = "cancelled" if job.is_unwanted else self._in_a_worker(job, task, keywords)
+            with job.write_lock or nullcontext():
+                status = "cancelled" if job.is_asked_to_stop else self._run_in_a_worker(job)
         except (EOFError, OSError):
-            job.error = "The work ended without a result, perhaps for want of memory. Try it on fewer data."
+            job.problems = [Problem(_WORKER_DIED)]
         except Exception as error:
-            job.error = public_message(error)
+            job.problems = problems_of(error)
         finally:
-            job.state = state
+            job.status = status
             job.can_be_shown.set()
 
-    def _in_a_worker(self, job: Job, task: Task, keywords: dict[str, object]) -> str:
-        try:
-            worker = self._idle.pop()
-        except IndexError:
-            worker = Worker()
-        worker.asked_to_stop.value = False
-        worker.pipe.send((task, keywords))
-        while not (job.is_unwanted and not job.writes):
-            worker.asked_to_stop.value = job.is_unwanted
-            if not worker.pipe.poll(_GLANCE):
+    def _run_in_a_worker(self, job: Job[Any]) -> Status:
+        worker = self._take_worker()
+        worker.start(job.task)
+        while True:
+            if job.is_asked_to_stop:
+                if job.write_lock is None:
+                    self._replace(worker)
+                    return "cancelled"
+                worker.ask_to_stop()  # one that writes is never killed, so that it can roll back
+            event = worker.next_event(_SECONDS_BETWEEN_LOOKS)
+            if event is None:
                 continue
-            kind, content = worker.pipe.recv()
+            kind, content = event
             if kind == "progress":
-                job.step, job.done = content
+                job.step, job.share_done = content
             elif kind == "result":
-                job.result = job.result | content
-                job.can_be_shown.set()
+                job.result = content
+                if job.shows_early_result:
+                    job.can_be_shown.set()
             else:
-                job.error = content or ""
-                self._idle.append(worker)
-                return str(kind)
+                job.problems = content or []
+                self._idle_workers.append(worker)
+                return kind
+
+    def _take_worker(self) -> Worker:
+        try:
+            return self._idle_workers.pop()  # without looking first, since another thread may take the last
+        except IndexError:
+            return Worker()
+
+    def _replace(self, worker: Worker) -> None:
+        """A worker takes seconds to start, so one is kept ready."""
         worker.kill()
-        if not self._idle and not self._is_closed:
-            self._idle.append(Worker())
-        return "cancelled"
+        if not self._idle_workers and not self._is_closed:
+            self._idle_workers.append(Worker())

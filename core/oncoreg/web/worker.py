@@ -4,13 +4,21 @@ import multiprocessing
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from ctypes import c_bool
 from importlib import import_module
-from typing import Any
+from multiprocessing.connection import Connection
+from typing import Any, Literal
 
-from oncoreg.errors import public_message
+from oncoreg.vocabulary.progress import Progress
+from oncoreg.web.problems import problems_of
 
-Task = Callable[..., Iterator[dict[str, Any]]]
-"""Takes `progress` and its own keywords, and yields more and more of its result."""
+Task = Callable[[Progress], Iterator[Any]]
+"""Yields its result, and may then yield a fuller one. It is pickled, so it is a module's function or its `partial`."""
+
+Event = tuple[Literal["progress", "result", "done", "failed", "cancelled"], Any]
+"""What a worker sends. With `progress` come the step and the share done, and with `failed` the problems."""
+
+# A worker imports these while it waits for its first task.
 _SLOW_IMPORTS = ("duckdb", "scipy.stats", "oncoreg.output.drawing.lines", "matplotlib.backends.backend_svg")
 
 
@@ -21,35 +29,46 @@ class _Cancelled(BaseException):
 class Worker:
     def __init__(self) -> None:
         context = multiprocessing.get_context("spawn")
-        self.pipe, far_end = context.Pipe()
-        self.asked_to_stop = context.RawValue("b", False)
-        self._process = context.Process(target=_work, args=(far_end, self.asked_to_stop), daemon=True)
+        self._pipe, far_end = context.Pipe()
+        self._is_asked_to_stop = context.RawValue(c_bool, False)
+        self._process = context.Process(target=_work, args=(far_end, self._is_asked_to_stop), daemon=True)
         self._process.start()
         far_end.close()
+
+    def start(self, task: Task) -> None:
+        self._is_asked_to_stop.value = False
+        self._pipe.send(task)
+
+    def next_event(self, seconds_to_wait: float) -> Event | None:
+        return self._pipe.recv() if self._pipe.poll(seconds_to_wait) else None
+
+    def ask_to_stop(self) -> None:
+        """The task stops when it next tells its progress."""
+        self._is_asked_to_stop.value = True
 
     def kill(self) -> None:
         self._process.kill()
         self._process.join()
 
 
-def _work(pipe: Any, asked_to_stop: Any) -> None:
+def _work(pipe: Connection, is_asked_to_stop: c_bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the server decides what that means
     for module in _SLOW_IMPORTS:
         import_module(module)
 
-    def progress(step: str, done: float) -> None:
-        if asked_to_stop.value:
+    def progress(step: str, share_done: float) -> None:
+        if is_asked_to_stop.value:
             raise _Cancelled
-        pipe.send(("progress", (step, done)))
+        pipe.send(("progress", (step, share_done)))
 
     with suppress(EOFError, OSError):  # the server has ended
         while True:
-            task, keywords = pipe.recv()
+            task = pipe.recv()
             try:
-                for result in task(progress=progress, **keywords):
+                for result in task(progress):
                     pipe.send(("result", result))
                 pipe.send(("done", None))
             except _Cancelled:
                 pipe.send(("cancelled", None))
             except Exception as error:
-                pipe.send(("failed", public_message(error)))
+                pipe.send(("failed", problems_of(error)))

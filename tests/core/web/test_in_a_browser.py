@@ -23,7 +23,7 @@ PEOPLE = "sexo;edad;año;población\n" + "".join(
 def test_from_an_empty_store_to_a_report(work, tab):
     requests, messages = [], []
     tab.on("request", lambda request: requests.append(request.url))
-    tab.on("console", lambda message: messages.append(message.text))
+    tab.on("console", lambda entry: messages.append(entry.text))
     tab.on("pageerror", lambda error: messages.append(error))
     expect.set_options(timeout=60_000)
 
@@ -31,7 +31,7 @@ def test_from_an_empty_store_to_a_report(work, tab):
         """By the Tab key."""
         expect(control).to_be_visible()
         for _ in range(300):
-            if control.evaluate("own => own === document.activeElement"):
+            if control.evaluate("element => element === document.activeElement"):
                 return
             tab.keyboard.press("Tab")
         raise AssertionError(f"{control} cannot be reached")

@@ -11,7 +11,7 @@ import pytest
 import oncoreg
 from helpers import Workspace, column, grid
 from published import Published
-from serving import file, serving
+from serving import file, serving, serving_in_this_process
 
 PLUGINS = """
     import time
@@ -26,6 +26,7 @@ PLUGINS = """
         tone: Literal["soft", "loud"] = "soft"
         twice: bool = True
         letter: Path | None = None
+        ignored_options = ("seed",)
 
     def greet(registry, options):
         said = f"{options.tone} {options.times} {options.twice} {options.regions} {options.letter}"
@@ -108,10 +109,20 @@ def test_an_error_stands_at_its_field_and_keeps_what_was_typed(client, changes, 
         assert f'value="{value}"' in page
 
 
+def test_each_of_several_errors_stands_at_its_field(client):
+    page = client.run("rates", confidence="95", ages="old")
+    assert text_of(page, "option-confidence-help").count("It must be less than 1") == 1
+    assert "--confidence" not in page
+    assert "'old'" in text_of(page, "option-ages-help")
+    assert "'old'" not in text_of(page, "option-confidence-help")
+
+
 def test_a_dropped_plugin_gets_a_form(client):
     form = client.get("/methods/greet")
     assert "The factor" in form
     assert 'name="letter"' not in form
+    assert 'name="seed"' not in form
+    assert 'name="confidence"' in form
     page = client.run("greet", times="2,5", tone="loud", twice=[], regions="North", letter="/a/path")
     assert "loud 2.5 False ['North'] None" in html.unescape(page)
     assert "--no-twice" in text_of(page, "command")
@@ -167,7 +178,7 @@ def test_an_analysis_is_added_to_a_config_built_and_listed(client, work):
 def test_the_files_of_sart_load_as_they_are(tmp_path):
     data = "sex;age.group;year;group;cases;population\n" + "".join(f"2;{n};1995;Esòfag;{n};1000\n" for n in (1, 2, 3))
     groups = "ged;ged.min;ged.max\n1;0;29\n2;30;59\n3;60;NA\n"
-    with serving(tmp_path) as client:
+    with serving_in_this_process(tmp_path / "registry.duckdb") as client:
         for kind, content in (("deaths", data.encode("cp1252")), ("standard", "age.group;W\n1;0.5\n2;0.3\n3;0.2\n")):
             page = client.upload(kind, content, f"{kind}.txt", age_table=file(groups, "groups.txt"))
             assert "is done" in client.submit(page, "/upload/", {"_action": "load"})
@@ -190,13 +201,13 @@ ON_THE_DEMO = {
 
 @pytest.fixture(scope="module")
 def demo_client(demo):
-    with serving(demo.folder) as client:
+    with serving_in_this_process(demo.db) as client:
         yield client
 
 
 @pytest.mark.parametrize("name", oncoreg.methods())
 def test_every_methods_form_runs_on_the_demo(demo_client, name):
     page = demo_client.run(name, **{"sites": "Cervix uteri"} | ON_THE_DEMO.get(name, {}))
-    assert "That did not work" not in page, re.findall(r'lang="en">([^<]+)', page)
+    assert "That did not work" not in page, page.partition("<main")[2][:1000]
     assert "<td" in page
     assert "(CSV)" in page

@@ -1,127 +1,143 @@
 """From an upload to a load: the file is tried, its mapping corrected, and tried again."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from flask import Blueprint, abort, flash, redirect, request
 from werkzeug import Response
 from werkzeug.datastructures import MultiDict
 
-from oncoreg.contract.plugins import Plugins
+from oncoreg import Load, message
 from oncoreg.loading.kinds import KIND_LABELS, KINDS
-from oncoreg.loading.layout.presets import BUILT_IN_PRESETS
-from oncoreg.loading.mapping import Mapping
-from oncoreg.web import tasks
-from oncoreg.web.desk import the_desk
-from oncoreg.web.forms import Control, Offer, Typed, controls_of, in_form_words, placed, values_of
+from oncoreg.messages import as_note
+from oncoreg.web import mapping_form, tasks
+from oncoreg.web.controls import Form
+from oncoreg.web.form_errors import errors_by_control, names_flag
 from oncoreg.web.jobs import Job
+from oncoreg.web.mapping_form import LOAD_CONTROLS, OPTIONS_OF_FILES, in_words_of_form, mapping_controls
+from oncoreg.web.plain_tables import as_written, for_reader
+from oncoreg.web.state import app_state
 from oncoreg.web.upload import Upload
 
 pages = Blueprint("loading", __name__, url_prefix="/upload")
-_FILES = ("join", "age_table")  # options that name files, which here must be uploaded
-_IN_THE_TABLE = {"map": "Column", "set": "Fixed value"}
-_CHOICES = [
-    Control("append", "tick", "Add to what earlier loads cover"),
-    Control("replace", "tick", "Replace earlier rows, inside what these files cover"),
-    Control("accept_rejected", "tick", "Load the good rows, and keep a list of the others"),
-]
-
-
-def presets() -> dict[str, str]:
-    return {name: name.upper() for name in sorted({*BUILT_IN_PRESETS, *Plugins(the_desk().plugins).presets})}
-
-
-def _controls() -> list[Control]:
-    preset = Control("preset", "one", "The program or source that the file is from", offer=Offer(presets()))
-    return [preset, *(own for own in controls_of(Mapping, {}) if own.name not in (*_FILES, *_IN_THE_TABLE))]
+_ASKED_WITH_THE_FILE = ("preset", "set:region", "encoding")
+# The codes of two of the loader's notes.
+_ALREADY_LOADED = "already-loaded"
+_WHERE_REJECTED_ROWS_ARE = "rejected-rows-listed"  # it names a command, for which the page has a link
 
 
 @pages.post("")
 def receive() -> Response:
-    desk, kind = the_desk(), request.form.get("kind", "")
-    parts = {role: [own for own in request.files.getlist(role) if own.filename] for role in ("files", *_FILES)}
-    if kind not in KINDS or not parts["files"]:
-        flash(desk.language.say("Choose a file, and say what it holds."), "error")
+    state, kind = app_state(), request.form.get("kind", "")
+    files = {
+        field: [file for file in request.files.getlist(field) if file.filename]
+        for field in ("files", *OPTIONS_OF_FILES)
+    }
+    if kind not in KINDS or not files["files"]:
+        flash(state.language.say("Choose a file, and say what it holds."), "error")
         return redirect("/", 303)
-    desk.discard_upload()
-    desk.upload = Upload(desk.db, kind, dict(parts))
-    form = MultiDict({name: request.form.get(name, "") for name in ("preset", "set:region", "encoding")})
-    return _attempt(desk.upload, form, is_first=True)
+    state.discard_upload()
+    state.upload = Upload(state.db, kind, files)
+    form = MultiDict({name: request.form.get(name, "") for name in _ASKED_WITH_THE_FILE})
+    return _start_load(state.upload, form, is_first_attempt=True)
 
 
 @pages.post("/<id>")
-def again(id: str) -> Response:
-    desk = the_desk()
-    upload = desk.upload if desk.upload and desk.upload.id == id else abort(404)
-    if request.form.get("_action") == "discard":
-        desk.discard_upload()
-        return redirect("/", 303)
-    return _attempt(upload, MultiDict(request.form), is_first=False)
-
-
-def _attempt(upload: Upload, form: Typed, is_first: bool) -> Response:
-    desk, controls, is_real = the_desk(), _controls(), form.get("_action") == "load"
-    mapping = values_of(controls, form)
-    if mapping.get("preset") not in (None, *presets()):  # any other would be taken for a path
+def try_again(id: str) -> Response:
+    state = app_state()
+    if state.upload is None or state.upload.id != id:
         abort(404)
-    for option in _IN_THE_TABLE:
-        pairs = {field: form.get(f"{option}:{field}", "").strip() for field in KINDS[upload.kind].fields}
-        mapping |= {option: given} if (given := {field: text for field, text in pairs.items() if text}) else {}
-    if joined := upload.files["join"]:
-        mapping["join"] = [path.name for path in joined]
-    if age_tables := upload.files["age_table"]:
-        mapping["age_table"] = str(age_tables[0])
+    if request.form.get("_action") == "discard":
+        state.discard_upload()
+        return redirect("/", 303)
+    return _start_load(state.upload, MultiDict(request.form), is_first_attempt=False)
+
+
+def _start_load(upload: Upload, form: Form, *, is_first_attempt: bool) -> Response:
+    state = app_state()
+    is_dry_run = form.get("_action") != "load"
+    options = mapping_form.load_options(upload, form, state.plugins)
+    if "preset" in options and options["preset"] not in mapping_form.preset_labels(state.plugins):
+        abort(404)  # it would be taken for a path
 
     @contextmanager
-    def writing() -> Iterator[None]:
+    def write_lock() -> Iterator[None]:
         """The files go as soon as they are loaded or prove unreadable, whether or not anybody is looking."""
         try:
-            with desk.store_lock:
+            with state.store_lock:
                 yield
         finally:
-            is_loaded = is_real and job.result.get("load")
-            if (is_loaded or (is_first and not job.result)) and desk.upload is upload:
-                desk.discard_upload()
+            is_loaded = not is_dry_run and _load_of(job) is not None
+            is_unreadable = is_first_attempt and job.result is None
+            if (is_loaded or is_unreadable) and state.upload is upload:
+                state.discard_upload()
 
-    job = Job("Loading" if is_real else "Reading", lambda job: _page(job, upload, form, is_real), writing())
-    upload.last_job = job.id
-    keywords = {"kind": upload.kind, "files": upload.files["files"], "mapping": mapping, "plugins": desk.plugins}
-    return desk.start(job, tasks.load, dry_run=not is_real, is_first=is_first, **keywords, **values_of(_CHOICES, form))
-
-
-def _in_the_table(flag: re.Match[str]) -> str:
-    language = the_desk().language
-    place = " → ".join([*map(language.label, filter(None, [flag[2]])), language.say(_IN_THE_TABLE[flag[1] or flag[4]])])
-    return f"“{place}”" + f": {flag[3]}" * (flag[1] == "set")
-
-
-def _page(job: Job, upload: Upload, form: Typed, is_real: bool) -> str | Response:
-    desk, controls, done = the_desk(), [*_controls(), *_CHOICES], job.result.get("load")
-
-    def worded(text: str) -> str:
-        text = re.sub(r"--(map|set) (\w+)=([\w#+-]+)|--(map|set)\b", _in_the_table, text)
-        return in_form_words(upload.without_folder(text), controls, desk.language)
-
-    notes = [worded(note) for note in (done.notes if done else ()) if "oncoreg loads" not in note]
-    if is_real and done:
-        return desk.render("loaded.html", done=done, notes=notes, kinds=KIND_LABELS)
-    if desk.upload is not upload:
-        return desk.render("problem.html", text=worded(job.error) or desk.language.say("The upload was discarded."))
-    upload.as_written = job.result.get("as_written", upload.as_written)
-    form["preset"] = job.result.get("preset") or form.get("preset", "")
-    errors = placed(job.error, controls, form, desk.language) if job.error else {}
-    return desk.render(
-        "mapping.html",
-        upload=upload,
-        kind=KINDS[upload.kind],
-        kinds=KIND_LABELS,
-        done=done,
-        is_known=any("already in the store" in note for note in notes),
-        notes=notes,
-        refusals=[*map(worded, [*job.result.get("refusals", ()), *errors.pop("", ())])],
-        controls=controls[: -len(_CHOICES)],
-        choices=_CHOICES,
-        form=form,
-        errors=errors,
+    task = partial(
+        tasks.load,
+        kind=upload.kind,
+        files=upload.files["files"],
+        options=options | {"dry_run": is_dry_run},
+        detects_preset=is_first_attempt,
+        db=state.db,
+        plugins=state.plugins,
     )
+    page = partial(_outcome_page, upload=upload, form=form, is_dry_run=is_dry_run)
+    job = Job(message("Reading") if is_dry_run else message("Loading"), task, page, write_lock=write_lock())
+    upload.last_job_id = job.id
+    return state.start(job)
+
+
+def _load_of(job: Job[tasks.LoadResult]) -> Load | None:
+    return job.result.load if job.result else None
+
+
+def _outcome_page(job: Job[tasks.LoadResult], *, upload: Upload, form: Form, is_dry_run: bool) -> str:
+    state, load = app_state(), _load_of(job)
+    controls = [*mapping_controls(state.plugins), *LOAD_CONTROLS]
+    translate = partial(in_words_of_form, upload=upload, controls=controls, language=state.language)
+    notes = [as_note(note) for note in load.notes] if load else []
+    shared = {
+        "load": load,
+        "notes": [note for note in notes if note.code != _WHERE_REJECTED_ROWS_ARE],
+        "kinds": KIND_LABELS,
+        "translate": translate,
+    }
+    if load and not is_dry_run:
+        return state.render("loaded.html", **shared)
+    if state.upload is not upload:
+        return state.render("problem.html", text=translate(job.failure or message("The upload was discarded.")))
+    is_already_loaded = any(note.code == _ALREADY_LOADED for note in notes)
+    return state.render(
+        "mapping.html", is_already_loaded=is_already_loaded, **shared, **_values_for_mapping_form(job, upload, form)
+    )
+
+
+def _values_for_mapping_form(job: Job[tasks.LoadResult], upload: Upload, form: Form) -> dict[str, object]:
+    state, load = app_state(), _load_of(job)
+    problems = list(job.problems)
+    if job.result:
+        upload.as_written = job.result.as_written
+        form["preset"] = job.result.preset or ""
+        problems += job.result.refusals
+    controls = mapping_controls(state.plugins)
+    errors = errors_by_control(problems, controls, form)
+    # The box for codes is the one most often needed. Others come into view once they are used, or advised.
+    advised = {control.name for control in controls for problem in problems if names_flag(problem.text, control.name)}
+    names_in_view = {"code", *errors, *advised, *(name for name in form if form[name])}
+    fields = mapping_form.fields_in_view(upload, form, load)
+    sources = load.fields if load else {}
+    return {
+        "upload": upload,
+        "form": form,
+        "errors": errors,
+        "as_written": as_written(upload.as_written),
+        "as_understood": for_reader(load.first_rows, state.language) if load and load.first_rows is not None else None,
+        "fields": fields,
+        "more_fields": [field for field in KINDS[upload.kind].fields if field not in fields],
+        "automatic_sources": {
+            field: source for field, source in sources.items() if not mapping_form.is_mapped_by_hand(field, form)
+        },
+        "controls": [*(control for control in controls if control.name in names_in_view), *LOAD_CONTROLS],
+        "more_controls": [control for control in controls if control.name not in names_in_view],
+    }

@@ -1,6 +1,8 @@
 """A form for each method, and its result."""
 
 from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
 
 from flask import Blueprint, abort, flash, redirect, request, url_for
 from werkzeug import Response
@@ -8,97 +10,118 @@ from werkzeug.datastructures import MultiDict
 
 import oncoreg
 from oncoreg.contract.plugins import Plugins
-from oncoreg.output.wording import Wording
 from oncoreg.vocabulary.options import option_names
-from oncoreg.web import configs, repeating, tasks
-from oncoreg.web.desk import the_desk
-from oncoreg.web.forms import Control, Typed, controls_of, in_form_words, placed, values_of
+from oncoreg.web import configs, tasks
+from oncoreg.web.choices import choices_for
+from oncoreg.web.command_and_config import as_command, as_config_block
+from oncoreg.web.controls import Control, Form, controls_of, values_of
+from oncoreg.web.form_errors import errors_by_control, with_labels_for_flags
 from oncoreg.web.jobs import Job
-from oncoreg.web.offers import offers_for
+from oncoreg.web.state import app_state
 
 pages = Blueprint("methods", __name__, url_prefix="/methods")
-_USUAL = ("source", "years", "ages", "by", "totals", "sex", "standard", "sites", "regions")
-_OWN_IN_VIEW = 3
+_WHICH_DATA = ("source", "years", "ages", "by", "totals", "sex", "standard", "sites", "regions")
+_MOST_LEADING_OPTIONS = 3
 _NEW_CONFIG = "analyses.toml"
 
 
-def _method(name: str) -> oncoreg.Method:
-    return oncoreg.methods(plugins=the_desk().plugins).get(name) or abort(404)
-
-
-def _controls(method: oncoreg.Method) -> list[Control]:
-    desk = the_desk()
-    return controls_of(method.options, offers_for(method.options, desk.overview, Wording(language=desk.language)))
+class _Sections(NamedTuple):
+    leading: list[Control]  # the first of those that are particular to the method
+    which_data: list[Control]
+    more: list[Control]  # folded away
 
 
 @pages.get("")
-def every() -> str:
-    desk = the_desk()
-    found = Plugins(desk.plugins)
-    return desk.render("methods.html", methods=found.methods.values(), problems=found.problems)
+def index() -> str:
+    state = app_state()
+    plugins = Plugins(state.plugins)
+    return state.render("methods.html", methods=plugins.methods.values(), problems=plugins.problems)
 
 
 @pages.get("/<path:name>")
-def form(name: str) -> str:
-    method = _method(name)
-    return _form(method, _controls(method), None)
+def empty_form(name: str) -> str:
+    return _form_page(_method(name))
 
 
 @pages.post("/<path:name>")
 def run(name: str) -> Response:
-    desk, method, typed = the_desk(), _method(name), MultiDict(request.form)
-    controls = _controls(method)
-    options = values_of(controls, typed)
-    if typed.get("_action") == "add":
+    state, method, form = app_state(), _method(name), MultiDict(request.form)
+    options = values_of(_controls(method), form)
+    if form.get("_action") == "add":
         return _add_to_config(method, options)
 
-    def page(job: Job) -> str:
-        if "html" not in job.result or job.error or "change" in request.args:
-            return _form(method, controls, typed, job)
-        where = {"db": str(desk.db)} | ({"plugins": desk.plugins} if desk.plugins else {})
-        return desk.render(
-            "result.html",
-            method=method,
-            job=job,
-            typed=typed,
-            command=repeating.command(name, options | where),
-            block=repeating.block(name, options),
-            configs=configs.configs(desk.db.parent),
-        )
+    def page(job: Job[tasks.AnalysisResult]) -> str:
+        if job.result is None or job.problems or "change" in request.args:
+            return _form_page(method, form, job)
+        return _result_page(method, options, form, job)
 
-    job = Job(method.summary or name, page)
-    return desk.start(
-        job, tasks.analyse, method=name, language=desk.language.code, plugins=desk.plugins, options=options
+    task = partial(
+        tasks.analyse, method=name, options=options, language=state.language.code, db=state.db, plugins=state.plugins
+    )
+    return state.start(Job(method.summary or name, task, page, shows_early_result=True))
+
+
+def _method(name: str) -> oncoreg.Method:
+    return oncoreg.methods(plugins=app_state().plugins).get(name) or abort(404)
+
+
+def _controls(method: oncoreg.Method) -> list[Control]:
+    state = app_state()
+    return controls_of(method.options, choices_for(method.options, state.overview, state.language))
+
+
+def _sections(method: oncoreg.Method, controls: Sequence[Control]) -> _Sections:
+    names = option_names(method.options)
+    required_first = sorted(controls, key=lambda control: (not control.is_required, names.index(control.name)))
+    particular = [control for control in required_first if control.name not in oncoreg.StrataOptions.model_fields]
+    leading = particular[:_MOST_LEADING_OPTIONS]
+    which_data = [control for name in _WHICH_DATA for control in controls if control.name == name]
+    more = [control for control in required_first if control not in (*leading, *which_data)]
+    return _Sections(leading, which_data, more)
+
+
+def _form_page(method: oncoreg.Method, form: Form | None = None, job: Job[tasks.AnalysisResult] | None = None) -> str:
+    """Empty, or as it was sent, with what the job found wrong."""
+    state, controls = app_state(), _controls(method)
+    sections = _sections(method, controls)
+    errors, given = {}, {}
+    if form is not None and job is not None:
+        errors, given = errors_by_control(job.problems, controls, form), values_of(controls, form)
+    return state.render(
+        "method.html",
+        method=method,
+        sections=sections,
+        unfolds_more=any(control.name in errors or control.name in given for control in sections.more),
+        form=form,
+        errors=errors,
+        translate=lambda text: with_labels_for_flags(state.language(text), controls, state.language),
+        is_cancelled=job is not None and job.status == "cancelled",
     )
 
 
-def _form(method: oncoreg.Method, controls: Sequence[Control], typed: Typed | None, job: Job | None = None) -> str:
-    desk = the_desk()
-    errors = placed(job.error, controls, typed, desk.language) if job and typed is not None else {}
-    names = option_names(method.options)
-    in_order = sorted(controls, key=lambda control: (not control.is_required, names.index(control.name)))
-    own = [control for control in in_order if control.name not in oncoreg.StrataOptions.model_fields][:_OWN_IN_VIEW]
-    usual = [control for name in _USUAL for control in controls if control.name == name]
-    rest = [control for control in in_order if control not in (*usual, *own)]
-    changed = {*errors, *(values_of(rest, typed) if typed is not None else ())}
-    return desk.render(
-        "method.html",
+def _result_page(method: oncoreg.Method, options: dict[str, object], form: Form, job: Job[tasks.AnalysisResult]) -> str:
+    state = app_state()
+    flags = options | {"db": str(state.db)}
+    if state.plugins:
+        flags["plugins"] = state.plugins
+    return state.render(
+        "result.html",
         method=method,
-        usual=usual,
-        own=own,
-        rest=rest,
-        shows_rest=any(control.name in changed for control in rest),
-        form=typed,
-        errors=errors,
-        worded=lambda text: in_form_words(desk.language(text), controls, desk.language),
-        is_cancelled=job is not None and job.state == "cancelled",
+        job=job,
+        form=form,
+        command=as_command(method.name, flags),
+        block=as_config_block(method.name, options),
+        configs=configs.configs_in(state.db.parent),
+        new_config=_NEW_CONFIG,
     )
 
 
 def _add_to_config(method: oncoreg.Method, options: dict[str, object]) -> Response:
-    desk, key = the_desk(), request.form.get("_config")
-    folder = desk.db.parent
-    config = (configs.configs(folder).get(key) or abort(404)) if key else folder / _NEW_CONFIG
-    configs.add_analysis(config, method, options, request.form.get("_title", "").strip())
-    flash(desk.language.say("The analysis is added to {config}.", config=config.name), "done")
-    return redirect(url_for("reports.every"), 303)
+    state, key = app_state(), request.form.get("_config")
+    folder = state.db.parent
+    config = configs.configs_in(folder).get(key) if key else folder / _NEW_CONFIG
+    if config is None:
+        abort(404)
+    configs.add_analysis(config, method, options, title=request.form.get("_title", "").strip())
+    flash(state.language.say("The analysis is added to {config}.", config=config.name), "done")
+    return redirect(url_for("reports.index"), 303)

@@ -29,10 +29,10 @@ def upload(client):
 def test_it_listens_on_loopback_and_says_so_if_its_port_is_taken(client, folder):
     assert client.host.startswith("127.0.0.1:")
     with socket.create_server(("127.0.0.1", 0)) as taken:
-        done = Workspace(folder).command(
+        refusal = Workspace(folder).command(
             "serve", "--no-browser", "--port", taken.getsockname()[1], fails=True, apart=True
         )
-    assert "Choose another with --port" in done.stderr
+    assert "Choose another with --port" in refusal.stderr
 
 
 @pytest.mark.parametrize("path", ["/", "/?token=guess", "/?token=é", "/methods", "/app.js", "/reports", "/nothing"])
@@ -80,7 +80,7 @@ def test_a_failed_upload_leaves_nothing_behind(client, folder):
 def test_an_upload_stays_in_its_folder_until_it_is_discarded(client, folder):
     page = client.upload("cases", CASES, "../../cases.csv")
     assert [path.name for path in folder.glob(".*/*")] == ["cases.csv"]
-    assert "That page is not there" in client.submit(page, "/upload/", {"preset": str(folder / "own.toml")})
+    assert "That page is not there" in client.submit(page, "/upload/", {"preset": str(folder / "preset.toml")})
     ignored = client.submit(page, "/upload/", {"age_table": "missing.csv", "join": "missing.csv"})
     assert "It is ready to load" in ignored
     client.submit(page, "/upload/", {"_action": "discard"})
@@ -91,7 +91,8 @@ def test_an_upload_stays_in_its_folder_until_it_is_discarded(client, folder):
     "path", ["/reports/editions/secret.html", "/reports/editions/..%2Fsecret.html", "/secret.html"]
 )
 def test_no_path_is_served(client, folder, path):
-    (secret := folder / "secret.html").write_text("private")
+    secret = folder / "secret.html"
+    secret.write_text("private")
     answer = client.send("GET", path)
     secret.unlink()
     assert (answer.status, "private" in answer.text) == (404, False)

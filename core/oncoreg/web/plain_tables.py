@@ -1,0 +1,68 @@
+"""The rows of a file, of findings or of rejections, as text for a page. The results of methods do not come this way."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from oncoreg import message
+from oncoreg.translation.language import Language
+
+# Any other column is a field of a file, and has that field's label.
+_HEADINGS = {
+    "file": message("File"),
+    "line": message("Line"),
+    "field": message("Field"),
+    "value": message("Value"),
+    "reason": message("Reason"),
+    "severity": message("Severity"),
+    "message": message("Message"),
+    "findings": message("Findings"),
+}
+_COLUMNS_OF_WORDS = ("sex", "status", "severity")
+_WORDS = {
+    str(word): word
+    for word in (
+        message("male"),
+        message("female"),
+        message("both"),
+        message("other"),
+        message("unknown"),
+        message("alive"),
+        message("dead"),
+        message("lost"),
+        message("error"),
+        message("warning"),
+    )
+}
+
+
+@dataclass(frozen=True)
+class PlainTable:
+    headings: list[str]
+    rows: list[list[str]]
+
+
+def as_written(rows: pl.DataFrame) -> PlainTable:
+    return PlainTable(rows.columns, [[_as_text(value) for value in row] for row in rows.rows()])
+
+
+def for_reader(rows: pl.DataFrame, language: Language) -> PlainTable:
+    """With its headings and the program's own words translated."""
+
+    def heading(column: str) -> str:
+        return language(_HEADINGS[column]) if column in _HEADINGS else language.label(column)
+
+    def cell(column: str, value: object) -> str:
+        text = _as_text(value)
+        if column in _COLUMNS_OF_WORDS and text in _WORDS:
+            return language(_WORDS[text])
+        return language(text) if column == "message" else text
+
+    cells = [[cell(column, value) for column, value in row.items()] for row in rows.to_dicts()]
+    return PlainTable([heading(column) for column in rows.columns], cells)
+
+
+def _as_text(value: object) -> str:
+    if value is None:
+        return ""
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
