@@ -96,7 +96,7 @@ def test_a_load_tells_its_rejected_rows_and_notes_in_spanish(client):
     assert "oncoreg loads" not in words(page)
     assert "robot" in client.get(re.search(r'href="([^"]*/rejected)"', page)[1])
     again = client.submit(client.upload("deaths", deaths), "/upload/", {"accept_rejected": "yes"})
-    assert "Un archivo ya cargado no cambiará nada" in again
+    assert "Un archivo que ya está cargado no cambiará nada" in again
     assert "No population" not in client.submit(client.get("/"), "/check")
 
 
