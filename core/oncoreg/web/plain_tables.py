@@ -10,7 +10,7 @@ from oncoreg.translation.language import Language
 # Any other column is a field of a file, and has that field's label.
 _HEADINGS = {
     "file": message("File"),
-    "line": message("Line"),
+    "line": message("Line number"),
     "field": message("Field"),
     "value": message("Value"),
     "reason": message("Reason"),
