@@ -9,10 +9,10 @@ import numpy as np
 import polars as pl
 
 from common import medians, ratio, show
-from oncoreg_methods.prevalence import cells, curves
-from oncoreg_methods.prevalence.options import VARIANTS, SimulatorOptions
-from oncoreg_methods.prevalence.reference import Reference, reference_of
-from oncoreg_methods.prevalence.views import Views
+from oncoreg_methods.prevalence.common.counting import categories_of
+from oncoreg_methods.prevalence.common.options import THESIS_SIMULATORS, SimulatorOptions
+from oncoreg_methods.prevalence.common.simulators import Reference, curve_simulators, reference_of, simulate_prevalence
+from oncoreg_methods.prevalence.numerics.incidence import Incidence
 
 DAY, PATIENTS, CASES = date(2007, 12, 31), 596, 3225
 random = np.random.default_rng(1)
@@ -24,18 +24,18 @@ patients = pl.DataFrame({"age": age, "exit": np.minimum(life, closing), "died": 
 )
 # All nine years are in the window, so that every case of the target is simulated.
 options = SimulatorOptions.model_validate({"index_date": DAY, "duration": 9, "vary": "none", "no_donors": "pool"})
-views = Views(options)
-target = [cells.Incidence(year, age, age + 4, CASES / 126) for year in range(1999, 2008) for age in range(20, 90, 5)]
+categories = categories_of(options)
+target = [Incidence(year, age, age + 4, CASES / 126) for year in range(1999, 2008) for age in range(20, 90, 5)]
 million = [replace(cell, count=1e6 / 126) for cell in target]
 
 
-def simulate(reference: Reference, incidence: list[cells.Incidence]) -> None:
-    cells.summary(reference.cells(incidence, DAY, views, random), views, options, random)
+def simulate(reference: Reference, incidence: list[Incidence]) -> None:
+    simulate_prevalence(reference.chances(incidence, DAY, categories, random), categories, options, random)
 
 
 rows, growth = [], []
-for name in VARIANTS:
-    reference = reference_of(patients, name, curves.simulators("none"), options)
+for name in THESIS_SIMULATORS:
+    reference = reference_of(patients, name, curve_simulators(tail="none", from_plugins={}), options)
     simulate(reference, target)  # fits the curves
     peer, small, large = medians(
         lambda: random.random((1000, CASES)),

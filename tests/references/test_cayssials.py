@@ -7,7 +7,7 @@ from pytest import approx
 
 from evidence import Source
 from helpers import Workspace, column
-from oncoreg_methods.prevalence import scores
+from oncoreg_methods.prevalence.numerics import scores
 from oncoreg_methods.survival.numerics import continuous
 from oncoreg_methods.survival.numerics.curves import CurveTimes
 from oncoreg_methods.survival.numerics.maximum_likelihood import maximum_likelihood_fit

@@ -1,0 +1,1 @@
+"""The steps that counted and simulated prevalence share."""

@@ -1,0 +1,1 @@
+"""The mathematics of prevalence, on arrays and plain frames."""

@@ -1,0 +1,1 @@
+"""The method `prevalence`: limited-duration prevalence, counted in the registry."""
