@@ -6,18 +6,17 @@ import numpy as np
 
 import oncoreg
 from common import medians, ratio, show
-from oncoreg_methods.screening import inputs
-from oncoreg_methods.screening.history import History
-from oncoreg_methods.screening.options import SimulationOptions
-from oncoreg_methods.screening.replicates import Replicates
+from oncoreg_methods.screening.screening_simulation import inputs
+from oncoreg_methods.screening.screening_simulation.options import SimulationOptions
+from oncoreg_methods.screening.screening_simulation.replicates import simulate
 
-STAND_INS = inputs.Inputs(*inputs.stand_in_rates(), *inputs.stand_in_hazards(), [])
+STAND_INS = inputs.Inputs(inputs.stand_in_rates(), inputs.stand_in_hazards())
 CASES, EXAMS = 11_540, 75
 random = np.random.default_rng(1)
 
 
-def simulate(replicates: int = 100) -> None:
-    Replicates(History(STAND_INS, SimulationOptions(replicates=replicates)), []).run(lambda step, done: None)
+def simulate_cohorts(replicates: int = 100) -> None:
+    simulate(STAND_INS, [], SimulationOptions(replicates=replicates), lambda step, share: None)
 
 
 def as_drawn() -> None:
@@ -32,12 +31,12 @@ def as_described() -> None:
         random.random(100_000 + CASES * (4 + EXAMS))
 
 
-ours, drawn, described = medians(simulate, as_drawn, as_described)
+ours, drawn, described = medians(simulate_cohorts, as_drawn, as_described)
 (whole,) = medians(lambda: oncoreg.run("screening-simulation"), rounds=1)
 memory = []
 for replicates in (10, 300):
     tracemalloc.start()
-    simulate(replicates)
+    simulate_cohorts(replicates)
     memory.append(f"{tracemalloc.get_traced_memory()[1] / 1e6:.1f} MB for {replicates} cohorts")
     tracemalloc.stop()
 show(

@@ -8,8 +8,8 @@ from pytest import approx
 import oncoreg
 from evidence import Source
 from helpers import Workspace, column
-from oncoreg_methods.screening import inputs
-from oncoreg_methods.screening.description import fisher_p
+from oncoreg_methods.screening.numerics.fisher import fisher_p
+from oncoreg_methods.screening.screening_simulation.inputs import stand_in_rates
 
 THESIS = Source("Roso Llorach 2011")
 RECOMPUTED = Source("Another computation on the data of Roso Llorach 2011")
@@ -97,7 +97,8 @@ def test_the_stand_ins_are_the_published_tables(store):
     settings = {"replicates": 1, "corrections": "none"}
     loaded = store.analyse("screening-simulation", rates="standin_rates", hazards="standin_cancer_hazard", **settings)
     rates = loaded.tables["ages"].select("incidence", "mortality").to_numpy().T
-    assert rates == approx(1e5 * np.array(inputs.stand_in_rates()), abs=0.0051)
+    stand_ins = stand_in_rates()
+    assert rates == approx(1e5 * np.array([stand_ins.incidence, stand_ins.mortality]), abs=0.0051)
     usual = store.analyse("screening-simulation", **settings)
     assert loaded.tables["cancer_survival"].equals(usual.tables["cancer_survival"])
     assert ["stand-ins" in " ".join(own.notes) for own in (loaded, usual)] == [False, True]

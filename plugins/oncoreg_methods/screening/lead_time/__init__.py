@@ -1,0 +1,1 @@
+"""The method `lead-time`: the survival of screen-detected cases, with their lead time taken out."""

@@ -1,0 +1,1 @@
+"""The mathematics of screening, on arrays. Times and ages are in years."""
