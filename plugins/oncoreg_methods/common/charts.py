@@ -5,6 +5,8 @@ from typing import Any
 
 from pydantic import Field
 
+from oncoreg import message
+
 
 def top_option(default: int) -> Any:
     return Field(default, gt=0, description="How many of the leading sites to chart")
@@ -23,3 +25,8 @@ def lines_by_sex(varying: Sequence[str]) -> dict[str, Any]:
     """A chart's `series` and `panels`: a line for each sex, and a panel for all else."""
     series = ["sex"] if "sex" in varying else []
     return {"series": series, "panels": [name for name in varying if name != "sex"]}
+
+
+def scale_caption(panels: Sequence[str]) -> str:
+    """A warning against comparing panels by eye, if there are any."""
+    return message("Each chart has its own scale.") if panels else ""

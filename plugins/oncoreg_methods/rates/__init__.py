@@ -1,9 +1,10 @@
 """Rates and standardised ratios: the Descriptive and SIMR modules of SART."""
 
 from oncoreg import Method, hookimpl
-from oncoreg_methods.rates import rates, simr
+from oncoreg_methods.rates.rates.method import METHOD as RATES
+from oncoreg_methods.rates.simr.method import METHOD as SIMR
 
 
 @hookimpl
 def register_methods() -> list[Method]:
-    return [rates.METHOD, simr.METHOD]
+    return [RATES, SIMR]

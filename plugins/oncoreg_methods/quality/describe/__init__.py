@@ -1,0 +1,1 @@
+"""The method `describe`: ages, and counts by stage or another covariate."""

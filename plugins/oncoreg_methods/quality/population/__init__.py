@@ -1,0 +1,1 @@
+"""The method `population`: the people at risk, and their ages beside the standard's."""

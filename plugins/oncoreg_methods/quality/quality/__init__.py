@@ -1,0 +1,1 @@
+"""The method `quality`: the indicators by which registries are compared."""

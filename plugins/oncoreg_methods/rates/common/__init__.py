@@ -1,0 +1,1 @@
+"""What `rates` and `simr` share."""

@@ -1,0 +1,1 @@
+"""The formulas of rates and their ratios, on plain frames."""

@@ -1,0 +1,1 @@
+"""The method `simr`: the standardised incidence or mortality ratio."""

@@ -1,0 +1,1 @@
+"""What `eapc` and `joinpoint` share."""

@@ -1,0 +1,1 @@
+"""The method `eapc`: the estimated annual percent change."""

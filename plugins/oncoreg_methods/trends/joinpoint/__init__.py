@@ -1,0 +1,1 @@
+"""The method `joinpoint`: where a trend turned, and how fast it ran in between."""

@@ -1,0 +1,1 @@
+"""The mathematics of trends, on arrays and plain frames."""
