@@ -3,17 +3,18 @@
 import numpy as np
 
 from common import medians, show, speed_up
-from oncoreg_methods.trends import segments
+from oncoreg_methods.trends.numerics.joinpoint_regression import Series, best_curves
+from oncoreg_methods.trends.numerics.permutation_tests import PermutationTest, permutation_tests
 
 PERMUTATIONS, SAMPLE = 4499, 20_000
 random = np.random.default_rng(1)
 times = np.arange(1975.0, 2010)
 bends = np.maximum(times[:, None] - [1985, 1995, 1998], 0) @ [-0.026, 0.034, -0.04]
-series = segments.Series(times, 0.008 * (times - 1975) + bends + random.normal(0, 0.01, 35), np.full(35, 1e4))
+series = Series(times, 0.008 * (times - 1975) + bends + random.normal(0, 0.01, 35), np.full(35, 1e4))
 
 
-def ours() -> list[segments.Test]:
-    return segments.permutation_tests(series, segments.best_curves(series, 3), PERMUTATIONS, 0.05, 1)[1]
+def ours() -> list[PermutationTest]:
+    return permutation_tests(series, best_curves(series, 3), PERMUTATIONS, 0.05, 1)[1]
 
 
 # The peer is spared building its designs, and each test's fits are counted at the size of its two hypotheses.

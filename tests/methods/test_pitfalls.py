@@ -9,36 +9,36 @@ ALL_AGES = {"age": "all"}
 MEN_LUNG = {"sex": "male", "site": "C34"}
 
 
-def test_1_a_year_without_a_row_is_zero(work):
+def test_a_year_without_a_row_is_zero(work):
     work.people(10_000, years=[2000, 2001, 2002], ages=["all"])
     work.load("cases", "year,count\n2000,2\n2002,1", set=MEN_LUNG | ALL_AGES)
     assert work.one()["crude"] == approx(10.0)
     assert work.run(by="year")["count"].to_list() == [2, 0, 1]
 
 
-def test_2_empty_age_groups_keep_their_weight(work):
+def test_empty_age_groups_keep_their_weight(work):
     work.people(1000)
     work.load("cases", grid(age=range(60, 90, 5), count=[1], year=[2000]), set=MEN_LUNG)
     assert work.one()["asr"] == approx(11.0)
 
 
-def test_3_a_population_is_counted_once(work):
+def test_a_population_is_counted_once(work):
     work.people(100_000, ages=["all"])
     work.load("cases", "site,count\nC16,10\nC18,20\nC34,30", set={"sex": "male", "year": 2000} | ALL_AGES)
     assert work.one()["crude"] == approx(60.0)
 
 
-def test_4_a_total_row_is_never_added_to_its_parts(work):
+def test_a_total_row_is_never_added_to_its_parts(work):
     people = "age,population\n0-49,60000\n50+,40000\nall,100000"
-    done = work.load("population", people, set={"sex": "male", "year": 2000})
-    assert any("1 row found to be a total" in note for note in done.notes)
+    loaded = work.load("population", people, set={"sex": "male", "year": 2000})
+    assert any("1 row found to be a total" in note for note in loaded.notes)
     work.load("cases", "age\n50", set=MEN_LUNG | {"year": 2000})
     assert work.one()["person_years"] == 100_000
     with refused("line 4: age 'all' is a total that is not the sum of its parts"):
         work.load("population", people.replace("100000", "110000"), set={"sex": "male", "year": 2001})
 
 
-def test_5_a_site_of_one_sex_has_that_sex_for_its_population(work):
+def test_a_site_of_one_sex_has_that_sex_for_its_population(work):
     work.people(100_000, sexes=["male", "female"], ages=["all"])
     work.load("cases", "sex,site,count\nfemale,C53,50\nmale,C34,1", set={"year": 2000} | ALL_AGES)
     for cervix in (work.run(by="site").filter(site="Cervix uteri").row(0, named=True), work.one(sites="C53")):
@@ -47,7 +47,7 @@ def test_5_a_site_of_one_sex_has_that_sex_for_its_population(work):
     assert work.run(sites="C53")["sex"].to_list() == ["female"]
 
 
-def test_6_weights_are_joined_by_age_and_rescaled(work):
+def test_weights_are_joined_by_age_and_rescaled(work):
     work.people(100_000, ages=["10-14", "0-4", "5-9"])
     work.load("cases", "age,count\n0-4,10\n10-14,60\n5-9,20", set=MEN_LUNG | {"year": 2000})
     work.load("standard", "age,weight\n5-9,10\n10-14,9\n0-4,12", name="children")
@@ -56,7 +56,7 @@ def test_6_weights_are_joined_by_age_and_rescaled(work):
     assert "Ages 0-14 only" in work.one()["note"]
 
 
-def test_7_age_groups_are_merged_never_split(work):
+def test_age_groups_are_merged_never_split(work):
     work.people(1000)
     work.load("cases", "age,count\n85+,10", set=MEN_LUNG | {"year": 2000})
     analysis = work.analyse(by="none", standard="europe2013")
@@ -64,7 +64,7 @@ def test_7_age_groups_are_merged_never_split(work):
     assert "Age groups are wider where the data require it: 85+." in analysis.notes
 
 
-def test_8_unknown_ages_stay_in_the_count_and_scale_the_rate(work):
+def test_unknown_ages_stay_in_the_count_and_scale_the_rate(work):
     work.people(10_000)  # 90 at ages 50-54: a rate of 900, with a weight of 0.05
     work.load("cases", "age,count\n50-54,90\nunknown,10", set=MEN_LUNG | {"year": 2000})
     row = work.one()
@@ -73,7 +73,7 @@ def test_8_unknown_ages_stay_in_the_count_and_scale_the_rate(work):
     assert column(work.run(by="age"), "count", "age")["unknown"] == 10
 
 
-def test_9_age_99_is_unknown_only_when_declared(work):
+def test_age_99_is_unknown_only_when_declared(work):
     work.people(1000)
     work.load("cases", "age,year\n99,2000\n40,2000", set=MEN_LUNG)
     assert column(work.run(by="age"), "count", "age")["85+"] == 1
@@ -82,7 +82,7 @@ def test_9_age_99_is_unknown_only_when_declared(work):
     assert (counts["85+"], counts["unknown"]) == (0, 1)
 
 
-def test_10_unknown_sex_stays_visible(work):
+def test_unknown_sex_stays_visible(work):
     work.people(5000, sexes=["male", "female"], ages=["all"])
     work.load("cases", "sex,count\nmale,4\nfemale,5\nunknown,1", set={"year": 2000, "site": "C34"} | ALL_AGES)
     assert (work.one()["count"], work.one()["crude"]) == (10, approx(100.0))
@@ -91,7 +91,7 @@ def test_10_unknown_sex_stays_visible(work):
     assert by_sex["crude"].to_list() == [approx(80), approx(100), None]
 
 
-def test_11_no_population_gives_no_rate_and_the_others_go_on(work):
+def test_no_population_gives_no_rate_and_the_others_go_on(work):
     work.people(1000, years=[2000])
     work.load("cases", "year,age,count\n2000,50-54,9\n2001,50-54,10", set=MEN_LUNG)
     first, second = work.run(by="year").to_dicts()
@@ -101,13 +101,13 @@ def test_11_no_population_gives_no_rate_and_the_others_go_on(work):
     assert (work.one()["count"], work.one()["crude"]) == (19, None)
 
 
-def test_12_counts_are_pooled_not_rates(work):
+def test_counts_are_pooled_not_rates(work):
     work.load("population", "region,population\nA,10000\nB,90000", set={"sex": "male", "year": 2000} | ALL_AGES)
     work.load("cases", "region,count\nA,10\nB,10", set=MEN_LUNG | {"year": 2000} | ALL_AGES)
     assert work.one()["crude"] == approx(20.0)
 
 
-def test_13_observed_and_expected_are_pooled(work):
+def test_observed_and_expected_are_pooled(work):
     people = "region,population\nA,500\nB,4000\nReference,100000"
     work.load("population", people, set={"sex": "male", "year": 2000} | ALL_AGES)
     work.load("cases", "region,count\nA,2\nB,3\nReference,100", set=MEN_LUNG | {"year": 2000} | ALL_AGES)
@@ -115,7 +115,7 @@ def test_13_observed_and_expected_are_pooled(work):
     assert (row["ratio"], row["lower"], row["upper"]) == approx((1.111, 0.361, 2.593), abs=5e-4)
 
 
-def test_14_no_cases_still_have_an_upper_limit(work):
+def test_no_cases_still_have_an_upper_limit(work):
     work.people(100_000, ages=["50-54"])
     work.load("cases", "age,count\n50-54,0", set=MEN_LUNG | {"year": 2000})
     row = work.one()
@@ -123,7 +123,7 @@ def test_14_no_cases_still_have_an_upper_limit(work):
         assert (row[rate], row[f"{rate}_lower"], row[f"{rate}_upper"]) == approx((0, 0, 3.689), abs=5e-4)
 
 
-def test_15_standardised_rates_are_compared_by_their_ratio(work):
+def test_standardised_rates_are_compared_by_their_ratio(work):
     # 100 cases have a standard error of a tenth: rates of 30 (3) and 20 (2).
     people = f"sex,population\nmale,{1e7 / 30}\nfemale,{1e7 / 20}"
     work.load("population", people, set={"age": "50-54", "year": 2000})
@@ -132,7 +132,7 @@ def test_15_standardised_rates_are_compared_by_their_ratio(work):
     assert ratios.select("ratio", "lower", "upper").rows() == [approx((1.5, 1.137, 1.979), abs=5e-4)]
 
 
-def test_16_a_year_without_cases_is_not_dropped_from_a_trend(work):
+def test_a_year_without_cases_is_not_dropped_from_a_trend(work):
     work.people(1000, years=range(2000, 2005))
     counts = pl.DataFrame({"year": range(2000, 2005), "count": [4, 3, 2, 1, 0]})
     work.load("cases", counts, set=MEN_LUNG | {"age": "50-54"})
@@ -142,7 +142,7 @@ def test_16_a_year_without_cases_is_not_dropped_from_a_trend(work):
     assert "no logarithm" in on_logarithms["note"]
 
 
-def test_17_a_log_linear_trend_uses_t_and_unrounded_rates(work):
+def test_a_log_linear_trend_uses_t_and_unrounded_rates(work):
     work.people(1_000_000, years=range(2000, 2005), ages=["50-54"])
     counts = pl.DataFrame({"year": range(2000, 2005), "count": [100, 110, 115, 130, 135]})
     work.load("cases", counts, set=MEN_LUNG | {"age": "50-54"})
@@ -151,13 +151,13 @@ def test_17_a_log_linear_trend_uses_t_and_unrounded_rates(work):
     assert row["p"] == approx(0.0016, abs=5e-5)
 
 
-def test_28_person_years_are_squared_as_floats(work):
+def test_person_years_are_squared_as_floats(work):
     work.people(134_986, ages=["50-54"])
     work.load("cases", "count\n933", set=MEN_LUNG | {"year": 2000, "age": "50-54"})
     assert work.one()["asr_se"] == approx(22.63, abs=5e-3)
 
 
-def test_29_rankings_keep_ties(work):
+def test_rankings_keep_ties(work):
     work.people(1000, ages=FIVE_YEAR_GROUPS)
     sites = ["C15", "C16", "C17", "C18", "C20", "C22", "C25", "C32", "C34", "C67", "C64", "C73"]
     counts = pl.DataFrame({"site": sites, "count": [*range(20, 11, -1), 5, 5, 1]})

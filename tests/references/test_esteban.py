@@ -9,7 +9,7 @@ from pytest import approx
 
 from evidence import Source
 from helpers import column, grid
-from oncoreg_methods.trends.slopes import Slope
+from oncoreg_methods.trends.numerics.log_linear import Slope
 
 THESIS = Source("Esteban Etchamendi 2010")
 

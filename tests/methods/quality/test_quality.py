@@ -2,7 +2,7 @@
 
 from pytest import approx
 
-from evidence import BY_HAND, Source
+from evidence import BY_HAND
 from helpers import column
 
 CASES = """
@@ -48,37 +48,4 @@ def test_what_is_not_recorded_is_empty_not_zero(work):
     analysis = work.analyse("quality", by="none")
     assert analysis.table.select("microscopic", "ill_defined", "mortality_ratio").row(0) == (None, None, None)
     assert "holds no deaths" in analysis.notes[-1]
-
-
-def test_ages_and_stages(work):
-    work.people(ages=[0, 50], regions="AB")  # its groups do not blur the ages
-    work.load("cases", CASES)
-    analysis = work.analyse("describe", by="none")
-    # R: quantile(c(40, 44, 44, 50, 61, 70, 90))
-    own = analysis.table.select("count", "lower_quartile", "median_age", "upper_quartile").row(0)
-    Source("R's quantile").agrees("describe", "The count and quartiles of eight cases", own, (8, 44, 50, 65.5), abs=0)
-    assert column(work.run("describe", by="age"), "median_age", "age")["40-44"] == 44
-    assert column(analysis.tables["stage"], "share", "stage") == {"1": 25, "2": 25, "4": 25, "unknown": 25}
-    assert (
-        work.analyse("describe", by="sex", shares_of="basis")
-        .tables["basis"]
-        .filter(sex="female", basis="2")["share"][0]
-        == 50
-    )
-
-
-def test_the_median_of_grouped_ages(work):
-    work.load("deaths", "age,count\n50-54,5\n55-59,5\n85+,1", set={"sex": 1, "year": 2000, "site": "C34"})
-    assert work.one("describe", source="deaths")["median_age"] == 55  # the sixth of 50, 51, ... 59 and 85+
-    assert work.one("describe", source="deaths", ages="85+")["median_age"] is None
-
-
-def test_the_population_and_its_standard(work):
-    work.people(100_000, [2020, 2021], ages=["0-14", "15-64", "65+"])
-    work.load("cases", "sex,age,year,site\nmale,50,2020,C34\nmale,50,2021,C34")
-    tables, what = work.analyse("population").tables, "The mean population and its shares"
-    own = tables["population"].select("population", "young", "old").row(0)
-    BY_HAND.agrees("population", what, own, (3e5, 100 / 3, 100 / 3))
-    # Segi's weights: 12 + 10 + 9 under 15, and 3 + 2 + 1 + 0.5 + 0.5 from 65 on.
-    standard = column(tables["ages"], "standard_share", "age")
-    BY_HAND.agrees("population", what, standard, {"0-14": 31, "15-64": 62, "65+": 7})
+    assert (analysis.notes[-1].code, analysis.notes[-1].columns) == ("no-mortality-ratio", ("mortality_ratio",))

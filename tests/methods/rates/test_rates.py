@@ -5,12 +5,13 @@ import math
 import pytest
 from pytest import approx
 
-from helpers import column, refused
+from helpers import Workspace, column, refused
 
 
-@pytest.fixture
-def small(work):
+@pytest.fixture(scope="module")
+def small(tmp_path_factory):
     """1,000 men in each age group and year. Lung: 1 case at 10, 4 at 50 and 2 at 77 in 2000; 8 at 50 in 2001."""
+    work = Workspace(tmp_path_factory.mktemp("rates"))
     work.people(1000, years=[2000, 2001])
     cases = (
         "year,age,site,count\n2000,10-14,C34,1\n2000,50-54,C34,4\n2000,75-79,C34,2\n2001,50-54,C34,8\n2000,50-54,C16,3"

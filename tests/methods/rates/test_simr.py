@@ -5,14 +5,15 @@ import math
 import pytest
 from pytest import approx
 
-from helpers import column, refused
+from helpers import Workspace, column, refused
 
 LUNG = {"sex": "male", "age": "50-54", "site": "C34"}
 
 
-@pytest.fixture
-def areas(work):
+@pytest.fixture(scope="module")
+def areas(tmp_path_factory):
     """The reference's rates are 1, 2, 3 and 4 per 100 in 2000-2003."""
+    work = Workspace(tmp_path_factory.mktemp("simr"))
     work.load(
         "population",
         "region,year,population\nA,2002,100\nA,2003,300\n" + "\n".join(f"R,{year},1000" for year in range(2000, 2004)),
@@ -106,4 +107,9 @@ def test_a_region_outside_both_does_not_widen_the_age_groups(work):
 
 def test_a_region_that_only_one_period_covers_is_named(areas):
     notes = areas.analyse("simr", years=2003, reference_years=2000).notes
-    assert any("Only one of the two periods covers A" in note for note in notes)
+    (note,) = [note for note in notes if "Only one of the two periods covers A" in note]
+    assert (note.code, note.weight, note.advice) == (
+        "regions-differ",
+        "caution",
+        "Choose the same for both with --regions.",
+    )

@@ -1,8 +1,10 @@
+"""Expected values are from R, or from series that grow at a known rate."""
+
 import polars as pl
 import pytest
 from pytest import approx
 
-from helpers import column, refused
+from helpers import Workspace, column, refused
 
 MODELS = ["sart", "ols", "wls", "poisson"]
 
@@ -15,6 +17,13 @@ def load_rates(work, rates, years=None):
     work.load("cases", counts, set={"sex": "male", "age": "50-54", "site": "C34"})
 
 
+@pytest.fixture(scope="module")
+def uneven(tmp_path_factory):
+    work = Workspace(tmp_path_factory.mktemp("eapc"))
+    load_rates(work, [10, 12, 11, 15, 14])
+    return work
+
+
 @pytest.mark.parametrize(
     ("options", "expected"),
     [
@@ -23,10 +32,9 @@ def load_rates(work, rates, years=None):
         ({"model": "ols"}, (9.375, -1.381, 21.303)),
     ],
 )
-def test_against_r_and_scipy(work, options, expected):
+def test_against_r_and_scipy(uneven, options, expected):
     # R: glm(rate ~ t, gaussian("log")) and lm(log(rate) ~ t).
-    load_rates(work, [10, 12, 11, 15, 14])
-    row = work.one("eapc", **options)
+    row = uneven.one("eapc", **options)
     assert (row["eapc"], row["lower"], row["upper"]) == approx(expected, abs=1e-3)
 
 
@@ -38,14 +46,14 @@ def test_the_log_link_takes_a_year_of_zero(work):
 
 
 @pytest.mark.parametrize(
-    ("rates", "reason"), [([0, 0, 0], "No events"), ([1, 2], "at least 3 years"), ([0, 0, 0, 4], "no finite trend")]
+    ("rates", "words"), [([0, 0, 0], "No events"), ([1, 2], "at least 3 years"), ([0, 0, 0, 4], "no finite trend")]
 )
-def test_a_series_without_a_trend_keeps_its_row(work, rates, reason):
+def test_a_series_without_a_trend_keeps_its_row(work, rates, words):
     load_rates(work, rates)
     for model in MODELS:
         row = work.one("eapc", model=model)
         assert (row["count"], row["eapc"]) == (10 * sum(rates), None), model
-        assert reason in row["note"], model
+        assert words in row["note"], model
 
 
 def test_doubling_every_five_years_from_periods(work):
@@ -56,11 +64,11 @@ def test_doubling_every_five_years_from_periods(work):
         assert analysis.tables["series"]["fitted"].to_list() == approx([10, 20, 40]), model
 
 
-@pytest.mark.parametrize("model", ["sart", "ols"])
-def test_a_flat_series(work, model):
+def test_a_flat_series(work):
     load_rates(work, [5, 5, 5, 5])
-    row = work.one("eapc", model=model)
-    assert (row["eapc"], row["lower"], row["upper"], row["p"]) == approx((0, 0, 0, 1), abs=1e-9)
+    for model in ("sart", "ols"):
+        row = work.one("eapc", model=model)
+        assert (row["eapc"], row["lower"], row["upper"], row["p"]) == approx((0, 0, 0, 1), abs=1e-9), model
 
 
 def test_periods_are_compared_and_a_year_can_be_left_out(work):

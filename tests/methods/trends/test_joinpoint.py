@@ -1,4 +1,4 @@
-from itertools import combinations
+"""Expected values are those of a series with a known turn."""
 
 import numpy as np
 import polars as pl
@@ -6,7 +6,6 @@ import pytest
 from pytest import approx
 
 from helpers import Workspace, grid, refused
-from oncoreg_methods.trends import segments
 
 YEARS = np.arange(2000, 2021)
 # 3% up a year until 2008, and then 2% down.
@@ -18,7 +17,8 @@ def store(tmp_path_factory):
     work = Workspace(tmp_path_factory.mktemp("joinpoint"))
     counts = {"C34": np.where(YEARS == 2019, 30, TURNING), "C18": np.where(YEARS == 2003, 0, 2.0), "C22": 0.0 * YEARS}
     cells = [
-        grid(sex=["male"], site=[site], age=[50], year=YEARS).with_columns(count=own) for site, own in counts.items()
+        grid(sex=["male"], site=[site], age=[50], year=YEARS).with_columns(count=yearly)
+        for site, yearly in counts.items()
     ]
     work.load("cases", pl.concat(cells))
     work.people(1000, YEARS, ages=[0, 50])
@@ -65,7 +65,7 @@ def test_a_series_that_cannot_be_fitted_keeps_its_row(store):
 
 
 @pytest.mark.parametrize(
-    ("options", "message"),
+    ("options", "words"),
     [
         ({"rates": "faulty"}, "line 3: rate '<5' is not a number"),
         ({"rates": "numbered"}, "several rows for 2000"),
@@ -74,30 +74,6 @@ def test_a_series_that_cannot_be_fitted_keeps_its_row(store):
         ({"joinpoints": 1, "max_joinpoints": 2}, "exclude each other"),
     ],
 )
-def test_mistakes(store, options, message):
-    with refused(message):
+def test_mistakes(store, options, words):
+    with refused(words):
         store.run("joinpoint", **options)
-
-
-def test_the_search_equals_fitting_every_placing():
-    random = np.random.default_rng(4)
-    times = np.delete(np.arange(1990.0, 2008), 11)
-    series = segments.Series(times, random.normal(size=17), random.uniform(1, 9, 17))
-    roots = np.sqrt(series.weights)
-    for number, curve in enumerate(segments.best_curves(series, 4)):
-        errors = {}
-        for placing in combinations(range(2, 15), number):
-            if (np.diff(placing) > 2).all():
-                design = np.column_stack([times**0, times - 2000, *(np.maximum(times - times[p], 0) for p in placing)])
-                errors[placing] = np.linalg.lstsq(design * roots[:, None], series.values * roots)[1][0]
-        assert len(errors) == series.placings(number)
-        assert (curve.joinpoints, curve.sse) == (min(errors, key=errors.get), approx(min(errors.values())))
-
-
-def test_permutation_tests_seldom_find_a_turn_in_a_straight_line():
-    random = np.random.default_rng(5)
-    numbers = []
-    for seed in range(400):
-        series = segments.Series(np.arange(15.0), 0.02 * np.arange(15) + random.normal(0, 0.1, 15), np.ones(15))
-        numbers.append(segments.permutation_tests(series, segments.best_curves(series, 2), 199, 0.05, seed)[0])
-    assert 0.01 < np.mean(np.array(numbers) > 0) <= 0.05

@@ -83,7 +83,9 @@ def _bars_of_leading_sites(measure: str, panels: Sequence[str], top: int) -> Bar
         labels=["site"],
         panels=panels,
         where=(place <= top) & (value_if_ranked > 0),
-        caption=message("Totals, non-melanoma skin cancer, non-malignant tumours and unspecified sites are not ranked."),
+        caption=message(
+            "Totals, non-melanoma skin cancer, non-malignant tumours and unspecified sites are not ranked."
+        ),
     )
 
 

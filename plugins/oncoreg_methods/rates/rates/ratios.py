@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from oncoreg import Strata, caution, join_strata, joined, mistake, reason, row_notes, term
+from oncoreg import Strata, caution, join_strata, joined, mistake, reason, row_notes
 from oncoreg_methods.rates.common.notes import notes_of_reference
 from oncoreg_methods.rates.numerics.rate_ratio import rate_ratio
 from oncoreg_methods.rates.rates.options import RateOptions

@@ -96,7 +96,9 @@ def _average(fit: "SeriesFit", span: Years, confidence: float) -> Row:
     first, last = fit.times[0], fit.times[-1]
     if first <= span.first < span.last <= last:
         return _change(fit, span.first, span.last, confidence)
-    outside = reason("range-outside-series", "An average needs a range within {first:g}-{last:g}", first=first, last=last)
+    outside = reason(
+        "range-outside-series", "An average needs a range within {first:g}-{last:g}", first=first, last=last
+    )
     return {"start": span.first, "end": span.last, "range_notes": encode_notes([outside])}
 
 

@@ -36,7 +36,9 @@ class JoinpointOptions(StrataOptions):
     @model_validator(mode="after")
     def _runs_over_years(self) -> Self:
         if "year" in self.by or self.periods:
-            raise ValueError(message("joinpoints are sought over the years, so there can be no periods, nor year in 'by'"))
+            raise ValueError(
+                message("joinpoints are sought over the years, so there can be no periods, nor year in 'by'")
+            )
         return self
 
     @model_validator(mode="after")

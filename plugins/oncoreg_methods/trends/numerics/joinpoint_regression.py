@@ -31,7 +31,7 @@ class Series:
         return math.comb(self.times.size - self.margin * (joinpoints + 1), joinpoints)
 
     def design(self, joinpoints: Sequence[int] | Integers) -> Floats:
-        """A level, a slope, and for each joinpoint a hinge: the time since then, whose coefficient changes the slope."""
+        """A level, a slope, and for each joinpoint a hinge: the time since then, which bends the line."""
         hinges = np.maximum(self.times[:, None] - self.times[np.asarray(joinpoints, int)], 0)
         return np.column_stack([np.ones_like(self.times), self.times - self.times.mean(), hinges])
 
@@ -84,7 +84,7 @@ def best_curves(series: Series, most: int) -> list[Curve]:
 
 
 def gains_of_placings(series: Series, residuals: Floats, most: int) -> Iterator[tuple[Integers, Floats]]:
-    """Every placing of 1 to `most` joinpoints, in chunks, with its gain: the fall in squared error from a straight line.
+    """Every placing of 1 to `most` joinpoints, in chunks, with its gain: the fall in squared error from one line.
 
     Each column of `residuals` is a detrended series, and has a column of gains. A placing is a shorter one with a
     joinpoint added. That adds one orthonormal direction to the model, and the square of the residuals along it to the

@@ -24,11 +24,11 @@ def percent_change(
     """
     probability = 0.5 + confidence / 2
     if degrees_of_freedom is None:
-        quantile = ndtri(probability)
-        p = 2 * ndtr(-statistic)
+        quantile = float(ndtri(probability))
+        p = 2 * float(ndtr(-statistic))
     else:
-        quantile = stdtrit(degrees_of_freedom, probability)
-        p = 2 * stdtr(degrees_of_freedom, -statistic)
+        quantile = float(stdtrit(degrees_of_freedom, probability))
+        p = 2 * float(stdtr(degrees_of_freedom, -statistic))
     slopes = [slope, slope - quantile * se, slope + quantile * se]
     estimate, lower, upper = 100 * np.expm1(np.minimum(slopes, _LARGEST_EXPONENT))
-    return PercentChange(float(estimate), float(lower), float(upper), float(p))
+    return PercentChange(float(estimate), float(lower), float(upper), p)

@@ -56,8 +56,8 @@ def _least_sse(series: Series, weighted_columns: Floats, most: int) -> Floats:
     """Of the best placing: a row for each number of joinpoints from 0 to `most`, and a column for each series."""
     residuals = series.detrended(weighted_columns)
     sse_of_line = (residuals**2).sum(axis=0)
-    sse = np.tile(sse_of_line, (most + 1, 1))
+    sse: Floats = np.tile(sse_of_line, (most + 1, 1))
     for placings, gains in gains_of_placings(series, residuals, most):
         number = placings.shape[1]
         np.minimum(sse[number], sse_of_line - gains.max(axis=0), out=sse[number])
-    return np.maximum(sse, LEAST_SSE)
+    return sse.clip(min=LEAST_SSE)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from oncoreg import Strata, caution, detail, join_strata, quoted_notes, reason, row_notes, whole_sum
+from oncoreg import Strata, caution, join_strata, quoted_notes, reason, row_notes, whole_sum
 from oncoreg_methods.trends.numerics.bashir_esteve import expected_at_earlier_rates, parts_of_change
 
 _PARTS = ("risk", "size", "ageing", "risk_percent", "size_percent", "ageing_percent")

@@ -38,7 +38,9 @@ def table(rows: pl.DataFrame, before: Strata, after: Strata) -> Table:
 def figure(before: Strata, after: Strata, options: RiskdiffOptions) -> Waterfall:
     return Waterfall(
         "riskdiff",
-        message("{events}: from {first} to {second}", events=options.events, first=_years(before), second=_years(after)),
+        message(
+            "{events}: from {first} to {second}", events=options.events, first=_years(before), second=_years(after)
+        ),
         value="after",
         start="before",
         steps=list(_PARTS),
