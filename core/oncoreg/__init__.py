@@ -55,8 +55,9 @@ from oncoreg.running.overview import Overview, overview
 from oncoreg.running.runner import run
 from oncoreg.starters.init import init
 from oncoreg.starters.new_plugin import new_plugin
+from oncoreg.statistics.age_groups import common_age_groups
 from oncoreg.statistics.limits import normal_quantile, poisson_limits
-from oncoreg.statistics.standardisation import PER, common_age_groups, standardise, whole_sum
+from oncoreg.statistics.standardisation import PER, standardise, whole_sum
 from oncoreg.synthetic.demo import demo
 from oncoreg.translation.plain_text import join_notes
 from oncoreg.version import __version__

@@ -22,7 +22,7 @@ from pydantic import BaseModel
 
 import oncoreg
 import oncoreg.testing
-from oncoreg.checking.cases import RULES
+from oncoreg.checking.rules import RULES
 from oncoreg.cli import oncoreg as command
 from oncoreg.contract.method import Hooks
 from oncoreg.loading.kinds import KINDS

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from oncoreg.errors import suggestion
-from oncoreg.messages import Message
+from oncoreg.errors import OncoregError, suggestion
+from oncoreg.messages import Message, message
 from oncoreg.vocabulary.options import AgeGroups, AgesOption, ListOf, Names, Options, Pairs, YearsOption
 from oncoreg.vocabulary.scope import name_of_events
 from oncoreg.vocabulary.words import SEX_WORDS, SEXES, folded
@@ -14,9 +14,11 @@ DIMENSIONS = ("region", "sex", "site", "year", "age")
 
 
 def _sex(value: object) -> str:
-    if sex := (SEX_WORDS | {"m": "male"}).get(folded(str(value))):
+    text = str(value)
+    spellings = SEX_WORDS | {"m": "male"}  # in a file M may be mujer, but options are in English
+    if sex := spellings.get(folded(text)):
         return sex
-    raise ValueError(f"'{value}' is not a sex. {suggestion(str(value), SEXES)}")
+    raise ValueError(message("'{text}' is not a sex. {suggestion}", text=text, suggestion=suggestion(text, SEXES)))
 
 
 class Selection(Options):
@@ -46,7 +48,8 @@ class Selection(Options):
     def _is_a_source(cls, source: str) -> str:
         if source in ("cases", "deaths") or source.startswith("analysis:"):
             return source
-        raise ValueError(f"'{source}' is not a source. {suggestion(source, ['cases', 'deaths', 'analysis:NAME'])}")
+        nearest = suggestion(source, ["cases", "deaths", "analysis:NAME"])
+        raise ValueError(message("'{text}' is not a source. {suggestion}", text=source, suggestion=nearest))
 
     @field_validator("by")
     @classmethod
@@ -76,14 +79,17 @@ class CountOptions(Selection):
     @model_validator(mode="after")
     def _fits_by(self) -> Self:
         if self.periods and self.years:
-            raise ValueError("years and periods exclude each other. Give one of them")
-        for dimension in set(self.totals) - set(self.by):
-            raise ValueError(f"totals over {dimension} need {dimension} in 'by'. Add it there")
+            raise ValueError(message("years and periods exclude each other. Give one of them"))
+        if lacking := [dimension for dimension in self.totals if dimension not in self.by]:
+            raise ValueError(
+                message("totals over {dimension} need {dimension} in 'by'. Add it there", dimension=lacking[0])
+            )
         return self
 
     def pooling(self, *names: str) -> Self:
         """A copy that neither splits by these columns nor adds their totals."""
-        by, totals = ([own for own in chosen if own not in names] for chosen in (self.by, self.totals))
+        by = [name for name in self.by if name not in names]
+        totals = [name for name in self.totals if name not in names]
         return self.changed(by=by, totals=totals)
 
     @property
@@ -100,3 +106,10 @@ class StrataOptions(CountOptions):
     )
     age_groups: AgeGroups = Field([], description="Lower bounds, such as 0,15,45,65 (default: five-year groups)")
     population: str | None = Field(None, description="Name of a second population to use")
+
+
+def in_flag(error: OncoregError, flag: str) -> OncoregError:
+    """`error.in_option`, for where a method names its option as the user writes it, such as --age-groups."""
+    if not flag.startswith("--"):
+        return error.at(flag)
+    return error.in_option(flag.removeprefix("--").replace("-", "_"))

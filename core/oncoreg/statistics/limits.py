@@ -12,13 +12,12 @@ def normal_quantile(confidence: float) -> float:
 
 def gamma_quantile(shape: pl.Expr, probability: float) -> pl.Expr:
     """With a scale of 1. A shape of 0 gives 0."""
+    from scipy.special import gammaincinv  # slow to import
 
     def quantiles(shapes: pl.Series) -> pl.Series:
         distinct = shapes.unique()  # counts repeat, and each quantile is a search
-        found = pl.Series(gammaincinv(distinct.to_numpy(), probability), nan_to_null=True)
-        return shapes.replace_strict(distinct, found, return_dtype=pl.Float64)
-
-    from scipy.special import gammaincinv  # slow to import
+        of_distinct = pl.Series(gammaincinv(distinct.to_numpy(), probability), nan_to_null=True)
+        return shapes.replace_strict(distinct, of_distinct, return_dtype=pl.Float64)
 
     quantile = shape.cast(pl.Float64).map_batches(quantiles, pl.Float64, is_elementwise=True)
     return pl.when(shape == 0).then(0.0).otherwise(quantile)

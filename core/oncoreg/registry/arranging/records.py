@@ -1,23 +1,22 @@
 """Single cases, by stratum, for methods that follow patients."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
-from oncoreg.errors import OncoregError
-from oncoreg.registry.arranging.strata import Strata
-from oncoreg.registry.counting.tally import Cube
-from oncoreg.registry.counting.units import site_members
-from oncoreg.registry.dimensions.tumour_sites import TumourCatalogue
-from oncoreg.registry.options import DIMENSIONS, CountOptions
-from oncoreg.registry.stored.covariates import Covariates
-from oncoreg.registry.stored.vital_status import VitalStatus
-from oncoreg.store import Store
-from oncoreg.store.connection import sql
-from oncoreg.vocabulary.spans import ALL_AGES, Ages, age_groups, span_label
+from oncoreg.errors import mistake
+from oncoreg.messages import row_notes, without_notes
+from oncoreg.registry.arranging.cases import Cases
+from oncoreg.registry.arranging.strata import Strata, with_english_notes
+from oncoreg.registry.options import in_flag
+from oncoreg.registry.query import Arrangement
+from oncoreg.registry.stored.vital_status import TOO_FEW_DEATHS, VitalStatus
+from oncoreg.statistics.age_groups import AGES
+from oncoreg.vocabulary.spans import ALL_AGES, Ages, group_edges, span_label
 
-_KEYS = {"region": "__region", "sex": "__sex", "year": "__year"}
+_FROM, _TO, _COUNT = pl.col("age_from"), pl.col("age_to"), pl.col("count")
+_KEPT_COLUMNS = ("first_year", "last_year", "regions", "whole_years", "population_sex", "data_cautions", "data_notes")
 
 
 @dataclass(frozen=True)
@@ -44,13 +43,7 @@ class Records:
 
     def require_cuts(self, lower_bounds: Iterable[int], option: str) -> None:
         """Refuses ages at which some cases cannot be parted, since they are known only by wider groups."""
-        groups = self._cases.filter(pl.col("age_from") < pl.col("age_to")).select("age_from", "age_to").unique()
-        for ages in sorted(Ages(*bounds) for bounds in groups.rows()):
-            if ages != ALL_AGES and (cuts := [age for age in lower_bounds if ages.first < age <= ages.last]):
-                raise OncoregError(
-                    f"{option}: some cases are known only to be aged {ages}, and cannot be parted at {cuts[0]}. "
-                    "Choose groups that fit theirs."
-                )
+        _require_cuts(self._cases, lower_bounds, option)
 
     def __iter__(self) -> Iterator[tuple[int, pl.DataFrame]]:
         for stratum, rows in zip(self._members["stratum"], self._members["rows"], strict=True):
@@ -58,90 +51,94 @@ class Records:
             yield stratum, cases.hstack(self._cells[cases["cell"]]).drop("cell")
 
 
-def read_records(
-    store: Store,
-    known: Covariates,
-    vital_status: VitalStatus,
-    cube: Cube,
-    options: CountOptions,
-    covariates: Sequence[str],
-    option: str,
-) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
-    """The cases, their cells, and each cell's strata by their labels. `option` is the one that names `covariates`."""
-    record_files = store.column("record_files")
-    if not record_files:
-        raise OncoregError(
-            f"{store.path.name} holds only counts of cases, and this method needs a record of each, with its "
-            "follow-up. Load those with 'oncoreg load cases FILE'."
-        )
-    values: dict[str, object] = {}
-    extra = [name for name in covariates if name not in DIMENSIONS]
-    keys = {alias: f"cases.{name}" for name, alias in _KEYS.items()}
-    keys["member"] = sql("tumour") if isinstance(cube.scope.catalogue, TumourCatalogue) else "site"
-    keys |= {f"covariate_{index}": known.sql(name, values) for index, name in enumerate(options.by_covariates)}
-    keys |= {f"extra_{index}": known.sql(name, values, option) for index, name in enumerate(extra)}
-    selected = " AND ".join(known.tests(options.where, values)) or "true"
-    listing = ", ".join(f"{text} AS {alias}" for alias, text in keys.items())
-    cells = store.frame("record_cells", keys=listing, selected=selected, **values).with_row_index("cell")
+def arrange_records(cases: Cases, at_all_ages: Strata, arrangement: Arrangement, vital_status: VitalStatus) -> Records:
+    """Shares the cases out among the strata, which their ages may narrow and divide."""
+    if arrangement.is_by_age:
+        _require_cuts(cases.rows, arrangement.age_groups, "--age-groups")
+    chosen = cases.rows
+    if ages := arrangement.ages:
+        _require_cuts(chosen, (ages.first, ages.last + 1), "--ages")
+        chosen = chosen.filter(ages.first <= _FROM, ages.last >= _TO)
 
-    by_covariates = [f"covariate_{index}" for index in range(len(options.by_covariates))]
-    units = cube.units.select("base", "site", *(pl.col(name).alias(alias) for name, alias in _KEYS.items())).unique()
-    links = cells.join(site_members(cube.scope.sites), on="member").join(units, on=["site", *_KEYS.values()])
-    names = dict(zip(options.by_covariates, by_covariates, strict=True))
-    labels = [pl.col(names.get(name, name)).alias(name) for name in options.strata if name != "age"]
-    links = links.select("cell", "base", *by_covariates).join(cube.strata, on=["base", *by_covariates])
-    ends, own_causes = vital_status.ends.rename({"region": "__region"}), vital_status.causes_by_own_tumour
-    with store.seeing(cells=cells.join(links, on="cell", how="semi").join(ends, on="__region", how="left")):
-        cases = store.frame(
-            "records",
-            cases=vital_status.cases,
-            matching=" AND ".join(f"{text} = cells.{alias}" for alias, text in keys.items()),
-            selected=selected,
-            record_files=record_files,
-            is_own_cause=sql("is_own_cause") if own_causes else "false",
-            own_causes=own_causes,
-            **values,
-        )
+    rows = at_all_ages.rows
+    needed = ["cell", "count", *AGES] if arrangement.is_by_age else ["cell", "count"]
+    members = chosen.select(needed).with_row_index("row").join(_strata_of_cells(cases.links, at_all_ages), on="cell")
+    if arrangement.is_by_age:
+        members = _in_age_groups(members, arrangement.age_groups)
+        rows, members = _divided_by_age(rows, members, arrangement.columns)
+    # A record has no count, and is one case.
+    members = members.group_by("stratum").agg(rows=pl.col("row").sort(), count=_COUNT.sum() + _COUNT.null_count())
 
-    groups = {member: site.name for site in reversed(cube.scope.catalogue.occurring) for member in site.members}
-    texts = {"site": pl.col("member").replace(groups)} | {name: pl.col(alias) for name, alias in _KEYS.items()}
-    texts |= {name: pl.col(f"extra_{index}") for index, name in enumerate(extra)}
-    cells = cells.select(
-        *(pl.col(alias).alias(name) for name, alias in _KEYS.items()),
-        *(texts[name].cast(pl.String).alias(f"covariate:{name}") for name in covariates if name != "age"),
+    rows = _with_counts(rows, members, arrangement.columns)
+    strata = replace(
+        at_all_ages,
+        by=list(arrangement.columns),
+        rows=with_english_notes(_with_notes_for_records(rows, vital_status)),
+        cells=at_all_ages.cells.clear(),
+        scope=at_all_ages.scope.changed(ages=arrangement.ages),
+        notes=[*at_all_ages.notes, *vital_status.notes(at_all_ages.regions or [""])],
     )
-    return cases, cells, links.select(pl.col("cell").alias("__cell"), *labels)
+    return Records(strata, chosen, cases.cells, members.drop("count").sort("stratum"))
 
 
-def by_stratum(
-    cases: pl.DataFrame, links: pl.DataFrame, rows: pl.DataFrame, by: Sequence[str], lower_bounds: Sequence[int]
+def _require_cuts(cases: pl.DataFrame, lower_bounds: Iterable[int], flag: str) -> None:
+    lower_bounds = list(lower_bounds)
+    groups = cases.filter(_FROM < _TO).select(AGES).unique()
+    for ages in sorted(Ages(*bounds) for bounds in groups.rows()):
+        cuts = [age for age in lower_bounds if ages.first < age <= ages.last]
+        if cuts and ages != ALL_AGES:
+            error = mistake(
+                "age-group-cannot-be-split",
+                "some cases are known only to be aged {ages}, and cannot be parted at {age}. "
+                "Choose groups that fit theirs.",
+                ages=ages,
+                age=cuts[0],
+            )
+            raise in_flag(error, flag)
+
+
+def _strata_of_cells(links: pl.DataFrame, strata: Strata) -> pl.DataFrame:
+    links = links.join(strata.rows, on=strata.by) if strata.by else links.join(strata.rows, how="cross")
+    return links.select("stratum", cell="__cell")
+
+
+def _in_age_groups(members: pl.DataFrame, lower_bounds: Sequence[int]) -> pl.DataFrame:
+    """`age_from` and `age_to` become those of each case's group. They are empty if it may be in several."""
+    starts, ends = group_edges(lower_bounds)
+    start_of, end_of = pl.lit(pl.Series(starts)), pl.lit(pl.Series(ends))
+    is_in_one_group = start_of.gather(_FROM) == start_of.gather(_TO)
+    return members.with_columns(
+        age_from=pl.when(is_in_one_group).then(start_of.gather(_FROM)),
+        age_to=pl.when(is_in_one_group).then(end_of.gather(_FROM)),
+    )
+
+
+def _divided_by_age(
+    rows: pl.DataFrame, members: pl.DataFrame, columns: Sequence[str]
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """`rows`, split by age if `by` has it, and the members of `Records`. `cases` has the `row` of each."""
-    others = [name for name in by if name != "age"]
-    links = links.join(rows, on=others) if others else links.join(rows, how="cross")
-    members = cases.join(links.select("stratum", cell="__cell"), on="cell")
-    if "age" in by:
-        groups = age_groups(lower_bounds)
-        starts, ends = (
-            pl.lit(pl.Series([getattr(g, end) for g in groups for _ in g.each()])) for end in ("first", "last")
-        )
-        start = starts.gather(pl.col("age_from"))
-        members = members.with_columns(age_from=pl.when(start == starts.gather(pl.col("age_to"))).then(start))
-        ages = members.select("age_from").unique().with_columns(age_to=ends.gather(pl.col("age_from")))
-        ages = ages.with_columns(age=span_label("age_from", "age_to"))
-        # Rows keep the order of `by`, wherever age stands in it.
-        before = others[: by.index("age")]
-        rows = rows.with_columns(__outer=pl.col("stratum").min().over(before) if before else 0).join(ages, how="cross")
-        rows = rows.sort("__outer", "age_from", "stratum", nulls_last=True).with_row_index("number")
-        members = members.join(
-            rows.select("stratum", "age_from", "number"), on=["stratum", "age_from"], nulls_equal=True
-        )
-        rows, members = (own.with_columns(stratum="number") for own in (rows, members))
-    members = members.group_by("stratum").agg(
-        rows=pl.col("row").sort(), count=pl.col("count").sum() + pl.col("count").null_count()
-    )
-    described = ("first_year", "last_year", "regions", "whole_years", "population_sex", "data_cautions", "data_notes")
-    rows = rows.select("stratum", *by, *described, is_absent=pl.col("count").is_null())
-    rows = rows.join(members.drop("rows"), on="stratum", how="left", maintain_order="left")
-    rows = rows.with_columns(pl.when(~pl.col("is_absent")).then(pl.col("count").fill_null(0))).drop("is_absent")
-    return rows, members.drop("count").sort("stratum")
+    """A row for each age group that any case has. Both get the new numbers of the strata."""
+    groups = members.select(AGES).unique().with_columns(age=span_label(*AGES))
+    # Rows keep the order of the columns, wherever age stands among them.
+    before_age = columns[: columns.index("age")]
+    outer_order = pl.col("stratum").min().over(before_age) if before_age else pl.lit(0)
+    rows = rows.with_columns(outer_order.alias("__outer")).join(groups, how="cross")
+    rows = rows.sort("__outer", "age_from", "stratum", nulls_last=True).with_row_index("__number")
+    members = members.join(rows.select("stratum", "age_from", "__number"), on=["stratum", "age_from"], nulls_equal=True)
+    return rows.with_columns(stratum="__number"), members.with_columns(stratum="__number")
+
+
+def _with_counts(rows: pl.DataFrame, members: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
+    """A stratum without cases has 0, unless the data cannot give it a count."""
+    rows = rows.select("stratum", *columns, *_KEPT_COLUMNS, _COUNT.is_not_null().alias("__has_count"))
+    rows = rows.join(members.select("stratum", "count"), on="stratum", how="left", maintain_order="left")
+    return rows.with_columns(pl.when("__has_count").then(_COUNT.fill_null(0))).drop("__has_count")
+
+
+def _with_notes_for_records(rows: pl.DataFrame, vital_status: VitalStatus) -> pl.DataFrame:
+    """What becomes of cases of unknown age is for the method to say."""
+    rows = rows.with_columns(data_notes=without_notes("data_notes", "unknown-ages"))
+    if not vital_status.with_too_few_deaths:
+        return rows
+    is_doubtful = pl.col("regions").list.eval(pl.element().is_in(vital_status.with_too_few_deaths)).list.any()
+    note = pl.when(is_doubtful).then(row_notes(TOO_FEW_DEATHS))
+    return rows.with_columns(data_notes=row_notes("data_notes", note), data_cautions=row_notes("data_cautions", note))

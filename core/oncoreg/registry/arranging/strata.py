@@ -10,12 +10,15 @@ from oncoreg.messages import Note, caution, reason, row_notes
 from oncoreg.messages.row_cells import as_english
 from oncoreg.registry.dimensions.regions import unknown_among
 from oncoreg.registry.dimensions.sites import Site, ranked
+from oncoreg.statistics.age_groups import AGES
 from oncoreg.statistics.standardisation import Interval, standardise
 from oncoreg.vocabulary.scope import Scope
 from oncoreg.vocabulary.spans import OLDEST, span_label
 
-_AGES = ["age_from", "age_to"]
-_FROM, _TO, _COUNT, _PEOPLE = pl.col("age_from"), pl.col("age_to"), pl.col("count"), pl.col("person_years")
+_COUNT, _PERSON_YEARS, _WEIGHT = pl.col("count"), pl.col("person_years"), pl.col("weight")
+# Which column a chart would rather have along its axis than over its panels. The lowest wins.
+_AXIS_PREFERENCE = {"site": 0, "region": 1, "year": 3, "sex": 4}
+_PREFERENCE_OF_OTHERS = 2
 
 
 def with_english_notes(rows: pl.DataFrame) -> pl.DataFrame:
@@ -29,6 +32,7 @@ def with_text_of_cautions(rows: pl.DataFrame) -> pl.DataFrame:
 
 def join_strata(rows: pl.DataFrame, other: pl.DataFrame, on: Sequence[str]) -> pl.DataFrame:
     """A left join that also works on no columns, and between years written as numbers and as periods."""
+    # The constant gives a key even where there is no column.
     key = pl.struct(pl.lit(0), *(pl.col(name).cast(pl.String) for name in on)).alias("__key")
     other = other.with_columns(key).drop(on)
     return rows.with_columns(key).join(other, on="__key", how="left", maintain_order="left").drop("__key")
@@ -41,8 +45,8 @@ class Strata:
     `rows` has one row for each, in the order of a table: `stratum` (its number), the `by` columns, `count`,
     `person_years`, `scale`, `first_year`, `last_year`, `region_years`, the stored `regions`, the `whole_years` in
     which all of those are covered, `population_sex` (whose person-years they are), how many of the count are from
-    places where a covariate of `by` is `unrecorded`, and `note`. What the note says of figures that may mislead is
-    in `caution` too, for a method that passes it on to other rows.
+    places where a covariate of `by` is `unrecorded`, and its notes. Those are data in `data_notes`, and English in
+    `note`. The ones that hold for any figure of the stratum are in `data_cautions` too, for a method to pass on.
 
     `cells` splits them by age: `stratum`, `age_from`, `age_to` (`OLDEST` if open), `count`, `person_years`,
     the standard's `weight`, and `scale`, which raises a rate for the events of unknown age.
@@ -92,34 +96,35 @@ class Strata:
     def chart_parts(self, top: int) -> dict[str, Any]:
         """`labels`, `panels` and `where` for bars or a forest of `rows`, with at most the `top` leading sites."""
         varying = self.varying or self.by[:1]
-        label = min(varying, key=lambda name: {"site": 0, "region": 1, "year": 3, "sex": 4}.get(name, 2))
+        label = min(varying, key=lambda name: _AXIS_PREFERENCE.get(name, _PREFERENCE_OF_OTHERS))
         where = pl.col("site").is_in(self.leading_sites(top)) if "site" in varying else None
         return {"labels": [label], "panels": [name for name in varying if name != label], "where": where}
 
     def standardised(self, confidence: float = 0.95, interval: Interval = "gamma") -> pl.DataFrame:
         """`rows` with `asr`, `asr_se`, `asr_lower` and `asr_upper`, and notes on the rates that are empty."""
-        cells = self.cells
-        if {"year", "sex"} & set(cells.columns):
+        if {"year", "sex"} & set(self.cells.columns):
             raise ValueError("Cells that are split cannot be standardised as one: use standardise()")
-        rates = standardise(cells, ["stratum"], confidence, interval)
-        no_ages = reason("no-ages", "The data have no ages to standardise by")
-        no_weight = reason("no-standard-weight", "The standard has no weight for ages {ages}")
-        no_people = reason("events-without-people", "Events but no population at ages {ages}")
-        all_unknown = reason("all-ages-unknown", "All the ages are unknown")
-        nobody = caution("empty-age-group", "Nobody aged {ages}, whose rate counts as zero")
-        reasons = [
-            ((_FROM == 0) & (_TO == OLDEST), no_ages),
-            (pl.col("weight").is_null(), no_weight),
-            ((_PEOPLE == 0) & (_COUNT > 0), no_people),
-            (pl.col("scale").is_null(), all_unknown),
-            ((_PEOPLE == 0) & (pl.col("weight") > 0), nobody),
-        ]
-        ages = span_label(*_AGES)
-        first = pl.coalesce(
-            pl.when(test).then(row_notes(note.about("asr", "asr_se"), ages=ages)) for test, note in reasons
-        )
-        why = cells.filter(pl.any_horizontal(test for test, _ in reasons)).unique("stratum", keep="first")
-        why = why.select("stratum", why=first)
-        rows = self.rows.join(rates, on="stratum", how="left").join(why, on="stratum", how="left")
-        rows = rows.with_columns(data_notes=row_notes("data_notes", pl.when(_PEOPLE > 0).then("why")))
-        return with_english_notes(rows.drop("why").sort("stratum"))
+        rates = standardise(self.cells, ["stratum"], confidence, interval)
+        rows = self.rows.join(rates, on="stratum", how="left")
+        rows = rows.join(_notes_on_standardising(self.cells), on="stratum", how="left")
+        # A row without person-years has a note on that already.
+        rows = rows.with_columns(data_notes=row_notes("data_notes", pl.when(_PERSON_YEARS > 0).then("__note")))
+        return with_english_notes(rows.drop("__note").sort("stratum"))
+
+
+def _notes_on_standardising(cells: pl.DataFrame) -> pl.DataFrame:
+    """For each stratum that has a faulty cell, a `__note` on the youngest."""
+    has_all_ages = (pl.col("age_from") == 0) & (pl.col("age_to") == OLDEST)
+    has_nobody = _PERSON_YEARS == 0
+    faults = [
+        (has_all_ages, reason("no-ages", "The data have no ages to standardise by")),
+        (_WEIGHT.is_null(), reason("no-standard-weight", "The standard has no weight for ages {ages}")),
+        (has_nobody & (_COUNT > 0), reason("events-without-people", "Events but no population at ages {ages}")),
+        (pl.col("scale").is_null(), reason("all-ages-unknown", "All the ages are unknown")),
+        (has_nobody & (_WEIGHT > 0), caution("empty-age-group", "Nobody aged {ages}, whose rate counts as zero")),
+    ]
+    faulty = cells.filter(pl.any_horizontal(test for test, _ in faults)).unique("stratum", keep="first")
+    notes = [
+        pl.when(test).then(row_notes(note.about("asr", "asr_se"), ages=span_label(*AGES))) for test, note in faults
+    ]
+    return faulty.select("stratum", pl.coalesce(notes).alias("__note"))

@@ -1,119 +1,136 @@
 """The people to whom a stratum's rates are applied, in other years or another area."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-
 import polars as pl
 
-from oncoreg.errors import OncoregError
-from oncoreg.messages import encode_notes
+from oncoreg.errors import mistake
+from oncoreg.messages import joined, message, row_notes
 from oncoreg.registry.arranging.strata import Strata, with_text_of_cautions
-from oncoreg.registry.counting.cautions import undivided_by
+from oncoreg.registry.counting.people_cautions import cautions_on_undivided
+from oncoreg.registry.dimensions.groups import Group
 from oncoreg.registry.dimensions.regions import ALL_REGIONS, Regions
-from oncoreg.registry.options import DIMENSIONS, CountOptions
-from oncoreg.registry.stored.groups import Group, matching
+from oncoreg.registry.options import DIMENSIONS
+from oncoreg.registry.query import TargetQuery
+from oncoreg.registry.stored.covariates import Covariates
+from oncoreg.registry.stored.people import People
 from oncoreg.registry.stored.population import Population
-from oncoreg.vocabulary.spans import Years, runs, widen_overlaps
+from oncoreg.vocabulary.spans import Ages, Years, runs, widen_overlaps
 
-_YEAR = pl.col("year")
-
-
-@dataclass(frozen=True)
-class Target:
-    population: Population
-    parents: dict[str, str]
-    years: Years | None  # by default all that come after the strata's
-    regions: Sequence[str]
+_YEAR, _FROM, _TO = pl.col("year"), pl.col("age_from"), pl.col("age_to")
 
 
-def people_of_strata(
-    strata: Strata, options: CountOptions, target: Target, chosen: Group, is_derived: Callable[[str], bool]
+def target_people(
+    strata: Strata,
+    target: TargetQuery,
+    population: Population,
+    common_group: Group,
+    covariates: Covariates,
+    parents: dict[str, str],
 ) -> pl.DataFrame:
-    """See `Registry.person_years`. `chosen` is the group that all the strata are of."""
-    population = target.population
-    ages, later = options.ages or population.ages, [] if target.years else _later_years(strata, population)
-    years = target.years or Years(min(later), max(later))
-    bounds = {*strata.cells["age_from"].unique(), *getattr(options, "age_groups", ()), ages.first, ages.last + 1}
-    by = [name for name in strata.by if name not in DIMENSIONS and name in strata.rows.columns]
-    divided, parts = [name for name in by if matching(name, population.levels)], []
-    for _, rows in strata.rows.group_by(divided or pl.lit(0).alias("__all"), maintain_order=True):
-        group = {**chosen, **{name: [rows[name][0]] for name in by}}
-        own = _people_of_group(rows, target, group, years, options, bounds)
-        undivided = undivided_by(group, population, is_derived)
-        parts.append(own.with_columns(data_cautions=pl.lit(encode_notes([undivided] if undivided else []), pl.String)))
-    people = with_text_of_cautions(pl.concat(parts)).sort("stratum", maintain_order=True)
-    people = people.filter(_YEAR.is_in(later)) if later else people
-    start, end = pl.col("age_from"), pl.col("age_to")
-    return people.filter(start <= ages.last, end >= ages.first).with_columns(
-        pl.when(start >= ages.first, end <= ages.last).then("person_years")
-    )
+    """See `Registry.person_years`. `common_group` is the one that all the strata are of."""
+    everybody = population.everybody
+    later_years = [] if target.years else _later_years(strata, everybody)
+    years = target.years or Years(min(later_years), max(later_years))
+    _require_people(everybody, years)
+    ages = target.ages or everybody.ages
+    lower_bounds = {*strata.cells["age_from"].unique(), *target.age_groups, ages.first, ages.last + 1}
 
-
-def _later_years(strata: Strata, population: Population) -> list[int]:
-    if later := [year for year in population.units["year"].unique() if year > strata.years[-1]]:
-        return later
-    raise OncoregError(
-        f"There is no population after {strata.years[-1]}. Load one with 'oncoreg load population FILE "
-        "--forecast', or choose earlier --years."
-    )
-
-
-def _people_of_group(
-    strata: pl.DataFrame, target: Target, group: Group, years: Years, options: CountOptions, lower_bounds: set[int]
-) -> pl.DataFrame:
-    population = target.population
-    peopled = population.units
-    if peopled.filter(_YEAR.is_between(years.first, years.last)).is_empty():
-        only = f", only for {runs(peopled['year'])}" if peopled.height else ""
-        raise OncoregError(
-            f"There is no population for {years}{only}. "
-            "Choose other --target-years, or load one with 'oncoreg load population FILE --forecast'."
+    by_covariates = [name for name in strata.by if name not in DIMENSIONS and name in strata.rows.columns]
+    dividing = list(filter(population.is_divided_by, by_covariates))
+    parts = []
+    for rows in strata.rows.partition_by(dividing) if dividing else [strata.rows]:
+        group = {**common_group, **{name: [rows[name][0]] for name in by_covariates}}
+        areas = _areas(rows, target, everybody, parents)
+        blocks = _blocks(everybody.units.filter(pl.col("region").is_in(areas["region"].implode())), years)
+        people = _person_years(areas, blocks, population.of_group(group), lower_bounds)
+        parts.append(
+            people.with_columns(data_cautions=row_notes(*cautions_on_undivided(group, population, covariates)))
         )
-    known = Regions([*peopled["region"], *strata["regions"].explode().drop_nulls()], target.parents)
-    areas = _areas(strata, known, target.regions, options)
-    blocks = _blocks(peopled.filter(pl.col("region").is_in(areas["region"].implode())), years)
+
+    people = with_text_of_cautions(pl.concat(parts)).sort("stratum", maintain_order=True)
+    if later_years:
+        people = people.filter(_YEAR.is_in(later_years))
+    return _at_ages(people, ages)
+
+
+def _later_years(strata: Strata, people: People) -> list[int]:
+    if later := [year for year in people.units["year"].unique() if year > strata.years[-1]]:
+        return later
+    raise mistake(
+        "no-target-population",
+        "There is no population after {year}. Load one with 'oncoreg load population FILE "
+        "--forecast', or choose earlier --years.",
+        year=strata.years[-1],
+    )
+
+
+def _require_people(people: People, years: Years) -> None:
+    units = people.units
+    if units.filter(_YEAR.is_between(years.first, years.last)).height:
+        return
+    if units.height:
+        lack = message(
+            "There is no population for {years}, only for {others}.", years=years, others=runs(units["year"])
+        )
+    else:
+        lack = message("There is no population for {years}.", years=years)
+    remedy = message("Choose other --target-years, or load one with 'oncoreg load population FILE --forecast'.")
+    raise mistake("no-target-population", joined([lack, remedy]))
+
+
+def _areas(strata: pl.DataFrame, target: TargetQuery, people: People, parents: dict[str, str]) -> pl.DataFrame:
+    """The stored regions of each stratum and area. One that lies inside another of the same area is left out."""
+    regions = Regions([*people.units["region"].unique(), *strata["regions"].explode().drop_nulls().unique()], parents)
+    areas = strata.select("stratum", "regions", sex="population_sex").drop_nulls("sex")
+    if target.regions:
+        names = regions.named(target.regions)
+        inside = {name: regions.members([name]) for name in names} if target.is_by_region else {}
+        if target.has_all_regions:
+            inside[ALL_REGIONS] = regions.members(names)
+        named_areas = pl.DataFrame({"area": inside.keys(), "regions": inside.values()}).with_row_index("place")
+        areas = areas.drop("regions").join(named_areas, how="cross")
+    else:
+        areas = areas.with_columns(area=pl.lit(""), place=pl.lit(0, pl.UInt32))
+    areas = areas.explode("regions").rename({"regions": "region"})
+    nesting = regions.nesting(areas["region"].unique().to_list())
+    inner = areas.select("stratum", "area", outer="region").join(nesting, on="outer")
+    return areas.join(inner, on=["stratum", "area", "region"], how="anti")
+
+
+def _blocks(units: pl.DataFrame, years: Years) -> pl.DataFrame:
+    """Each `year`, with the shortest time around it that has a population: from `block_from` to `year_to`."""
+    periods = units.filter(_YEAR.is_between(years.first, years.last)).select("year", "period_from", "period_to")
+    cut_through = periods.filter((pl.col("period_from") < years.first) | (pl.col("period_to") > years.last))
+    if cut_through.height:
+        raise mistake(
+            "period-cannot-be-split",
+            "the population is for the period {period}, which cannot be split. Choose years that take whole periods.",
+            period=Years(*cut_through.drop("year").row(0)),
+        ).in_option("target_years")
+    all_years = pl.DataFrame({"year": years.each()}, schema={"year": pl.Int32}).join(periods, on="year", how="left")
+    spans = all_years.select(
+        "year", block_from=pl.coalesce("period_from", "year"), year_to=pl.coalesce("period_to", "year")
+    )
+    return widen_overlaps(spans, [], "block_from", "year_to").unique()
+
+
+def _person_years(areas: pl.DataFrame, blocks: pl.DataFrame, people: People, lower_bounds: set[int]) -> pl.DataFrame:
+    pool_keys = ["region", "sex", "block_from", "year_to"]
     needs = areas.select("region", "sex").unique().join(blocks, how="cross")
-    groups = needs.select("region", "sex", "block", "year_to").unique().with_row_index("group")
-    needs = needs.join(groups, on=groups.columns[1:]).select("group", "region", "year", "sex")
-    people, needs = population.of_group(group).person_years(needs, lower_bounds)
-    groups = groups.join(needs.group_by("group").agg(pl.col("forecast").any()), on="group")
+    pools = needs.select(pool_keys).unique().with_row_index("pool")
+    needs = needs.join(pools, on=pool_keys).select("pool", "region", "year", "sex")
+    person_years, needs = people.person_years(needs, lower_bounds)
+    pools = pools.join(needs.group_by("pool").agg(pl.col("forecast").any()), on="pool")
     return (
-        areas.join(groups, on=["region", "sex"])
-        .join(people, on="group")
-        .rename({"block": "year"})
-        .drop("group")
+        areas.join(pools, on=["region", "sex"])
+        .join(person_years, on="pool")
+        .rename({"block_from": "year"})
+        .drop("pool")
         .with_columns(pl.col("person_years").fill_nan(None))
         .sort("stratum", "place", "region", "year", "age_from")
     )
 
 
-def _areas(strata: pl.DataFrame, known: Regions, regions: Sequence[str], options: CountOptions) -> pl.DataFrame:
-    """The stored regions of each stratum and area. One that lies inside another of the same area is left out."""
-    sexes = strata.select("stratum", "regions", sex="population_sex").drop_nulls("sex")
-    if regions:
-        names = known.named(regions)
-        inside = {name: known.members([name]) for name in names if "region" in options.by}
-        if not inside or "region" in options.totals:
-            inside[ALL_REGIONS] = known.members(names)
-        members = pl.DataFrame({"area": inside.keys(), "regions": inside.values()})
-        areas = sexes.drop("regions").join(members.with_row_index("place"), how="cross")
-    else:
-        areas = sexes.with_columns(area=pl.lit(""), place=pl.lit(0, pl.UInt32))
-    areas = areas.explode("regions").rename({"regions": "region"})
-    nesting = known.nesting(areas["region"].unique().to_list())
-    inner = areas.select("stratum", "area", outer="region").join(nesting, on="outer")
-    return areas.join(inner, on=["stratum", "area", "region"], how="anti")
-
-
-def _blocks(peopled: pl.DataFrame, years: Years) -> pl.DataFrame:
-    """Each `year`, with the first and last of the shortest time around it that has a population."""
-    periods = peopled.filter(_YEAR.is_between(years.first, years.last)).select("year", "period_from", "period_to")
-    cut = periods.filter((pl.col("period_from") < years.first) | (pl.col("period_to") > years.last))
-    for _, first, last in cut.head(1).rows():
-        raise OncoregError(
-            f"--target-years: the population is for the period {Years(first, last)}, which cannot be split. "
-            "Choose years that take whole periods."
-        )
-    every = pl.DataFrame({"year": years.each()}, schema={"year": pl.Int32}).join(periods, on="year", how="left")
-    spans = every.select("year", block=pl.coalesce("period_from", "year"), year_to=pl.coalesce("period_to", "year"))
-    return widen_overlaps(spans, [], "block", "year_to").unique()
+def _at_ages(people: pl.DataFrame, ages: Ages) -> pl.DataFrame:
+    """An age group that reaches beyond them cannot be split, and so is empty."""
+    overlapping = people.filter(ages.last >= _FROM, ages.first <= _TO)
+    return overlapping.with_columns(pl.when(ages.first <= _FROM, ages.last >= _TO).then("person_years"))

@@ -1,124 +1,128 @@
 """Counts and person-years of every stratum at all ages, in the finest age groups."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import polars as pl
 
-from oncoreg.errors import OncoregError
-from oncoreg.messages import Note, listed
-from oncoreg.registry.counting import cautions
-from oncoreg.registry.counting.absences import PLACE
-from oncoreg.registry.counting.coverage import described, notes_on
-from oncoreg.registry.counting.levels import absences_of, level_sets, levels_of
-from oncoreg.registry.counting.selected import Scope
-from oncoreg.registry.counting.units import site_members, with_sex_strata, with_year_strata, without_nested
+from oncoreg.messages import Note
+from oncoreg.registry.counting.absences import absences
+from oncoreg.registry.counting.cautions import cautions_on_absences, cautions_on_events
+from oncoreg.registry.counting.coverage import with_coverage
+from oncoreg.registry.counting.covered_units import PLACE
+from oncoreg.registry.counting.labels import with_labels
+from oncoreg.registry.counting.levels import LevelSet, combinations_of_levels, level_sets
+from oncoreg.registry.counting.people_cautions import cautions_on_people
+from oncoreg.registry.counting.selected import Selected
+from oncoreg.registry.counting.stratum_notes import with_cautions
+from oncoreg.registry.counting.table_notes import table_notes
+from oncoreg.registry.counting.units import Units, units_of_strata
+from oncoreg.registry.dimensions.groups import Group
 from oncoreg.registry.dimensions.regions import unknown_among
-from oncoreg.registry.options import StrataOptions
-from oncoreg.registry.stored.groups import Group
+from oncoreg.registry.dimensions.sites import under_sites
+from oncoreg.registry.query import Query
+from oncoreg.registry.stored.people import People
 from oncoreg.registry.stored.population import Population
+from oncoreg.statistics.age_groups import AGES
 
-People = Callable[[Group], Population]
-"""The population that the counts of some levels are set against."""
-
-_LABELS = ["by_region", "by_sex", "site", "by_year", "by_year_to"]
-_AGES = ["age_from", "age_to"]
+_COUNT = pl.col("count")
 
 
 @dataclass(frozen=True)
-class Cube:
-    scope: Scope
-    units: pl.DataFrame
-    # stratum; for each dimension its label, and `order_` and its name; what it covers; notes on that
+class Tally:
+    query: Query
+    selected: Selected
+    population: Population
+    units: Units
+    # `stratum`, its labels, what it covers, its notes, its `scale`, and whether its count `is_absent`
     strata: pl.DataFrame
-    cells: pl.DataFrame  # stratum, the split columns, age_from, age_to, count, unrecorded, person_years
-    split: list[str]
-    scales: pl.DataFrame  # by stratum and split year
+    cells: pl.DataFrame  # `stratum`, the split columns, the ages, `count`, `unrecorded` and `person_years`
+    scales: pl.DataFrame  # `scale`, by `stratum` and by year if the cells are split so
     notes: list[Note]
 
 
-def build_cube(
-    scope: Scope,
-    options: StrataOptions,
-    population: Population,
-    lower_bounds: set[int],
-    split: Sequence[str],
-    people: People,
-) -> Cube:
-    units = _units(scope, options, population, split)
-    parts = {"year": "block_from", "year_to": "block_to"} if "year" in split else {}
-    parts |= {"sex": "population_sex"} if "sex" in split else {}
-    bases = units.select(_LABELS).unique().sort(_LABELS).with_row_index("base")
-    units = units.join(bases, on=_LABELS)
-    groups = units.select("base", *parts.values()).unique().with_row_index("group")
-    units = units.join(groups, on=["base", *parts.values()], nulls_equal=True)
+@dataclass(frozen=True)
+class _Denominators:
+    """Of one set of levels."""
 
-    absent = absences_of(scope, options)
-    counts = _counts(scope, units, [absent[name] for name in options.by_covariates if name in absent])
-    levels = levels_of(counts, options, population)
-    covariates = [f"covariate_{index}" for index in range(len(options.by_covariates))]
-    counts = counts.join(levels, on=covariates or None, how="inner" if covariates else "cross")
-    cells = [counts.select("group", "level", *_AGES, "count", "unrecorded", person_years=pl.lit(0.0))]
-    strata, forecast = [], set[int]()
-    for own in level_sets(levels, options, population, list(absent)):
-        usable, unusable = _usable(units, [absent[name] for name in own.needed])
-        of_group = people(own.group)
-        person_years, needs = of_group.person_years(_needs(usable, of_group), lower_bounds)
-        forecast.update(needs.filter("forecast")["year"].unique())
-        cells.append(
-            person_years.join(own.levels, how="cross").select(
-                "group", "level", *_AGES, count=pl.lit(0.0), unrecorded=pl.lit(0.0), person_years="person_years"
-            )
-        )
-        found = [
-            *(cautions.of_absences(units, places, name, name in own.needed) for name, places in absent.items()),
-            *cautions.of_units(usable, scope, options, split),
-            *cautions.of_people(usable, scope, options, population, own.group),
-        ]
-        rows = described(bases, _placed(usable), needs.join(groups, on="group"), scope, options, of_group, found)
-        strata.append(rows.with_columns(is_absent=pl.col("base").is_in(unusable)).join(own.levels, how="cross"))
-
-    stratum = (pl.col("base") * levels.height + pl.col("level")).alias("stratum")
-    labels = [pl.col(column).alias(name) for name, column in parts.items()]
-    summed = (
-        pl.concat(cells)
-        .group_by("group", "level", *_AGES)
-        .sum()
-        .join(groups, on="group")
-        .select(stratum, *labels, *_AGES, "count", "unrecorded", "person_years")
-        .sort("stratum", *_AGES)  # so that sums are taken in one order, and agree to the last digit
-    )
-    placed = is_placed(list(parts))
-    scales = _scales(summed, placed, ["stratum", *(name for name in parts if name != "sex")])
-    overall = _scales(summed, placed, ["stratum"]) if "year" in parts else scales
-    rows = pl.concat(strata).with_columns(stratum).join(overall, on="stratum")
-    return Cube(scope, units, rows, summed, list(parts), scales, notes_on(units, forecast, scope, options, population))
+    strata: pl.DataFrame
+    cells: pl.DataFrame
+    forecast_years: set[int]
 
 
-def _units(scope: Scope, options: StrataOptions, population: Population, split: Sequence[str]) -> pl.DataFrame:
-    keep_apart = "sex" in split and {"male", "female"} <= population.sexes
-    units = with_year_strata(scope.units, options, population.periods)
-    units = without_nested(with_sex_strata(units, options, scope.sites, keep_apart), scope.nesting)
-    if units.is_empty():
-        raise OncoregError(
-            f"These {options.source} do not cover {listed(options.sex) or 'both sexes alike'}. They have: "
-            f"{listed(scope.units['sex'].unique().sort())}. Choose from those with --sex."
-        )
-    return units
+def make_tally(query: Query, selected: Selected, population: Population, inherited: Group) -> Tally:
+    """`inherited` is the group that estimated counts are of."""
+    units = units_of_strata(selected, query, population)
+    absent = absences(selected, query)
+    counts = _counts_by_pool(selected, units.rows, [absent[name] for name in query.covariate_columns if name in absent])
+    levels = combinations_of_levels(counts, query, population)
+
+    denominators = []
+    for level_set in level_sets(levels, query, population, absent):
+        people = population.of_group({**inherited, **level_set.group})
+        if not query.whole_years:
+            people = people.during(selected.source.part_years)
+        denominators.append(_denominators(query, selected, population, units, absent, level_set, people))
+
+    stratum = (pl.col("main_stratum") * levels.height + pl.col("level")).alias("stratum")
+    cells = _summed([_cells_of_counts(counts, levels, query), *(part.cells for part in denominators)], units, stratum)
+    scales = _scales(cells, units.split, by=["stratum"])
+    strata = pl.concat(part.strata for part in denominators).with_columns(stratum).join(scales, on="stratum")
+    if "year" in units.split:
+        scales = _scales(cells, units.split, by=["stratum", "year", "year_to"])
+    forecast_years = set().union(*(part.forecast_years for part in denominators))
+    notes = table_notes(units.rows, selected, query, population, forecast_years)
+    return Tally(query, selected, population, units, strata, cells, scales, notes)
 
 
-def _counts(scope: Scope, units: pl.DataFrame, absent: list[pl.DataFrame]) -> pl.DataFrame:
-    """By `group` of units. Those in places that do not record some covariate of the strata are `unrecorded` too."""
-    keys = [key for key in ("region", "sex", "year") if key in scope.counts.columns]
-    counts = (
-        scope.counts.rename({"site": "member"})
-        .join(site_members(scope.sites), on="member")
-        .join(units.select("group", "site", *keys).unique(), on=["site", *keys])
-    )
+def can_have_rate(split: list[str]) -> pl.Expr:
+    """Whether a cell's age is known, and its sex if the cells are split by that."""
+    has_age = pl.col("age_from").is_not_null()
+    return has_age & pl.col("sex").is_not_null() if "sex" in split else has_age
+
+
+def _counts_by_pool(selected: Selected, units: pl.DataFrame, absent: list[pl.DataFrame]) -> pl.DataFrame:
+    """Those in places that do not record some covariate of the strata are `unrecorded` too."""
+    keys = ["site", *(key for key in ("region", "sex", "year") if key in selected.counts.columns)]
+    counts = under_sites(selected.counts, selected.sites).join(units.select("pool", *keys).unique(), on=keys)
     if not absent:
         return counts.with_columns(unrecorded=0.0)
-    counts = counts.join(pl.concat(absent).unique().with_columns(unrecorded=1.0), on=PLACE, how="left")
-    return counts.with_columns(pl.col("unrecorded").fill_null(0) * pl.col("count"))
+    counts = counts.join(pl.concat(absent).unique().with_columns(is_absent=True), on=PLACE, how="left")
+    return counts.with_columns(unrecorded=pl.when("is_absent").then(_COUNT).otherwise(0.0))
+
+
+def _cells_of_counts(counts: pl.DataFrame, levels: pl.DataFrame, query: Query) -> pl.DataFrame:
+    columns = list(query.covariate_columns.values())
+    counts = counts.join(levels, on=columns) if columns else counts.join(levels, how="cross")
+    return counts.select("pool", "level", *AGES, "count", "unrecorded", person_years=pl.lit(0.0))
+
+
+def _denominators(
+    query: Query,
+    selected: Selected,
+    population: Population,
+    units: Units,
+    absent: dict[str, pl.DataFrame],
+    level_set: LevelSet,
+    people: People,
+) -> _Denominators:
+    """The person-years of the units that can give a count for these levels, and what is to be said of those units."""
+    usable, absent_strata = _usable(units.rows, [absent[name] for name in level_set.needed])
+    placed = _without_unknown_regions(usable)
+    person_years, needs = people.person_years(_needs(usable, placed, people), query.age_bounds)
+    cells = person_years.join(level_set.levels, how="cross").select(
+        "pool", "level", *AGES, count=pl.lit(0.0), unrecorded=pl.lit(0.0), person_years="person_years"
+    )
+    cautions = [
+        *cautions_on_absences(units.rows, absent, level_set.needed),
+        *cautions_on_events(usable, selected, query),
+        *cautions_on_people(usable, selected, query, population, level_set.group),
+    ]
+    needs = needs.join(units.pools.select("pool", "main_stratum"), on="pool")
+    strata = with_coverage(units.main_strata, placed, needs, selected, query, population, people)
+    strata = with_labels(with_cautions(strata, cautions), selected)
+    strata = strata.with_columns(is_absent=pl.col("main_stratum").is_in(absent_strata))
+    forecast_years = set(needs.filter("forecast")["year"].unique())
+    return _Denominators(strata.join(level_set.levels, how="cross"), cells, forecast_years)
 
 
 def _usable(units: pl.DataFrame, absent: list[pl.DataFrame]) -> tuple[pl.DataFrame, list[int]]:
@@ -126,30 +130,39 @@ def _usable(units: pl.DataFrame, absent: list[pl.DataFrame]) -> tuple[pl.DataFra
     if not absent:
         return units, []
     usable = units.join(pl.concat(absent), on=PLACE, how="anti")
-    rest = units.join(usable, on="base", how="anti")
-    return pl.concat([usable, rest]), rest["base"].unique().to_list()
+    of_absent_strata = units.join(usable, on="main_stratum", how="anti")
+    return pl.concat([usable, of_absent_strata]), of_absent_strata["main_stratum"].unique().to_list()
 
 
-def _placed(units: pl.DataFrame) -> pl.DataFrame:
+def _without_unknown_regions(units: pl.DataFrame) -> pl.DataFrame:
     """Those of unknown region live in the others, so beside any of those their units are no further place."""
-    if not (unknown := unknown_among(units["region"].unique())):
+    unknown = unknown_among(units["region"].unique())
+    if not unknown:
         return units
     is_known = ~pl.col("region").is_in(unknown)
-    return units.filter(is_known | ~is_known.any().over("base", "year"))
+    return units.filter(is_known | ~is_known.any().over("main_stratum", "year"))
 
 
-def _needs(units: pl.DataFrame, population: Population) -> pl.DataFrame:
-    if (placed := _placed(units)) is not units:  # a census, too, may have people of unknown region
-        placed = pl.concat([placed, units.join(population.units, on=["region", "year"], how="semi")])
-    return placed.select("group", "region", "year", sex="population_sex").drop_nulls()
+def _needs(units: pl.DataFrame, placed: pl.DataFrame, people: People) -> pl.DataFrame:
+    """The regions, years and sexes whose people each pool needs."""
+    if placed.height < units.height:  # a census, too, may have people of unknown region
+        placed = pl.concat([placed, units.join(people.units, on=["region", "year"], how="semi")])
+    return placed.select("pool", "region", "year", sex="population_sex").drop_nulls()
 
 
-def is_placed(split: list[str]) -> pl.Expr:
-    """Whether a cell can have a rate: its age is known, and its sex if the cells are split by that."""
-    return pl.all_horizontal(pl.col("age_from", *({"sex"} & set(split))).is_not_null())
+def _summed(cells: list[pl.DataFrame], units: Units, stratum: pl.Expr) -> pl.DataFrame:
+    return (
+        pl.concat(cells)
+        .group_by("pool", "level", *AGES)
+        .sum()
+        .join(units.pools, on="pool")
+        .select(stratum, *units.split, *AGES, "count", "unrecorded", "person_years")
+        .sort("stratum", *AGES)  # so that sums are taken in one order, and agree to the last digit
+    )
 
 
-def _scales(cells: pl.DataFrame, placed: pl.Expr, keys: list[str]) -> pl.DataFrame:
-    count, known = pl.col("count"), pl.col("known")
-    sums = cells.with_columns(known=placed * count).group_by(keys).agg(count.sum(), known.sum())
-    return sums.select(*keys, scale=pl.when(known == count).then(1.0).when(known > 0).then(count / known))
+def _scales(cells: pl.DataFrame, split: list[str], by: list[str]) -> pl.DataFrame:
+    """All events over those that can have a rate. It raises a rate for the others, as CI5 does for unknown ages."""
+    known = pl.col("known")
+    sums = cells.with_columns(known=can_have_rate(split) * _COUNT).group_by(by).agg(_COUNT.sum(), known.sum())
+    return sums.select(*by, scale=pl.when(known == _COUNT).then(1.0).when(known > 0).then(_COUNT / known))
