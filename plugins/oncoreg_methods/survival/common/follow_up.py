@@ -276,5 +276,5 @@ def as_patients(rows: pl.DataFrame) -> "Patients":
         age=rows["age"].to_numpy(),
         year=rows["start"].to_numpy(),
         table=rows["table"].cast(pl.Int64).to_numpy(),
-        potential=rows["potential" if "potential" in rows.columns else "exit"].to_numpy(),
+        potential=rows["exit"].to_numpy(),
     )

@@ -1,4 +1,4 @@
-"""The options that the methods on patients share. Each class adds to the one before it."""
+"""The options that the methods on patients share."""
 
 import math
 from datetime import date
@@ -11,7 +11,6 @@ from oncoreg import DAYS_PER_YEAR, AgeGroups, CountOptions, ListOf, Message, Pai
 from oncoreg_methods.common.charts import top_option
 
 _DEATHS_FROM = {"all": message("any cause"), "cancer": message("this cancer"), "any-cancer": message("any cancer")}
-RELATIVE = ("ederer1", "ederer2", "hakulinen", "pohar-perme")
 
 
 def _as_years(value: object) -> object:
@@ -113,80 +112,6 @@ class LifeTableOptions(RiskOptions):
     )
 
 
-class SurvivalOptions(LifeTableOptions):
-    estimator: Literal[
-        "pohar-perme", "ederer1", "ederer2", "hakulinen", "kaplan-meier", "nelson-aalen", "actuarial"
-    ] = Field("pohar-perme", description="The first four set the deaths against the life table")
-    times: ListOf[Time] = Field([1, 5], min_length=1, description="Years since diagnosis")
-    given: Time | None = Field(None, description="Conditional survival, of those alive at this time")
-    step: Time | None = Field(
-        None,
-        ge=1 / 366,
-        description="Length of the intervals, such as 1 or 1/12 (default: continuous time; 1 for actuarial)",
-    )
-    transform: Literal["product", "hazard"] = Field(
-        "product", description="Survival as a product of chances, or as exp(-cumulative hazard)"
-    )
-    expected_hazard: Literal["exact", "start"] = Field(
-        "exact", description="Within an interval it follows age and year, or stays as at the start"
-    )
-    interval: Literal["loglog", "log", "plain"] | None = Field(
-        None, description="Scale of the limits (default: loglog, but log for net or standardised relative survival)"
-    )
-    standard: str | None = Field(
-        None,
-        description="icss (each site its own), icss1, icss2, icss3, icss1_nordcan, icss2_nordcan or a loaded one",
-    )
-    standardisation: Literal["traditional", "individual"] = Field(
-        "traditional", description="A mean of the age groups' curves, or a weight for each patient"
-    )
-    split_deaths: Literal["life-table", "cause"] | None = Field(
-        None, description="Adds the crude probabilities of death, with the deaths split by this"
-    )
-    compare: str | None = Field(None, description="A column of --by: adds log-rank and Peto-Peto tests across it")
-
-    @property
-    def longest_time(self) -> float:
-        return max(self.times)
-
-    @property
-    def is_relative(self) -> bool:
-        return self.estimator in RELATIVE
-
-    @property
-    def used_step(self) -> float | None:
-        return self.step or (1.0 if self.estimator == "actuarial" else None)
-
-    @model_validator(mode="after")
-    def _can_be_met(self) -> Self:
-        step = self.used_step
-        rules = {
-            "relative survival needs no cause of death. Give --estimator kaplan-meier with --cause cancer": (
-                self.is_relative and self.cause != "all"
-            ),
-            f"{self.estimator} has no intervals. Give --estimator actuarial, or no --step": (
-                step and self.estimator in ("kaplan-meier", "nelson-aalen")
-            ),
-            "times and given must fall on the ends of intervals. Change them, or --step": step
-            and any(abs(time / step - round(time / step)) > 1e-6 for time in (*self.times, self.given or 0)),
-            "times are since diagnosis, and must be later than given": self.given and min(self.times) <= self.given,
-            f"{self.estimator} follows a cohort from its diagnosis. For a period give pohar-perme or ederer2": (
-                self.follow_up_years and self.estimator in ("ederer1", "hakulinen")
-            ),
-            "survival by age is not standardised for age. Drop age from --by, or --standard": (
-                self.standard and "age" in self.by
-            ),
-            "periods that overlap share patients, and cannot be compared": (
-                self.compare == "year"
-                and any(a != b and set(a.each()) & set(b.each()) for a in self.periods for b in self.periods)
-            ),
-            "compare takes a column of --by. Add it there": self.compare and self.compare not in self.strata,
-        }
-        for rule in (rule for rule, is_broken in rules.items() if is_broken):
-            raise ValueError(rule)
-        return self
-
-
 class TermOptions(RiskOptions):
     """The terms of a regression."""
 
@@ -201,54 +126,17 @@ class TermOptions(RiskOptions):
     @classmethod
     def _pools_the_covariates(cls, values: dict[str, object]) -> dict[str, object]:
         """The usual `by` gives way to a covariate of the same name."""
-        named = values.get("covariates", ())
-        names = {
-            name.strip()
-            for item in (named if isinstance(named, list | tuple) else [named])
-            for name in str(item).split(",")
-        }
-        return {"by": [name for name in ("sex", "site") if name not in names]} | values
+        given = values.get("covariates", ())
+        items = given if isinstance(given, list | tuple) else [given]
+        covariates = {name.strip() for item in items for name in str(item).split(",")}
+        return {"by": [name for name in ("sex", "site") if name not in covariates]} | values
 
     @model_validator(mode="after")
     def _names_its_covariates(self) -> Self:
-        for name in sorted(set(self.covariates) & set(self.by)):
-            raise ValueError(f"{name} cannot be both in --by and a covariate. Drop it from one")
-        for name in sorted({*self.reference, *self.continuous} - set(self.covariates)):
-            raise ValueError(f"'{name}' is not among the covariates. Add it to --covariates")
-        return self
-
-
-class ModelOptions(RiskOptions):
-    distributions: ListOf[Literal["exponential", "weibull", "loglogistic", "lognormal"]] = Field(
-        ["exponential", "weibull", "loglogistic", "lognormal"], min_length=1, description="Of the time to death"
-    )
-    fits: ListOf[Literal["ml", "graphical"]] = Field(
-        ["ml"], min_length=1, description="Maximum likelihood, or least squares on the straight-line plot"
-    )
-    top: int = top_option(2)
-
-
-class CoxOptions(TermOptions):
-    stratify: ListOf[str] = Field([], description="Covariates whose levels each have a baseline hazard of their own")
-
-    @model_validator(mode="after")
-    def _has_them_once(self) -> Self:
-        if set(self.stratify) & set(self.covariates):
-            raise ValueError("a covariate in --stratify has no ratio. Drop it from --covariates")
-        return self
-
-
-class ExcessOptions(TermOptions, LifeTableOptions):
-    times: ListOf[Time] = Field(
-        [0.5, 1, 2, 3, 4, 5], min_length=1, description="The ends of the intervals. Follow-up stops at the last"
-    )
-
-    @property
-    def longest_time(self) -> float:
-        return max(self.times)
-
-    @model_validator(mode="after")
-    def _needs_no_cause(self) -> Self:
-        if self.cause != "all":
-            raise ValueError("excess mortality needs no cause of death. Drop --cause, or use cox")
+        if in_both := set(self.covariates) & set(self.by):
+            raise ValueError(
+                message("{name} cannot be both in --by and a covariate. Drop it from one", name=min(in_both))
+            )
+        if lacking := {*self.reference, *self.continuous} - set(self.covariates):
+            raise ValueError(message("'{name}' is not among the covariates. Add it to --covariates", name=min(lacking)))
         return self

@@ -1,0 +1,1 @@
+"""The method `cox`: ratios of proportional hazards."""

@@ -1,0 +1,1 @@
+"""The method `excess-hazard`: ratios of the mortality above the life table's."""

@@ -1,0 +1,1 @@
+"""The method `survival`: net, relative and observed survival."""

@@ -1,0 +1,1 @@
+"""The method `survival-model`: parametric curves of observed or cause-specific survival."""
