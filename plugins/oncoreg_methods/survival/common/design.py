@@ -149,4 +149,13 @@ def _with_collinearity(candidate: Term, fitted_terms: list[str]) -> Term:
 
 def _as_row(row: Term) -> tuple[object, ...]:
     no_estimate = encode_notes([row.no_estimate]) if row.no_estimate else None
-    return row.name, row.covariate, row.level, row.reference, row.patients, row.deaths, row.reference_deaths, no_estimate
+    return (
+        row.name,
+        row.covariate,
+        row.level,
+        row.reference,
+        row.patients,
+        row.deaths,
+        row.reference_deaths,
+        no_estimate,
+    )

@@ -85,6 +85,21 @@ def with_reason(cases: pl.DataFrame, tests: Tests) -> pl.DataFrame:
     return cases.with_columns(reason=pl.coalesce(*if_applies, pl.lit(str(INCLUDED), labels)))
 
 
+def harmful(
+    counts: Mapping[Exclusion, float], options: FollowUpOptions, *, is_on_a_day: bool
+) -> dict[Exclusion, float]:
+    """Of the numbers left out, those of cases that the estimate is meant to be of.
+
+    `is_on_a_day` says that the living are counted on some date, as for prevalence.
+    """
+    harmless = {exclusion for exclusion in counts if exclusion.is_by_design}
+    if options.closing_date or options.years_at_risk:  # the analyst chose when follow-up closes
+        harmless.add(AFTER_CLOSING)
+    if is_on_a_day:  # these are not counted as alive, whether they are left out or not
+        harmless |= {FOUND_AT_DEATH, SAME_DAY, COUNTS}
+    return {exclusion: count for exclusion, count in counts.items() if exclusion not in harmless}
+
+
 def _is_later_tumour() -> pl.Expr:
     """Of two on the same day, that with the longer follow-up is first, and then that which was found in life."""
     rank = pl.struct("diagnosed", -pl.col("given_exit"), "is_found_at_death").rank("ordinal").over("person")

@@ -14,16 +14,13 @@ from oncoreg import (
     Registry,
     Strata,
     Table,
-    detail,
     encode_notes,
     join_notes,
-    message,
-    mistake,
     reason,
     row_notes,
 )
 from oncoreg_methods.survival.common import cautions, exclusions, times
-from oncoreg_methods.survival.common.exclusions import INCLUDED, LIVING_NOT_FOLLOWED, Exclusion
+from oncoreg_methods.survival.common.exclusions import INCLUDED, LIVING_NOT_FOLLOWED
 from oncoreg_methods.survival.common.life_tables import LifeTables, groups_of_cases
 from oncoreg_methods.survival.common.options import FollowUpOptions, LifeTableOptions
 from oncoreg_methods.survival.common.patient_notes import PatientNotes
@@ -35,10 +32,6 @@ if TYPE_CHECKING:
 
 _NO_ESTIMATE = reason(
     "living-not-followed", "No estimate, since most of the living have no date of exit: see --followed-to"
-)
-_IF_PASSIVE = message(
-    "If follow-up is passive, load the cases again with --replace --followed-to DATE, or give --lost alive and "
-    "--closing-date."
 )
 
 
@@ -56,7 +49,6 @@ class FollowUp:
     _further_exclusions: exclusions.Tests
     _needs_causes: bool
     _keeps_unfollowed: bool = False
-    _has_causes: bool = False
     _tally: Tally = field(default_factory=Tally)
     _patient_notes: PatientNotes = field(default_factory=PatientNotes)
     _cautions: dict[int, list[Note]] = field(default_factory=dict)  # by stratum
@@ -111,7 +103,7 @@ class FollowUp:
                 self._gather_notes(patients)
                 self._cautions[stratum] = list(self._cautions_on(stratum, cases, patients, share_unfollowed))
                 yield stratum, patients
-        self._require_somebody()
+        self._tally.require_somebody()
 
     @property
     def strata(self) -> Strata:
@@ -174,9 +166,6 @@ class FollowUp:
         """`of_persons` says that the method counts each person once, though it has read all their tumours."""
         strata = self.records.strata
         notes = [*strata.notes, *self._tally.notes(strata)]
-        if LIVING_NOT_FOLLOWED in self._tally.exclusions:
-            in_some_rows = detail("rows-not-followed", "In some rows most of the living have no date of exit.")
-            notes.append(in_some_rows.with_advice(_IF_PASSIVE))
         if self._life_tables:
             notes += self._life_tables.notes_on_pooling()
         notes += self._patient_notes.notes(of_persons=of_persons or self.options.tumours != "all")
@@ -200,7 +189,6 @@ class FollowUp:
         tests |= self._further_exclusions
         cases = exclusions.with_reason(cases, tests)
         self._tally.add(stratum, cases, tests)
-        self._has_causes |= cases["died_of_cancer"].count() > 0
         return cases
 
     def _gather_notes(self, patients: pl.DataFrame) -> None:
@@ -214,52 +202,20 @@ class FollowUp:
     def _cautions_on(
         self, stratum: int, cases: pl.DataFrame, patients: pl.DataFrame, share_unfollowed: float
     ) -> Iterator[Note]:
-        options, left_out = self.options, self._tally.left_out(stratum)
-        missing = {exclusion: count for exclusion, count in left_out.items() if not self._is_harmless(exclusion)}
+        left_out, is_on_a_day = self._tally.left_out(stratum), self._keeps_unfollowed
+        missing = exclusions.harmful(left_out, self.options, is_on_a_day=is_on_a_day)
         yield from cautions.on_missing_cases(missing, cases, patients, share_unfollowed)
-        if options.lost == "alive" and options.closing_date:
-            yield from cautions.on_closing_date(patients, options.closing_date)
-        elif not self._keeps_unfollowed:
+        if self.options.lost == "alive" and self.options.closing_date:
+            yield from cautions.on_closing_date(patients, self.options.closing_date)
+        elif not is_on_a_day:
             followed = patients
             if exclusions.NO_TIME_AT_RISK in left_out:
                 followed = cases.filter(pl.col("reason").is_in([INCLUDED, exclusions.NO_TIME_AT_RISK.label]))
-            yield from cautions.on_last_contacts(followed, options.longest_time)
+            yield from cautions.on_last_contacts(followed, self.options.longest_time)
         if self._life_tables:
             yield from self._life_tables.cautions(patients)
-        if options.tumours == "first":
+        if self.options.tumours == "first":
             yield from cautions.on_patient_ids(patients)
-
-    def _is_harmless(self, exclusion: Exclusion) -> bool:
-        """Whether the estimate loses nothing by it."""
-        if exclusion == exclusions.AFTER_CLOSING:  # if the analyst chose the closing
-            return bool(self.options.closing_date or self.options.years_at_risk)
-        if exclusion in (exclusions.FOUND_AT_DEATH, exclusions.SAME_DAY, exclusions.COUNTS):
-            return self._keeps_unfollowed  # they are not counted as alive, whether they are left out or not
-        return exclusion.is_by_design
-
-    def _require_somebody(self) -> None:
-        applied = self._tally.exclusions
-        if exclusions.NO_CAUSE in applied and not self._has_causes:
-            raise mistake(
-                "no-causes-of-death",
-                "None of these deaths has a cause. Load the cases with a column cause (cancer or other), or use "
-                "relative survival, which needs none.",
-            )
-        if LIVING_NOT_FOLLOWED in applied and not self._tally.has_living_included:
-            raise mistake(
-                "living-not-followed",
-                "No estimate, since most of the living have no date of exit, and only the dead would be followed. "
-                "{remedy}",
-                remedy=_IF_PASSIVE,
-            )
-        with_remedy = [exclusion for exclusion in applied if exclusion.remedy]
-        if with_remedy and not self._tally.has_included:
-            raise mistake(
-                "nobody-followed",
-                "No case can be followed: {reason}. {remedy}.",
-                reason=with_remedy[0].wording,
-                remedy=with_remedy[0].remedy,
-            )
 
 
 def as_patients(rows: pl.DataFrame) -> "Patients":

@@ -27,7 +27,9 @@ from oncoreg_methods.survival.common.presentation import DEATHS, PATIENTS, for_e
 _OF_DEATHS = ("deaths",)
 
 
-def stack_terms(terms_by_stratum: Mapping[int, pl.DataFrame], options: TermOptions, further_numbers: Sequence[str] = ()) -> pl.DataFrame:
+def stack_terms(
+    terms_by_stratum: Mapping[int, pl.DataFrame], options: TermOptions, further_numbers: Sequence[str] = ()
+) -> pl.DataFrame:
     """The rows of `Design.rows`, one stratum below another. A reference must have deaths in at least one."""
     numbers = ["patients", "deaths", "reference_deaths", "estimate", "se", *further_numbers]
     terms = stack_strata(terms_by_stratum, numbers, ["term", "covariate", "level", "reference"])

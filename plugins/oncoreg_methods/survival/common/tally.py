@@ -1,20 +1,25 @@
-"""How many cases of each stratum were included, and how many left out for each reason."""
+"""How many cases of each stratum were included, and how many left out for each reason, and whether anybody remains."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 import polars as pl
 
-from oncoreg import Count, Note, Strata, Stratum, Table, capitalised, detail, joined, message
-from oncoreg_methods.survival.common.exclusions import INCLUDED, Exclusion
+from oncoreg import Count, Note, Strata, Stratum, Table, capitalised, detail, joined, message, mistake
+from oncoreg_methods.survival.common.exclusions import INCLUDED, LIVING_NOT_FOLLOWED, NO_CAUSE, Exclusion
 
 _SCHEMA = {"stratum": pl.UInt32, "reason": pl.String, "count": pl.Float64}
+_IF_PASSIVE = message(
+    "If follow-up is passive, load the cases again with --replace --followed-to DATE, or give --lost alive and "
+    "--closing-date."
+)
 
 
 @dataclass
 class Tally:
-    has_included: bool = False
-    has_living_included: bool = False
+    _has_causes: bool = False
+    _has_included: bool = False
+    _has_living_included: bool = False
     _counts: dict[int, dict[str, float]] = field(default_factory=dict)  # by stratum and `reason`
     _by_label: dict[str, Exclusion] = field(default_factory=dict)  # those that have left somebody out
 
@@ -23,19 +28,41 @@ class Tally:
         by_reason = cases.group_by("reason").agg(count=pl.col("count").fill_null(1).sum()).sort("reason")
         self._counts[stratum] = counts = dict(by_reason.rows())
         self._by_label |= {exclusion.label: exclusion for exclusion in tried if exclusion.label in counts}
-        self.has_included |= INCLUDED in counts
-        if not self.has_living_included:
+        self._has_included |= INCLUDED in counts
+        if LIVING_NOT_FOLLOWED.label not in counts:
+            self._has_causes |= cases["died_of_cancer"].count() > 0
+        if not self._has_living_included:
             is_living_included = (pl.col("reason") == INCLUDED) & ~pl.col("is_dead")
-            self.has_living_included = cases.select(is_living_included.any()).item()
+            self._has_living_included = cases.select(is_living_included.any()).item()
 
     def left_out(self, stratum: int) -> dict[Exclusion, float]:
         counts = self._counts.get(stratum, {})
         return {self._by_label[label]: count for label, count in counts.items() if label != INCLUDED}
 
-    @property
-    def exclusions(self) -> list[Exclusion]:
-        """Those that have left somebody out of any stratum."""
-        return [self._by_label[label] for label in sorted(self._by_label)]
+    def require_somebody(self) -> None:
+        """Refuses data in which no stratum could have an estimate, and says what they lack."""
+        applied = [self._by_label[label] for label in sorted(self._by_label)]
+        if NO_CAUSE in applied and not self._has_causes:
+            raise mistake(
+                "no-causes-of-death",
+                "None of these deaths has a cause. Load the cases with a column cause (cancer or other), or use "
+                "relative survival, which needs none.",
+            )
+        if LIVING_NOT_FOLLOWED in applied and not self._has_living_included:
+            raise mistake(
+                "living-not-followed",
+                "No estimate, since most of the living have no date of exit, and only the dead would be followed. "
+                "{remedy}",
+                remedy=_IF_PASSIVE,
+            )
+        with_remedy = [exclusion for exclusion in applied if exclusion.remedy]
+        if with_remedy and not self._has_included:
+            raise mistake(
+                "nobody-followed",
+                "No case can be followed: {reason}. {remedy}.",
+                reason=with_remedy[0].wording,
+                remedy=with_remedy[0].remedy,
+            )
 
     def table(self, strata: Strata) -> Table:
         labels = {label: capitalised(exclusion.wording) for label, exclusion in self._by_label.items()}
@@ -47,15 +74,18 @@ class Tally:
         title = message("Who was included, and who left out")
         return Table("patients", title, self._rows(strata), columns, totals=strata.totals)
 
-    def notes(self, strata: Strata) -> list[Note]:
-        """The numbers are advice, and so stay out of a report, where small ones must be protected."""
-        counts = self._left_out_of_all(strata)
-        if not counts:
-            return []
-        reasons = joined((exclusion.wording for exclusion in counts), "; ")
-        numbers = joined((message("{count:,.0f}", count=count) for count in counts.values()), " + ")
-        advice = message("They number {numbers}, and --table patients has them by row.", numbers=numbers)
-        return [detail("cases-left-out", "Some cases are left out: {reasons}.", reasons=reasons).with_advice(advice)]
+    def notes(self, strata: Strata) -> Iterator[Note]:
+        if counts := self._left_out_of_all(strata):
+            reasons = joined((exclusion.wording for exclusion in counts), "; ")
+            left_out = detail("cases-left-out", "Some cases are left out: {reasons}.", reasons=reasons)
+            # As advice the numbers stay out of a report, where small ones must be protected.
+            numbers = joined((message("{count:,.0f}", count=count) for count in counts.values()), " + ")
+            yield left_out.with_advice(
+                message("They number {numbers}, and --table patients has them by row.", numbers=numbers)
+            )
+        if LIVING_NOT_FOLLOWED in counts:
+            in_some_rows = detail("rows-not-followed", "In some rows most of the living have no date of exit.")
+            yield in_some_rows.with_advice(_IF_PASSIVE)
 
     def _rows(self, strata: Strata) -> pl.DataFrame:
         rows = [(stratum, label, count) for stratum, counts in self._counts.items() for label, count in counts.items()]

@@ -21,7 +21,5 @@ METHOD = Method(
     CoxOptions,
     run,
     summary=message("Hazard ratios from Cox's model"),
-    reference=message(
-        "Cox 1972, J R Stat Soc B 34:187. Davidson-Pilon 2019, J Open Source Softw 4:1317 (lifelines)."
-    ),
+    reference=message("Cox 1972, J R Stat Soc B 34:187. Davidson-Pilon 2019, J Open Source Softw 4:1317 (lifelines)."),
 )

@@ -4,7 +4,21 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from oncoreg import Column, Count, Note, Result, Strata, Stratum, Table, Value, caution, detail, joined, message, row_notes
+from oncoreg import (
+    Column,
+    Count,
+    Note,
+    Result,
+    Strata,
+    Stratum,
+    Table,
+    Value,
+    caution,
+    detail,
+    joined,
+    message,
+    row_notes,
+)
 from oncoreg_methods.common.columns import p_value
 from oncoreg_methods.survival.common.follow_up import FollowUp
 from oncoreg_methods.survival.common.presentation import for_estimated_strata

@@ -47,7 +47,13 @@ def _censored_at(time: float, cases: pl.DataFrame) -> pl.DataFrame:
 def _baseline(estimates: pl.DataFrame, fit: ExcessHazardFit, patients: Patients, edges: Floats) -> pl.DataFrame:
     at_risk = [float(((patients.entry < end) & (patients.exit > start)).sum()) for start, end in pairwise(edges)]
     intervals = pl.DataFrame(
-        {"start": edges[:-1], "end": edges[1:], "at_risk": at_risk, "person_years": fit.person_years, "deaths": fit.deaths}
+        {
+            "start": edges[:-1],
+            "end": edges[1:],
+            "at_risk": at_risk,
+            "person_years": fit.person_years,
+            "deaths": fit.deaths,
+        }
     )
     notes = pl.when(pl.col("person_years") == 0).then(row_notes(BEYOND_FOLLOW_UP)).otherwise(FIT_NOTES)
     return intervals.hstack(estimates).with_columns(fit_notes=notes)

@@ -4,7 +4,20 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from oncoreg import Column, Count, Message, Result, Strata, Stratum, Table, Value, joined, message, normal_quantile, plural
+from oncoreg import (
+    Column,
+    Count,
+    Message,
+    Result,
+    Strata,
+    Stratum,
+    Table,
+    Value,
+    joined,
+    message,
+    normal_quantile,
+    plural,
+)
 from oncoreg_methods.common.frames import stack_strata, whole_numbers
 from oncoreg_methods.survival.common.follow_up import FollowUp
 from oncoreg_methods.survival.common.presentation import DEATHS, END, START, for_estimated_strata

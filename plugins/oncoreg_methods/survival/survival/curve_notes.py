@@ -13,7 +13,9 @@ _GAP = reason("nobody-at-risk", "For a time nobody was at risk").about(*_ESTIMAT
 _NO_LIMITS = reason("no-limits", "No deaths, and so no limits").about("lower", "upper")
 _SMALL = caution("few-patients", "Unreliable: fewer than {n} patients", n=_FEW_PATIENTS).about(*_ESTIMATE)
 _THIN = caution("few-at-risk", "Unreliable: at some time fewer than {n} were at risk", n=_FEW_AT_RISK).about(*_ESTIMATE)
-_CUT_SHORT = caution("interval-incomplete", "Unreliable: nobody was followed to the end of this interval").about(*_ESTIMATE)
+_CUT_SHORT = caution("interval-incomplete", "Unreliable: nobody was followed to the end of this interval").about(
+    *_ESTIMATE
+)
 _VAGUE = caution("dates-too-vague", "Unreliable: the dates are too vague for so short a time").about(*_ESTIMATE)
 _BELOW_EXPECTED = caution("fewer-deaths-than-expected", "Fewer died than the life table expects")
 _NO_PROBABILITIES = reason("beyond-follow-up", "Beyond the end of follow-up, or an age group is empty")
@@ -22,7 +24,9 @@ _NO_PROBABILITIES = reason("beyond-follow-up", "Beyond the end of follow-up, or 
 def survival_notes(cases: pl.DataFrame, on_age_groups: pl.Expr, days_per_year: float) -> pl.Expr:
     """For the points of one curve, in the order of time. A note on the age groups replaces one on all the patients."""
     survival, deaths, time = pl.col("survival"), pl.col("deaths"), pl.col("time")
-    has_ended = pl.when(pl.col("at_risk") > 0).then(row_notes(_GAP)).otherwise(row_notes(BEYOND_FOLLOW_UP.about(*_ESTIMATE)))
+    has_ended = (
+        pl.when(pl.col("at_risk") > 0).then(row_notes(_GAP)).otherwise(row_notes(BEYOND_FOLLOW_UP.about(*_ESTIMATE)))
+    )
     on_estimate = row_notes(
         pl.when(survival > 0, time > cases["exit"].max()).then(row_notes(_CUT_SHORT)),
         pl.coalesce(on_age_groups, _on_numbers(cases.height)),

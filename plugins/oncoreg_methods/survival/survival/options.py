@@ -91,7 +91,9 @@ class SurvivalOptions(LifeTableOptions):
             )
         if self.step and self.estimator in ("kaplan-meier", "nelson-aalen"):
             raise ValueError(
-                message("{estimator} has no intervals. Give --estimator actuarial, or no --step", estimator=self.estimator)
+                message(
+                    "{estimator} has no intervals. Give --estimator actuarial, or no --step", estimator=self.estimator
+                )
             )
         if self.follow_up_years and self.estimator in ("ederer1", "hakulinen"):
             raise ValueError(
@@ -116,7 +118,9 @@ class SurvivalOptions(LifeTableOptions):
         if self.standard and "age" in self.by:
             raise ValueError(message("survival by age is not standardised for age. Drop age from --by, or --standard"))
         years_of_periods = [set(period.each()) for period in self.periods]
-        if self.compare == "year" and any(one & other for one, other in combinations(years_of_periods, 2) if one != other):
+        if self.compare == "year" and any(
+            one & other for one, other in combinations(years_of_periods, 2) if one != other
+        ):
             raise ValueError(message("periods that overlap share patients, and cannot be compared"))
         if self.compare and self.compare not in self.strata:
             raise ValueError(message("compare takes a column of --by. Add it there"))

@@ -63,7 +63,7 @@ class _Traditional(Standardisation):
         youngest_ended = pl.Series([str(self.groups[number]) for number in has_ended.argmax(axis=0)])
         fewest_so_far = np.minimum.accumulate(np.min([curve.at_risk for curve in curves], axis=0))
         return (
-            pl.when(pl.Series(has_ended.any(axis=0)))
+            pl.when(pl.Series(has_ended.sum(axis=0) > 0))
             .then(row_notes(_GROUP_ENDS, ages=pl.lit(youngest_ended)))
             .when(pl.Series(fewest_so_far < _FEW_IN_GROUP))
             .then(row_notes(_THIN_GROUP))

@@ -33,7 +33,7 @@ def fit_stratum(patients: Patients, options: SurvivalModelOptions) -> tuple[pl.D
     cautions = [_UNRELIABLE] if deaths < FEW_DEATHS else []
     models, points = [], [pl.DataFrame()]
     for distribution, fit in product(options.distributions, options.fits):
-        row = {"distribution": distribution, "fit": fit, "patients": len(patients), "deaths": deaths}
+        row: dict[str, object] = {"distribution": distribution, "fit": fit, "patients": len(patients), "deaths": deaths}
         try:
             model = fitters[fit].fit(distribution)
         except NoFit as error:

@@ -63,7 +63,9 @@ def _model_tables(models: Mapping[int, pl.DataFrame], strata: Strata, options: S
     is_best = pl.col("aic") == pl.col("aic").min().over("stratum")  # empty for a graphical fit, which has no AIC
     rows = rows.with_columns(best=pl.when(is_best).then(pl.lit("yes")).when(~is_best).then(pl.lit("no")))
     labels = [Stratum(name) for name in strata.by]
-    best = Text("best", message("Best"), shown="ml" in options.fits, labels={"yes": message("yes"), "no": message("no")})
+    best = Text(
+        "best", message("Best"), shown="ml" in options.fits, labels={"yes": message("yes"), "no": message("no")}
+    )
     distribution = Text("distribution", message("Distribution"), labels=_DISTRIBUTIONS)
     return [
         Table(
