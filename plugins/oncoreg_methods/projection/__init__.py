@@ -1,9 +1,10 @@
 """Expected counts in other years or areas."""
 
 from oncoreg import Method, hookimpl
-from oncoreg_methods.projection import backtest, projection
+from oncoreg_methods.projection.projection.method import METHOD as PROJECTION
+from oncoreg_methods.projection.projection_backtest.method import METHOD as PROJECTION_BACKTEST
 
 
 @hookimpl
 def register_methods() -> list[Method]:
-    return [projection.METHOD, backtest.METHOD]
+    return [PROJECTION, PROJECTION_BACKTEST]

@@ -1,20 +1,29 @@
+"""The options that say how the models are fitted."""
+
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from oncoreg import Ages, AgesOption, ListOf, Names, StrataOptions, YearsOption
+from oncoreg import StrataOptions, message
 from oncoreg_methods.common.charts import top_option
 
 Model = Literal["auto", "poisson-drift", "poisson-slopes", "negbin-drift", "negbin-slopes", "nordpred", "naive"]
 
 
-def _with_repeats(value: object) -> list[str]:
+def is_log_linear(model: str) -> bool:
+    return model not in ("nordpred", "naive")
+
+
+def _split_keeping_repeats(value: object) -> list[str]:
+    """Unlike a `ListOf`, since two periods may have the same cut."""
     items = value if isinstance(value, list | tuple) else [value]
     return [part for item in items for part in str(item).split(",")]
 
 
 class ModelOptions(StrataOptions):
     """How the models are fitted. The base is `years`."""
+
+    ignored_options = ("seed",)
 
     fit_level: float = Field(0.05, gt=0, lt=1, description="A model fits if its p-value is above this")
     second_choice: Literal["highest-p", "lowest-aic"] = Field(
@@ -36,7 +45,7 @@ class ModelOptions(StrataOptions):
     base_periods: int | None = Field(None, ge=3, description="nordpred: five-year periods to fit (default: by a test)")
     slope: Literal["auto", "recent", "average"] = Field("auto", description="nordpred: the drift to project")
     link: Literal["power5", "log"] = Field("power5", description="nordpred: the link function")
-    cuts: Annotated[list[Annotated[float, Field(ge=0, le=1)]], BeforeValidator(_with_repeats)] = Field(
+    cuts: Annotated[list[Annotated[float, Field(ge=0, le=1)]], BeforeValidator(_split_keeping_repeats)] = Field(
         [0, 0.25, 0.5, 0.75, 0.75], min_length=1, max_length=5, description="nordpred: the drift cut in each period"
     )
     interpolate: bool = Field(False, description="nordpred: rates move year by year, not in five-year steps")
@@ -45,39 +54,13 @@ class ModelOptions(StrataOptions):
     @model_validator(mode="after")
     def _has_one_base(self) -> Self:
         if self.periods:
-            raise ValueError("a projection has one base, so it takes no periods. Give --years")
-        if self.rising != "exponential" and getattr(self, "model", "auto") in ("nordpred", "naive"):
-            raise ValueError("rising is for the log-linear models. Drop it, or choose one of those")
+            raise ValueError(message("a projection has one base, so it takes no periods. Give --years"))
+        return self
+
+    @model_validator(mode="after")
+    def _projects_only_fitted_ages(self) -> Self:
         if self.project_from is not None and self.project_from < self.fit_from:
-            raise ValueError(f"project_from cannot be below fit_from, which is {self.fit_from}. Lower that too")
-        return self
-
-
-class ProjectionOptions(ModelOptions):
-    target_years: YearsOption | None = Field(
-        None, description="Default: the later years that have a population; for another area, the base years"
-    )
-    target_regions: Names = Field([], description="Another area to apply the rates to (default: their own)")
-    model: Model = Field("auto", description="auto chooses among the four Poisson and negative binomial models")
-    round_cells: bool = Field(False, description="Round each age group's count to a whole number, as SART does")
-    truncation: AgesOption = Field(Ages(35, 64), description="Ages of the truncated rate")
-    cumulation: AgesOption = Field(Ages(0, 74), description="Ages of the cumulative rate and risk")
-
-    @model_validator(mode="after")
-    def _cumulation_ends(self) -> Self:
-        if self.cumulation.is_open:
-            raise ValueError("a cumulative rate needs a last age. Give cumulation as 0-74, say")
-        return self
-
-
-class BacktestOptions(ModelOptions):
-    models: ListOf[Model] = Field(["auto", "nordpred"], description="The models to set beside naive")
-    hold_out_years: int = Field(5, gt=0, description="How many of the last years to predict from those before")
-
-    @model_validator(mode="after")
-    def _is_of_all_ages(self) -> Self:
-        if "age" in self.by:
             raise ValueError(
-                "a back-test is of all the ages together, so 'by' cannot have age. Choose some with --ages"
+                message("project_from cannot be below fit_from, which is {age}. Lower that too", age=self.fit_from)
             )
         return self

@@ -1,0 +1,1 @@
+"""The steps that a projection and its back-test share."""
