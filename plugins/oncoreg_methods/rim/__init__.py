@@ -1,9 +1,10 @@
 """Incidence from mortality, for years and areas that no registry has reached."""
 
 from oncoreg import Method, hookimpl
-from oncoreg_methods.rim import backtest, rim
+from oncoreg_methods.rim.rim.method import METHOD as RIM
+from oncoreg_methods.rim.rim_backtest.method import METHOD as RIM_BACKTEST
 
 
 @hookimpl
 def register_methods() -> list[Method]:
-    return [rim.METHOD, backtest.METHOD]
+    return [RIM, RIM_BACKTEST]

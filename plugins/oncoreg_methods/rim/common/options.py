@@ -1,15 +1,18 @@
+"""The options of the estimators, and of the data that they learn from."""
+
 from collections.abc import Mapping
 from typing import Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from oncoreg import ListOf, Names, Pairs, StrataOptions, YearsOption
+from oncoreg import Names, Pairs, StrataOptions, YearsOption, message
 from oncoreg_methods.common.charts import top_option
 
 # From the simplest on, which wins a tie.
 Estimator = Literal["baseline", "c1", "c3", "c5", "smoothing", "linear", "brown", "quadratic", "auto"]
 ESTIMATORS: tuple[str, ...] = get_args(Estimator)
-SCENARIOS = ("c1", "c3", "c5", "linear", "quadratic")
+SCENARIOS = ("c1", "c3", "c5", "linear", "quadratic")  # of the ratio model
+BY_RATES = ("auto", "baseline")  # they need a population, and the others need deaths
 Variant = Literal["full", "linear-year", "no-year", "no-age", "no-area"]
 
 
@@ -42,44 +45,26 @@ class EstimatorOptions(StrataOptions):
     reason: str = Field("", description="Why, which is recorded with an override")
     top: int = top_option(4)
 
-    def estimator_for(self, labels: Mapping[str, object], usual: str) -> tuple[str, str | None]:
-        """With the reason, if an expert has chosen it."""
-        overrides = {key.lower(): value for key, value in self.override.items()}
+    def overridden_estimator(self, labels: Mapping[str, object]) -> str | None:
+        """The expert's choice for a row. One for its sex and site comes before one for its site."""
+        overrides = {key.lower(): estimator for key, estimator in self.override.items()}
         site = str(labels.get("site", "")).lower()
-        chosen = overrides.get(f"{labels.get('sex', '')} {site}") or overrides.get(site)
-        return (chosen, self.reason) if chosen else (usual, None)
+        return overrides.get(f"{labels.get('sex', '')} {site}") or overrides.get(site)
 
     @model_validator(mode="after")
-    def _can_be_met(self) -> Self:
-        rules = {
-            "all ages are estimated together, year by year. Drop age from --by, --ages and --periods": (
-                "age" in self.by or self.ages or self.periods
-            ),
-            "this method takes both the cases and the deaths. Drop --source": self.source != "cases",
-            "an override is recorded with its reason. Give --reason": self.override and not self.reason.strip(),
-            f"an override must name one of {', '.join(ESTIMATORS)}": set(self.override.values()) - set(ESTIMATORS),
-        }
-        for message in (message for message, is_broken in rules.items() if is_broken):
-            raise ValueError(message)
+    def _takes_all_the_data(self) -> Self:
+        if "age" in self.by or self.ages or self.periods:
+            raise ValueError(
+                message("all ages are estimated together, year by year. Drop age from --by, --ages and --periods")
+            )
+        if self.source != "cases":
+            raise ValueError(message("this method takes both the cases and the deaths. Drop --source"))
         return self
 
-
-class RimOptions(EstimatorOptions):
-    estimator: Estimator = Field("auto", description="c1, c3, c5, linear and quadratic are the ratio model's scenarios")
-    map_value: Literal["asr", "crude"] = Field("asr", description="What the maps show")
-    breaks: ListOf[float] = Field([], description="Between their classes, such as 50,70 (default: fifths)")
-
-
-class BacktestOptions(EstimatorOptions):
-    estimators: ListOf[Estimator] = Field(
-        ["auto", "c1", "c3", "c5", "linear", "smoothing", "brown"], description="To set beside baseline"
-    )
-    design: Literal["rolling", "hold-out", "leave-out"] = Field(
-        "rolling", description="Each year from what was known then; later years from observed deaths; hidden regions"
-    )
-    case_lag: int = Field(5, ge=1, description="rolling: the cases are known up to so many years before")
-    death_lag: int = Field(3, ge=0, description="rolling: likewise the deaths")
-    folds: int | None = Field(
-        None, ge=2, description="leave-out: hide the regions in so many turns (default: one by one)"
-    )
-    score: Literal["deviance", "thesis"] = Field("deviance", description="hold-out: by which a draw is won")
+    @model_validator(mode="after")
+    def _overrides_are_sound(self) -> Self:
+        if self.override and not self.reason.strip():
+            raise ValueError(message("an override is recorded with its reason. Give --reason"))
+        if set(self.override.values()) - set(ESTIMATORS):
+            raise ValueError(message("an override must name one of {estimators}", estimators=", ".join(ESTIMATORS)))
+        return self

@@ -1,0 +1,1 @@
+"""The method `rim`: incidence for years and areas that no registry has reached, with the help of their deaths."""

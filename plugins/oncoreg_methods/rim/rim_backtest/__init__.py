@@ -1,0 +1,1 @@
+"""The method `rim-backtest`: how well each estimator gives cases that were hidden from it."""
