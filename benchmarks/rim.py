@@ -10,7 +10,7 @@ import polars as pl
 
 import oncoreg
 from common import COMMAND, medians, quietly, show, speed_up
-from oncoreg_methods.rim import hierarchy
+from oncoreg_methods.rim.numerics import hierarchy
 
 REFERENCES, DRAWS = Path(__file__).parents[1] / "tests" / "references", 4000
 random = np.random.default_rng(1)

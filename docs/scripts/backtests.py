@@ -9,8 +9,8 @@ import polars as pl
 import oncoreg
 from evidence import SIMULATED, Source
 from oncoreg_methods.common.no_fit import NoFit
-from oncoreg_methods.projection import sart
-from oncoreg_methods.projection.forecast import History
+from oncoreg_methods.projection.numerics import extrapolation, log_linear
+from oncoreg_methods.projection.numerics.forecast import History
 
 DATA = Path(os.environ["ONCOREG_SHARED"]) / "data"
 DICKMAN = Path(__file__).parents[2] / "examples" / "mappings" / "dickman.toml"
@@ -37,9 +37,10 @@ def projections_from_few_cells(db: Path) -> None:
             counts = 1.0 * random.poisson(means * (random.gamma(30, 1 / 30, means.shape) if "negbin" in model else 1))
             base = History(ages, years, counts[:, :-1], people)
             try:
-                predicted, se = sart.forecast(base, sart.candidate(base, model), np.array([9.0])).total(people[:, :1])
+                forecast = extrapolation.forecast(base, log_linear.fit_one(base, model), np.array([9.0]))
             except NoFit:
                 continue
+            predicted, se = forecast.total(people[:, :1])
             hits.append(abs(counts[:, -1].sum() - predicted[0]) <= oncoreg.normal_quantile(0.95) * se[0])
         narrow = "Too narrow, as the row's note says" * bool(np.mean(hits) < 0.93)
         figures = f"The limits cover {np.mean(hits):.1%} of {len(hits):,}"

@@ -6,7 +6,7 @@ from pytest import approx
 
 from evidence import Source
 from helpers import Workspace, column, grid
-from oncoreg_methods.projection import sart
+from oncoreg_methods.projection.numerics import log_linear, sart
 
 NORDPRED = Source("The R package nordpred 1.1")
 THESIS = Source("Esteban Etchamendi 2010")
@@ -35,8 +35,10 @@ def test_the_rule_picks_the_49_published_models(shared):
     published = pl.read_csv(folder / "projection_model_chosen.csv")
     assert published.height == 49
     for row in published.iter_rows(named=True):
-        own = fits.filter(sex=row["sex"], site=row["site"]).select("model", "aic", "gof_p")
-        chosen, step = sart.choose([sart.Candidate(*own.filter(model=name).row(0)) for name in sart.MODELS])
+        of_row = fits.filter(sex=row["sex"], site=row["site"]).select("model", "aic", "gof_p")
+        chosen, step = sart.choose(
+            [log_linear.Candidate(*of_row.filter(model=name).row(0)) for name in log_linear.MODELS]
+        )
         assert (chosen.model, step) == (NAMES[row["model"]], row["selection"])
     THESIS.found("projection", "The choice of model, from the printed AIC and p", f"All {published.height} agree")
 
@@ -114,7 +116,7 @@ def test_nordpred_from_yearly_deaths_through_the_command(norway, expected):
 
 def test_interpolated_rates_pass_through_the_middle_of_each_period(norway):
     options = {"model": "nordpred", "source": "deaths", "population": "yearly", "target_years": "2000-2005"}
-    steps, smooth = (norway.run("projection", interpolate=own, **options)["asr"] for own in (False, True))
+    steps, smooth = (norway.run("projection", interpolate=choice, **options)["asr"] for choice in (False, True))
     assert smooth.to_list() == approx([steps[0] + (steps[5] - steps[0]) * year / 5 for year in range(6)])
 
 

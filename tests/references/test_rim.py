@@ -9,7 +9,7 @@ from pytest import approx
 
 from evidence import Source
 from helpers import Workspace, column
-from oncoreg_methods.rim import hierarchy, smoothing
+from oncoreg_methods.rim.numerics import hierarchy, smoothing
 
 RECOMPUTED = Source("Another computation of Redondo's design, on Tarragona")
 JAGS = Source("JAGS")
@@ -39,19 +39,19 @@ def overall(work, **options):
     return {row["estimator"]: row for row in work.analyse("rim-backtest", **options).tables["overall"].to_dicts()}
 
 
-def note(data, own, baseline, forecasts, shortfall=""):
+def note(data, scores, baseline, forecasts, shortfall=""):
     figures = (
-        f"Error {own['error']:.1f}% (baseline {baseline['error']:.1f}%) in {forecasts:.0f} forecasts. "
-        f"The limits cover {own['coverage']:.0f}%, and their width is {own['width']:.0f}%"
+        f"Error {scores['error']:.1f}% (baseline {baseline['error']:.1f}%) in {forecasts:.0f} forecasts. "
+        f"The limits cover {scores['coverage']:.0f}%, and their width is {scores['width']:.0f}%"
     )
-    Source(data).found("rim", f"Back-test of `{own['estimator'] or 'auto'}`", figures, shortfall)
+    Source(data).found("rim", f"Back-test of `{scores['estimator'] or 'auto'}`", figures, shortfall)
 
 
 def test_the_600_estimates_through_the_command(tarragona):
     words = ["--estimators", "c1,c3,c5,linear,quadratic", "--slope", "recent", "--point", "plug-in"]
-    own = tarragona.csv("rim-backtest", "--sites", tarragona.sites, "--target-years", "2002-2011", *words)
+    ours = tarragona.csv("rim-backtest", "--sites", tarragona.sites, "--target-years", "2002-2011", *words)
     names = pl.col("scenario").replace({"L": "linear", "Q": "quadratic"}).str.to_lowercase()
-    both = tarragona.expected.with_columns(estimator=names).join(own, on=["sex", "site", "year", "estimator"])
+    both = tarragona.expected.with_columns(estimator=names).join(ours, on=["sex", "site", "year", "estimator"])
     assert both.height == 600
     RECOMPUTED.agrees(
         "rim",
@@ -107,12 +107,12 @@ def test_auto_in_scotland(shared, work):
         work.load(kind, data / name)
     cases, deaths = (
         column(
-            work.run(source=own, by="sex,site,year").group_by("sex", "site").agg(pl.col("count").mean()),
+            work.run(source=source, by="sex,site,year").group_by("sex", "site").agg(pl.col("count").mean()),
             "count",
             "sex",
             "site",
         )
-        for own in ("cases", "deaths")
+        for source in ("cases", "deaths")
     )
     common = [
         f"{sex} {site}" for (sex, site), count in cases.items() if count >= 40 and deaths.get((sex, site), 0) >= 20
@@ -161,7 +161,7 @@ def test_the_hierarchical_fit_against_jags():
     draws = np.column_stack(
         hierarchy.fit(design, area.astype(int) - 1, cases, deaths).draws(50_000, np.random.default_rng(1))
     )
-    ours, theirs = (own / jags["sd"].to_numpy() for own in (draws.mean(axis=0), jags["mean"].to_numpy()))
+    ours, theirs = (means / jags["sd"].to_numpy() for means in (draws.mean(axis=0), jags["mean"].to_numpy()))
     JAGS.agrees("rim", "Its posterior means, in standard deviations", ours, theirs, abs=0.15)
     JAGS.agrees(
         "rim",
@@ -177,7 +177,7 @@ def test_smoothing_of_redondo_s_counts(shared):
         sex="male", site="colon", scenario="C1"
     )
     series, alpha = counts["observed"].to_numpy() * 1.0, np.array([0.3])
-    level, se, _ = smoothing.smoothed(series, alpha, 5, is_linear=False)
+    level, se, _ = smoothing.smooth(series, alpha, 5, is_linear=False)
     assert level + 1.959964 * se * [0, -1, 1] == approx([214.8012, 161.3774, 268.2250], abs=1e-4)
     assert smoothing.least_squares_alpha(series, is_linear=False) == approx(0.576, abs=0.001)
-    assert smoothing.smoothed(series, alpha, 5, is_linear=True)[0] == approx(269.473, abs=0.001)
+    assert smoothing.smooth(series, alpha, 5, is_linear=True)[0] == approx(269.473, abs=0.001)

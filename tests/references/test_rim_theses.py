@@ -11,7 +11,8 @@ from pytest import approx
 from evidence import Source
 from helpers import column
 from oncoreg_methods.common import scoring
-from oncoreg_methods.rim import ratio, verdicts
+from oncoreg_methods.rim.numerics import ratio
+from oncoreg_methods.rim.rim_backtest.scores import lowest_error, with_acceptability
 
 REDONDO = Source("Redondo Sánchez 2019")
 
@@ -49,7 +50,7 @@ def test_redondo_s_errors_and_winners(printed):
         mape,
         abs=0.0501,
     )
-    best = verdicts.best(scored, ["sex", "site"])
+    best = lowest_error(scored, ["sex", "site"])
     both = (
         printed("redondo", "best_scenario")
         .with_columns(estimator=NAMES)
@@ -72,8 +73,8 @@ def test_the_scenarios_of_prostate_in_2013():
     model = ratio.Ratio(0, 14, 2, *[None] * 8)
     slopes = [0.0018696, 0.0064754]
     counts = [
-        663 * np.exp((model.year_terms(19, own) - model.year_terms(19, "c1")) @ slopes)
-        for own in ("linear", "quadratic", "c3", "c5")
+        663 * np.exp((model.year_terms(19, scenario) - model.year_terms(19, "c1")) @ slopes)
+        for scenario in ("linear", "quadratic", "c3", "c5")
     ]
     assert counts == approx([1053, 1948, 558.0, 477.8], abs=0.1)
     assert replace(model, span=20).year_terms(19, "c5").tolist() == [19, 361]
@@ -99,7 +100,7 @@ def test_redondo_s_rates_and_knots(printed, work):
 
 
 def test_elias_s_acceptable_estimates(printed):
-    rows = printed("elias", "scenario_validation").with_columns(predicted="expected").with_columns(verdicts.judged())
+    rows = with_acceptability(printed("elias", "scenario_validation").with_columns(predicted="expected"))
     assert (rows["acceptable"] == "yes").to_list() == rows["inside_interval"].to_list()
     assert column(rows.filter(acceptable="no").group_by("sex").len(), "len", "sex") == {"male": 8, "female": 7}
     assert rows["bias"].abs().median() == approx(10.3, abs=0.05)

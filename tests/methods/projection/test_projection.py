@@ -1,36 +1,11 @@
-"""`projection` and its back-test, from a store."""
+"""`projection`, from a store."""
 
 import polars as pl
 import pytest
 from pytest import approx
 
-from evidence import BY_HAND
-from helpers import Workspace, column, grid, refused
-
-P1 = [(0, 0, 0, 0, 0), (30, 24, 20, 15, 12), (50, 52, 49, 52, 50), (60, 72, 85, 100, 118)]
-P2 = [(20, 35, 18, 40, 27), (60, 41, 75, 52, 80), (150, 110, 170, 125, 190), (0, 0, 0, 0, 0)]
-AGES = [0, 35, 65, 75]
-# Each age group doubles each year, from 1, 2, 3 and 4 cases in 100,000.
-DOUBLING = [[start * 2**year for year in range(5)] for start in (1, 2, 3, 4)]
-SITES = {"Lung": ("C34", P1), "Colon": ("C18", P2), "Liver": ("C22", DOUBLING), "Pancreas": ("C25", [[0] * 5] * 4)}
-
-
-@pytest.fixture(scope="module")
-def store(tmp_path_factory):
-    """Region A has cases for 2000-2004. B has none, and half the people. Both have a forecast for 2005 and 2009."""
-    work = Workspace(tmp_path_factory.mktemp("projection"))
-    counts = [
-        grid(region="A", sex=["male"], site=[code], age=AGES, year=range(2000, 2005)).with_columns(
-            count=pl.Series([count for group in groups for count in group])
-        )
-        for code, groups in SITES.values()
-    ]
-    work.load("cases", pl.concat(counts))
-    size = pl.when(region="A").then(100_000).otherwise(50_000)
-    for years, forecast in ((range(2000, 2005), False), ([2005, 2009], True)):
-        people = grid(region="AB", sex=["male"], year=years, age=AGES).with_columns(population=size)
-        work.load("population", people, forecast=forecast)
-    return work
+from helpers import column, grid, refused
+from oncoreg import decode_notes
 
 
 def test_p1_and_p2_through_the_command(store):
@@ -94,8 +69,12 @@ def test_the_base_years_are_chosen(store):
 def test_another_method_takes_the_projection_as_its_source(store):
     projected = store.analyse("projection", target_years=2009, target_regions="B")
     rates = store.analyse("rates", source=projected)
-    for own, theirs in (("predicted", "count"), *((name, name) for name in ("asr", "truncated", "cumulative_rate"))):
-        assert column(rates.table, theirs, "site") == approx(column(projected.table.drop_nulls(own), own, "site"))
+    for in_projection, in_rates in (
+        ("predicted", "count"),
+        *((name, name) for name in ("asr", "truncated", "cumulative_rate")),
+    ):
+        expected = column(projected.table.drop_nulls(in_projection), in_projection, "site")
+        assert column(rates.table, in_rates, "site") == approx(expected)
     assert "missing from any total: male, Pancreas" in " ".join(rates.notes)
     assert "estimates from the analysis 'projection'" in " ".join(rates.notes)
 
@@ -109,28 +88,6 @@ def test_ages_that_were_not_projected_are_not_zero(store):
     assert store.one("rates", source=projected, ages="35+")["count"] == approx(288)
 
 
-def test_the_backtest_by_hand(store):
-    tables = store.analyse("projection-backtest", sites="Liver", by="none", hold_out_years=2, models="auto").tables
-    auto, naive = tables["scores"].to_dicts()
-    BY_HAND.agrees(
-        "projection-backtest",
-        "Error, bias and coverage",
-        (auto["observed"], auto["predicted"], auto["coverage"]),
-        (240, 240, 100),
-    )
-    # The naive forecast is (10 + 20 + 40) / 3 a year, against 80 and 160.
-    BY_HAND.agrees(
-        "projection-backtest", "Error, bias and coverage", naive["error"], 100 * (1 - 70 / 3 * (1 / 80 + 1 / 160) / 2)
-    )
-    BY_HAND.agrees(
-        "projection-backtest",
-        "Error, bias and coverage",
-        (naive["bias"], naive["coverage"]),
-        (100 * (140 / 3 / 240 - 1), 0),
-    )
-    assert tables["overall"]["error"].to_list() == approx([0, naive["error"]], abs=1e-6)
-
-
 def test_a_site_without_events_costs_its_own_row(store):
     for method, options in (("projection", {"target_years": 2005}), ("projection-backtest", {"hold_out_years": 1})):
         table = store.run(method, sites="Pancreas,Liver", by="site", **options).unique("site", keep="first")
@@ -139,18 +96,18 @@ def test_a_site_without_events_costs_its_own_row(store):
 
 
 @pytest.mark.parametrize(
-    ("method", "options", "message"),
+    ("options", "words"),
     [
-        ("projection", {"target_years": 2030}, "no population for 2030, only for 2000-2005, 2009"),
-        ("projection", {"target_regions": "C"}, "no region 'C'"),
-        ("projection", {"periods": "2000-2001"}, "one base"),
-        ("projection", {"project_from": 30}, "below fit_from"),
-        ("projection-backtest", {}, "Hold out fewer"),
+        ({"target_years": 2030}, "no population for 2030, only for 2000-2005, 2009"),
+        ({"target_regions": "C"}, "no region 'C'"),
+        ({"periods": "2000-2001"}, "one base"),
+        ({"project_from": 30}, "below fit_from"),
+        ({"model": "naive", "rising": "linear"}, "for the log-linear models"),
     ],
 )
-def test_mistakes(store, method, options, message):
-    with refused(message):
-        store.run(method, **options)
+def test_mistakes(store, options, words):
+    with refused(words):
+        store.run("projection", **options)
 
 
 def test_unknown_ages_raise_the_projection_and_a_coarser_target_is_met(work):
@@ -171,3 +128,12 @@ def test_riskdiff_compares_a_projection_with_what_was_observed(store):
     projected = store.analyse("projection", target_years=2005, sites="Liver")
     row = store.one("riskdiff", source=projected, reference_source="cases", reference_years=2004, sites="Liver")
     assert (row["change"], row["risk"], row["size"]) == approx((160, 160, 0), abs=1e-4)
+
+
+def test_notes_have_codes_and_cautions_go_on_with_the_estimates(store):
+    result = store.analyse("projection", target_years="2005-2006", sites="Liver", by="sex")._result
+    table = result.tables[0]
+    with_people, without_people = (table.notes_behind(text) for text in table.rows["note"])
+    assert [(note.code, note.weight) for note in with_people] == [("steep-rise", "caution")]
+    assert (without_people[-1].code, without_people[-1].weight) == ("no-target-population", "reason")
+    assert {note.code for cell in result.estimates["row_notes"] for note in decode_notes(cell)} == {"steep-rise"}

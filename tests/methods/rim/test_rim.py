@@ -1,34 +1,14 @@
-"""`rim` and its back-tests on made-up registries."""
+"""`rim` on made-up registries."""
 
 import json
 
-import numpy as np
 import polars as pl
 import pytest
 from pytest import approx
 
-from helpers import FIVE_YEAR_GROUPS, Workspace, column, grid, refused
-from oncoreg_methods.rim.options import ESTIMATORS
-
-YEARS = range(1995, 2021)
-CELLS = grid(region="ABC", sex=["female"], site=["C34", "C54", "C55"], year=YEARS, age=FIVE_YEAR_GROUPS)
-# Region C has no registry, and three times the rates. There are three cases for each death, and 153 x 4 deaths a year.
-DEATHS = pl.col("age") / 5 * 4 * pl.when(region="C").then(3).otherwise(1)
-
-
-def loaded(folder, cases, deaths):
-    work = Workspace(folder)
-    work.load("cases", cases.filter(pl.col("region") != "C", pl.col("year") <= 2015))
-    work.load("deaths", deaths.filter(pl.col("year") <= 2017))
-    work.people(100_000, YEARS, ["female"], regions="ABC")
-    return work
-
-
-@pytest.fixture(scope="module")
-def store(tmp_path_factory):
-    return loaded(
-        tmp_path_factory.mktemp("rim"), CELLS.with_columns(count=3 * DEATHS), CELLS.with_columns(count=DEATHS)
-    )
+from helpers import column, refused
+from oncoreg_methods.rim.common.options import ESTIMATORS
+from steady_registries import CELLS, DEATHS, YEARS, loaded
 
 
 @pytest.mark.parametrize("estimator", ESTIMATORS)
@@ -60,7 +40,7 @@ def test_totals_add_the_draws_and_estimates_are_a_source(store):
     analysis = store.analyse("rim", by="site", totals="site", estimator="c1", target_years=2017)
     *parts, total = analysis.table.to_dicts()
     assert (total["predicted"], total["asr"]) == approx(
-        [sum(own[name] for own in parts) for name in ("predicted", "asr")]
+        [sum(part[name] for part in parts) for name in ("predicted", "asr")]
     )
     assert total["upper"] - total["lower"] == approx(3**0.5 * (parts[0]["upper"] - parts[0]["lower"]), rel=0.15)
     rates = store.one("rates", source=analysis)
@@ -95,55 +75,17 @@ def test_deaths_are_redistributed_and_apportioned(store, work):
     assert (row["deaths"], row["predicted"]) == approx((183.6, 612))
 
 
-def test_no_estimator_sees_the_later_years(tmp_path):
-    random = np.random.default_rng(1)
-    cells = CELLS.filter(site="C34")
-    cases, deaths = (cells.with_columns(count=random.poisson(cells.select(DEATHS * own).to_series())) for own in (3, 1))
-    later = [
-        pl.when(pl.col("year") > last).then(pl.col("count") * 2 + 1).otherwise("count").alias("count")
-        for last in (2010, 2012)
-    ]
-    tables = []
-    for name, changes in (("same", [[], []]), ("altered", later)):
-        (tmp_path / name).mkdir()
-        work = loaded(tmp_path / name, cases.with_columns(changes[0]), deaths.with_columns(changes[1]))
-        tables.append(work.run("rim-backtest", estimators=ESTIMATORS, target_years=2015))
-    assert tables[0]["predicted"].count() == len(ESTIMATORS)
-    assert tables[0].drop("observed").equals(tables[1].drop("observed"))
-    assert tables[1]["observed"][0] > 2 * tables[0]["observed"][0]
-
-
-def test_the_hold_out_and_an_expert_s_choice(work):
-    cells = CELLS.filter(site="C34")
-    rising = cells.with_columns(count=(3 * DEATHS * 1.04 ** (pl.col("year") - 1995)).round())
-    work = loaded(work.folder, rising, cells.with_columns(count=DEATHS))
-    options = {
-        "design": "hold-out",
-        "estimators": "c1,linear",
-        "override": "Lung=c1",
-        "reason": "The rise was a backlog",
-    }
-    for score in ("deviance", "thesis"):
-        tables = work.analyse("rim-backtest", score=score, **options).tables
-        assert column(tables["wins"], "wins", "estimator") == {"c1": 0, "linear": 100, "baseline": 0}
-    assert tables["wins"]["acceptable"].to_list() == ["no", "yes", "no"]
-    assert tables["best"].select("estimator", "lowest", "reason").row(0) == ("c1", "linear", "The rise was a backlog")
-    assert work.one("rim", by="site", override="Lung=c1", reason="A backlog", target_years=2016)["estimator"] == "c1"
-
-
 @pytest.mark.parametrize(
-    ("method", "options", "message"),
+    ("options", "words"),
     [
-        ("rim", {"override": "Lung=c1"}, "Give --reason"),
-        ("rim", {"override": "Lungs=c1", "reason": "?"}, "Did you mean 'Lung'"),
-        ("rim", {"by": "stage"}, "deaths cannot be split by 'stage'"),
-        ("rim-backtest", {"target_years": 2016}, "cover 1995-2015"),
-        ("rim-backtest", {"design": "leave-out", "regions": "A"}, "at least two regions"),
+        ({"override": "Lung=c1"}, "Give --reason"),
+        ({"override": "Lungs=c1", "reason": "?"}, "Did you mean 'Lung'"),
+        ({"by": "stage"}, "deaths cannot be split by 'stage'"),
     ],
 )
-def test_mistakes(store, method, options, message):
-    with refused(message):
-        store.run(method, **options)
+def test_mistakes(store, options, words):
+    with refused(words):
+        store.run("rim", **options)
 
 
 def test_a_year_without_deaths_or_people_keeps_its_row(store):
@@ -155,7 +97,9 @@ def test_a_year_without_deaths_or_people_keeps_its_row(store):
 def test_parents_among_the_targets_count_once(store, work, targets):
     work.db.write_bytes(store.db.read_bytes())
     parents = {"A": "West", "B": "West", "C": "East", "West": "Land", "East": "Land"}
-    features = [{"properties": {"region": own, "parent": outer}, "geometry": None} for own, outer in parents.items()]
+    features = [
+        {"properties": {"region": inner, "parent": outer}, "geometry": None} for inner, outer in parents.items()
+    ]
     work.load("map", work.file(json.dumps({"features": features}), "map.geojson"))
     options = {"sites": "Lung", "estimator": "c3", "point": "plug-in", "target_regions": targets}
     assert work.one("rim", **options)["predicted"] == approx(9180, rel=1e-4)
@@ -177,8 +121,8 @@ def test_pooled_estimates_say_so(store):
     pooled, apart = store.analyse("rim", **options), store.analyse("rim", by="region", totals="region", **options)
     assert "2000–2010" in pooled._result.scope
     assert ["not the sum" in (note or "") for note in apart.table["note"]] == [False, False, True]
-    cautions = [" ".join(store.analyse("rates", source=own, by="region").notes) for own in (pooled, apart)]
-    assert ["do not compare" in own for own in cautions] == [True, False]
+    cautions = [" ".join(store.analyse("rates", source=source, by="region").notes) for source in (pooled, apart)]
+    assert ["do not compare" in text for text in cautions] == [True, False]
 
 
 def test_a_late_registry_and_a_site_without_recent_cases(work):
@@ -190,3 +134,14 @@ def test_a_late_registry_and_a_site_without_recent_cases(work):
     assert column(early, "predicted", "region") == approx({"A": 1836, "B": 1836}, rel=0.02)
     *_, none, total = work.run("rim", by="site", totals="site", target_years=2016).to_dicts()
     assert (none["predicted"], total["predicted"]) == approx((0, 4 * 1836), rel=0.002)
+
+
+def test_smoothing_says_which_rates_it_lacks(store):
+    table = store.analyse("rim", sites="Lung", estimator="smoothing", target_years=2016)._result.tables[0]
+    (note,) = table.notes_behind(table.rows["note"].item())
+    assert (note.code, note.concerns("asr"), note.concerns("predicted")) == ("estimate-has-no-ages", True, False)
+
+
+def test_estimates_come_in_a_fixed_order(store):
+    estimates = store.analyse("rim", by="region,site", estimator="baseline")._result.estimates
+    assert estimates.equals(estimates.sort("region", "sex", "site", "year", "age_from"))

@@ -30,7 +30,7 @@ def tables(strata: Strata, predictions: pl.DataFrame, models: list[str], options
             "scores",
             message("Each model against the years held out"),
             _labelled(scores, strata, models),
-            [*labels, *scoring.SCORE_COLUMNS, Text("chosen", message("Chosen"), shown=False)],
+            [*labels, *scoring.SCORE_COLUMNS, Text("chosen", message("Chosen"), labels=MODEL_LABELS, shown=False)],
             totals=strata.totals,
         ),
         Table("overall", message("All the rows together"), overall, [_MODEL, *scoring.OVERALL_COLUMNS]),

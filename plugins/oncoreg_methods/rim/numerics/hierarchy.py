@@ -16,7 +16,7 @@ from oncoreg_methods.common.no_fit import NoFit
 _PRIOR_VARIANCE = 1000.0
 _PRIOR_SHAPE, _PRIOR_RATE = 0.01, 0.01
 # With two or three areas the prior leaves room for ratios that differ a thousandfold. The grid does not.
-_WIDEST_LOG_SIGMAS = np.log([0.01, 1.0])
+_SMALLEST_SIGMA, _LARGEST_SIGMA = 0.01, 1.0
 _GRID_POINTS = 15
 _NEGLIGIBLE_LOG_DENSITY = 8  # below the highest, which for a normal distribution is four standard deviations out
 _LARGEST_PREDICTOR = 50  # keeps the exponential finite during a wild step
@@ -47,11 +47,11 @@ class Posterior:
 
 
 def fit(design: Floats, area: Integers, cases: Floats, deaths: Floats, dispersion: float = 1.0) -> Posterior:
-    """The first column of `design` is the intercept. A coarse grid finds where sigma lies, and a fine one covers that."""
+    """`design` starts with the intercept. A coarse grid finds where sigma lies, and a fine one covers that."""
     scale = column_sizes(design)
     model = _Model(design / scale, scale, area, cases, deaths, dispersion)
 
-    coarse_grid = np.linspace(*_WIDEST_LOG_SIGMAS, _GRID_POINTS)
+    coarse_grid = np.linspace(np.log(_SMALLEST_SIGMA), np.log(_LARGEST_SIGMA), _GRID_POINTS)
     coarse = model.along(coarse_grid, start=model.first_guess())
     likely = np.flatnonzero(coarse.log_densities > coarse.log_densities.max() - _NEGLIGIBLE_LOG_DENSITY)
     lowest = coarse_grid[max(likely[0] - 1, 0)]
@@ -146,4 +146,5 @@ class _Model:
         shared_by_area = weighted @ self._is_in_area
         means_by_area = shared_by_area[0]  # since the first column is all ones
         information = np.block([[weighted @ self._design, shared_by_area], [shared_by_area.T, np.diag(means_by_area)]])
-        return score / self._dispersion - precision * coefficients, information / self._dispersion + np.diag(precision)
+        gradient = np.asarray(score / self._dispersion - precision * coefficients, float)
+        return gradient, information / self._dispersion + np.diag(precision)

@@ -46,7 +46,7 @@ class Mixture:
 
 
 def forecast(cases: History, deaths: History, year: int) -> Mixture:
-    """The log of the incidence in `year` over that of the last five years of cases. The histories are by single year."""
+    """The log of the incidence in `year` over that of the last five years of cases. Histories are by single year."""
     years = np.arange(cases.years[-_MOST_YEARS_OF_CASES:, 0][0], year + 1)
     series = {_CASE_LEVEL: _observed_and_expected(cases, years), _DEATH_LEVEL: _observed_and_expected(deaths, years)}
 
@@ -84,7 +84,7 @@ def _observed_and_expected(history: History, years: Integers) -> tuple[Floats, F
 
 @cache
 def _system() -> tuple[Floats, Floats, Floats]:
-    """For each combination of the settings: the transition, and the covariances of the shocks and of the first state."""
+    """For each combination of settings: the transition, and the covariances of the shocks and of the first state."""
     level_sd, slope_sd, damping, correlation, death_level_sd = np.array(list(product(*_SETTINGS.values()))).T
     transition, shocks, start = np.zeros((3, damping.size, 4, 4))
     for level, slope in ((_CASE_LEVEL, _CASE_SLOPE), (_DEATH_LEVEL, _DEATH_SLOPE)):

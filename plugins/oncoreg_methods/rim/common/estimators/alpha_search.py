@@ -28,13 +28,15 @@ def search_alpha(known: KnownData, registries: Integers, year: int, *, is_linear
     _, cases, deaths = known.data.yearly_totals(registries, year - 1)
     least_squares_alpha = smoothing.least_squares_alpha(cases / deaths, is_linear=is_linear)
     grid = smoothing.alpha_grid(options.alpha_grid, is_linear=is_linear)
-    alpha, mean_errors = least_squares_alpha, np.full(grid.size, np.nan)
+    is_searched = not options.alpha and options.alpha_search == "grid"
+    errors = _backtest(known, registries, year, grid, is_linear=is_linear) if is_searched else []
+    mean_errors = np.mean(errors, axis=0) if errors else np.full(grid.size, np.nan)
     if options.alpha:
         alpha = min(options.alpha, _LARGEST_LINEAR_ALPHA) if is_linear else options.alpha
-    elif options.alpha_search == "grid":
-        if errors := _backtest(known, registries, year, grid, is_linear=is_linear):
-            mean_errors = np.mean(errors, axis=0)
-            alpha = float(grid[mean_errors.argmin()])
+    elif errors:
+        alpha = float(grid[mean_errors.argmin()])
+    else:
+        alpha = least_squares_alpha
     return AlphaSearch(alpha, grid, mean_errors, least_squares_alpha)
 
 

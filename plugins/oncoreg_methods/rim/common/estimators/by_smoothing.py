@@ -42,7 +42,7 @@ class BySmoothing:
             raise NoFit(reason("negative-ratio", "The trend takes the ratio below zero"))
 
         target_deaths = np.array([known.deaths(region, year).counts.sum() for region in regions])
-        # Evenly spaced quantiles give exact limits. They are shuffled so that sums over strata are of independent draws.
+        # Evenly spaced quantiles give exact limits. They are shuffled so that a total sums independent draws.
         replicates = known.options.replicates
         normal = ndtri((known.random("smoothing").permutation(replicates) + 0.5) / replicates)
         return Estimate(
