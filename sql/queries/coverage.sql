@@ -9,6 +9,9 @@ FROM {table} WHERE load_id = $load GROUP BY ALL
 SELECT DISTINCT region, sex, site, year, year_to FROM coverage
 WHERE kind = $kind AND name = $name AND replaced_by IS NULL
 
+-- name: covered_sites
+SELECT DISTINCT site FROM coverage WHERE kind = $kind AND name = $name AND replaced_by IS NULL
+
 -- name: live_sites
 SELECT DISTINCT site FROM {table} WHERE replaced_by IS NULL
 
@@ -45,6 +48,9 @@ SELECT DISTINCT region FROM {table} WHERE load_id = $load
 
 -- name: covered_regions
 SELECT DISTINCT region FROM coverage WHERE kind IN $kinds
+
+-- name: covered_kinds_and_regions
+SELECT DISTINCT kind, region FROM coverage
 
 -- name: any_file_names_regions
 SELECT EXISTS (FROM files JOIN loads USING (load_id) WHERE undone_at IS NULL AND kind IN $kinds AND names_regions)

@@ -27,6 +27,9 @@ WHERE load_id = $load AND kind = $kind
 UPDATE files SET rows_rejected = rejects, rows_kept = rows_read - rejects
 FROM (SELECT count(*) AS rejects FROM rejected WHERE file_id = $file) WHERE file_id = $file
 
+-- name: count_kept_rows
+SELECT sum(rows_kept) FROM files WHERE load_id = $load AND kind = $kind
+
 -- name: unbalanced_files
 SELECT file_name FROM files WHERE load_id = $load AND rows_read <> rows_kept + rows_rejected
 

@@ -52,7 +52,7 @@ SELECT EXISTS (FROM rejected WHERE file_id = $file AND is_fault)
 -- A row that says Total, and leaves empty what it is the total of.
 UPDATE rejected SET is_fault = false, reason = $reason
 WHERE file_id = $file AND row_id IN (
-    SELECT row_id FROM rejected JOIN raw USING (row_id) WHERE file_id = $file AND reason = 'empty'
+    SELECT row_id FROM rejected JOIN raw USING (row_id) WHERE file_id = $file AND reason = $empty
     AND list_has_any(list_transform([{cells}], lambda cell: lower(trim(cell, ' :'))), $words)
 )
 

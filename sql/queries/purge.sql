@@ -16,5 +16,5 @@ DELETE FROM {table} WHERE replaced_by IS NOT NULL
 -- name: erase_rejected_values
 UPDATE rejected SET value = NULL, patient = NULL, id = NULL
 
--- name: own_database
+-- name: current_database
 SELECT current_database()

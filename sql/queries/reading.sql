@@ -59,8 +59,8 @@ CREATE OR REPLACE TEMP TABLE dropped (row_id INTEGER, line INTEGER, reason VARCH
 -- name: note_dropped
 INSERT INTO dropped SELECT row_id, line, $reason, $is_fault FROM raw WHERE {test}
 
--- name: count_dropped
-SELECT count(*) FROM dropped
+-- name: count_rows_read
+SELECT (SELECT count(*) FROM raw) + (SELECT count(*) FROM dropped)
 
 -- name: reject_dropped
 INSERT INTO rejected BY NAME SELECT $load AS load_id, $file AS file_id, * FROM dropped
@@ -84,6 +84,5 @@ DROP TABLE staged
 
 -- name: unmatched_in_joined
 INSERT INTO rejected BY NAME
-SELECT $load AS load_id, $file AS file_id, row_id, line, patient, 'of a patient without a tumour' AS reason,
-    false AS is_fault
+SELECT $load AS load_id, $file AS file_id, row_id, line, patient, $reason AS reason, false AS is_fault
 FROM {table} WHERE patient NOT IN (SELECT coalesce(trim({key}), '') FROM raw)

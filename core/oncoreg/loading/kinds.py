@@ -1,157 +1,181 @@
 """The kinds of data that a store holds, and the fields of each."""
 
-import csv
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
 
-from oncoreg.errors import OncoregError, suggestion
-from oncoreg.loading.values import ages, causes, dates, labels, numbers, tumours
-from oncoreg.loading.values.column import Parser
-from oncoreg.vocabulary import words
+from oncoreg.errors import mistake, suggestion
+from oncoreg.messages import Message, message
 
-_PRECISIONS = {name: name for name in ("day", "month", "year", "unknown")}
-DATES = ("birth", "diagnosis", "exit")
+DATES = ("birth", "diagnosis", "exit")  # each has the fields NAME_date and NAME_precision
+DATE_PRECISIONS = ("day", "month", "year", "unknown")
+BEHAVIOURS = ("0", "1", "2", "3", "6", "9")  # of ICD-O-3
+LIFE_TABLE_MEASURES = ("hazard", "qx", "px")  # any one will do
 
-# None: kept as it is written, since it has too many distinct values to look at one by one.
-PARSERS: dict[str, Parser | None] = {
-    "id": None,
-    "patient": None,
-    "geometry": None,
-    "region": labels.label,
-    "parent": labels.label,
-    "label": labels.plain,
-    "sex": labels.sex,
-    "age": ages.age,
-    "year": dates.year,
-    "birth_date": dates.day,
-    "diagnosis_date": dates.day,
-    "exit_date": dates.day_or_placeholder,
-    "death_date": dates.day_or_placeholder,
-    **{f"{name}_precision": labels.one_of(_PRECISIONS) for name in DATES},
-    "site": tumours.site,
-    "topography": tumours.topography,
-    "morphology": tumours.morphology,
-    "behaviour": tumours.behaviour,
-    "basis": labels.category,
-    "certificate_only": labels.yes_or_no,
-    "autopsy_only": labels.yes_or_no,
-    "stage": labels.category,
-    "detection": labels.one_of(words.DETECTION_WORDS),
-    "status": labels.one_of(words.STATUS_WORDS),
-    "cause": causes.cause,
-    "follow_up": numbers.follow_up,
-    "count": numbers.number(),
-    "population": numbers.number(),
-    "forecast": labels.yes_or_no,
-    "hazard": numbers.number(),
-    "qx": numbers.number(most=1),
-    "px": numbers.number(most=1),
-    "weight": numbers.number(),
-    "codes": labels.code_ranges,
-    "topographies": labels.code_ranges,
-    "morphologies": labels.morphologies,
-    "behaviours": labels.plain,
-    "residual": labels.yes_or_no,
-}
+StandIns = tuple[tuple[str, ...], ...]
+"""Sets of fields, any of which can take the place of a required field."""
 
 
 @dataclass(frozen=True)
 class Kind:
     name: str
+    label: Message
     table: str
-    fields: tuple[str, ...]
-    # Each required field, and the sets of other fields that can stand in for it.
-    required: Mapping[str, tuple[tuple[str, ...], ...]]
+    required: Mapping[str, StandIns]
+    optional: tuple[str, ...] = ()
+    only_updates: bool = False  # it changes the rows of earlier loads, and has none of its own
+    keeps_other_columns: bool = False
+    has_groups: bool = False  # of its other columns it keeps those that divide its people, such as ethnicity
+    options: tuple[str, ...] = ()  # those of OPTIONS_OF_SOME_KINDS that apply to it
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        names = []
+        for required, stand_ins in self.required.items():
+            names.append(required)
+            for stand_in in stand_ins:
+                names += stand_in
+        return tuple(dict.fromkeys([*names, *self.optional]))
+
+    @property
+    def noun(self) -> Message:
+        return KIND_NOUNS[self.name]
 
     @property
     def counts_events(self) -> bool:
-        return "count" in self.fields
+        return "count" in self.optional
 
     @property
     def has_strata(self) -> bool:
         """Otherwise it is one whole under a name."""
-        return "year" in self.fields
+        return "year" in self.required
 
     @property
-    def only_updates(self) -> bool:
-        """It changes the rows of earlier loads, and has none of its own."""
-        return self.name == "follow-up"
-
-    @property
-    def keeps_other_columns(self) -> bool:
-        return self.name in ("cases", "table")
-
-    @property
-    def has_groups(self) -> bool:
-        """Of its other columns it keeps those that divide its people, such as ethnicity."""
-        return self.name in ("deaths", "population", "lifetable")
+    def is_named(self) -> bool:
+        """The store may hold several of it, each under a name."""
+        return "name" in self.options
 
     @property
     def measure(self) -> str | None:
+        """The field that holds its figures."""
         return next((field for field in ("count", "population", "hazard", "weight") if field in self.fields), None)
 
+    @property
+    def incoming_table(self) -> str:
+        """A temporary table for rows that are parsed, and not yet stored."""
+        return f"incoming_{self.table}"
 
-def _kind(name: str, table: str, required: str, optional: str = "") -> Kind:
-    """`a|b&c` is field a, or else both b and c."""
-    choices = [[tuple(choice.split("&")) for choice in need.split("|")] for need in required.split()]
-    fields = [field for need in choices for choice in need for field in choice] + optional.split()
-    return Kind(name, table, tuple(dict.fromkeys(fields)), {need[0][0]: tuple(need[1:]) for need in choices})
+    @property
+    def table_of_kept_rows(self) -> str:
+        """Where the rows of its files are at the end of a load."""
+        return self.incoming_table if self.only_updates else self.table
 
+
+OPTIONS_OF_SOME_KINDS = ("name", "covers", "january", "times", "forecast", "per", "join", "followed_to")
+_OPTIONS_OF_EVENTS = ("covers", "january", "times")  # the last two are for a population in the same file
+
+CASES = Kind(
+    "cases",
+    message("Cases"),
+    table="cases",
+    required={
+        "sex": (),
+        "age": (("birth_date", "diagnosis_date"),),
+        "year": (("diagnosis_date",),),
+        "site": (("topography", "morphology"),),
+    },
+    optional=(
+        *("id", "patient", "region", "behaviour", "basis", "certificate_only", "autopsy_only", "stage", "detection"),
+        *("status", "exit_date", "death_date", "follow_up", "cause"),
+        *("birth_precision", "diagnosis_precision", "exit_precision", "count"),
+    ),
+    keeps_other_columns=True,
+    options=(*_OPTIONS_OF_EVENTS, "join", "followed_to"),
+)
+DEATHS = Kind(
+    "deaths",
+    message("Deaths"),
+    table="deaths",
+    required={"sex": (), "age": (), "year": (), "site": ()},
+    optional=("region", "count"),
+    has_groups=True,
+    options=_OPTIONS_OF_EVENTS,
+)
+POPULATION = Kind(
+    "population",
+    message("Population"),
+    table="population",
+    required={"sex": (), "age": (), "year": (), "population": ()},
+    optional=("region", "forecast"),
+    has_groups=True,
+    options=("name", "january", "times", "forecast"),
+)
+LIFE_TABLE = Kind(
+    "lifetable",
+    message("Life table"),
+    table="lifetable",
+    required={"sex": (), "age": (), "year": (), "hazard": (("qx",), ("px",))},
+    optional=("region",),
+    has_groups=True,
+    options=("name", "per"),
+)
+FOLLOW_UP = Kind(
+    "follow-up",
+    message("Follow-up"),
+    table="cases",
+    required={"patient": (("id",),), "status": (("death_date",),), "exit_date": (("death_date",),)},
+    optional=("region", "cause", "exit_precision"),
+    only_updates=True,
+    options=("followed_to",),
+)
+STANDARD = Kind(
+    "standard", message("Standard population"), table="standards", required={"age": (), "weight": ()}, options=("name",)
+)
+SITES = Kind(
+    "sites",
+    message("Site groups"),
+    table="sites",
+    required={"site": ()},
+    optional=("codes", "topographies", "morphologies", "behaviours", "label", "sex", "residual"),
+    options=("name",),
+)
+MAP = Kind(
+    "map",
+    message("Map"),
+    table="regions",
+    required={"region": ()},
+    optional=("parent", "label", "geometry"),
+    options=("name",),
+)
+OTHER_TABLE = Kind(
+    "table", message("Other table"), table="named_tables", required={}, keeps_other_columns=True, options=("name",)
+)
 
 KINDS = {
-    kind.name: kind
-    for kind in (
-        _kind(
-            "cases",
-            "cases",
-            "sex age|birth_date&diagnosis_date year|diagnosis_date site|topography&morphology",
-            "id patient region behaviour basis certificate_only autopsy_only stage detection status exit_date "
-            "death_date follow_up cause birth_precision diagnosis_precision exit_precision count",
-        ),
-        _kind("deaths", "deaths", "sex age year site", "region count"),
-        _kind("population", "population", "sex age year population", "region forecast"),
-        _kind("lifetable", "lifetable", "sex age year hazard|qx|px", "region"),
-        _kind("follow-up", "cases", "patient|id status|death_date exit_date|death_date", "region cause exit_precision"),
-        _kind("standard", "standards", "age weight"),
-        _kind("sites", "sites", "site", "codes topographies morphologies behaviours label sex residual"),
-        _kind("map", "regions", "region", "parent label geometry"),
-        _kind("table", "named_tables", ""),
-    )
+    kind.name: kind for kind in (CASES, DEATHS, POPULATION, LIFE_TABLE, FOLLOW_UP, STANDARD, SITES, MAP, OTHER_TABLE)
 }
-KIND_LABELS = {
-    "cases": "Cases",
-    "deaths": "Deaths",
-    "population": "Population",
-    "lifetable": "Life table",
-    "follow-up": "Follow-up",
-    "standard": "Standard population",
-    "sites": "Site groups",
-    "map": "Map",
-    "table": "Other table",
+KIND_LABELS = {name: kind.label for name, kind in KINDS.items()}
+# The ledger's names of the kinds, to go inside a sentence. A joined file is of the kind patients.
+KIND_NOUNS = {
+    "cases": message("cases"),
+    "deaths": message("deaths"),
+    "population": message("population"),
+    "lifetable": message("lifetable"),
+    "follow-up": message("follow-up"),
+    "standard": message("standard"),
+    "sites": message("sites"),
+    "map": message("map"),
+    "table": message("table"),
+    "patients": message("patients"),
 }
 TABLES = (*dict.fromkeys(kind.table for kind in KINDS.values()), "followed_to")
 
 
 def kind_named(name: str) -> Kind:
     if name not in KINDS:
-        raise OncoregError(f"'{name}' is not a kind of data. {suggestion(name, KINDS)}")
+        raise mistake(
+            "no-such-kind",
+            "'{name}' is not a kind of data. {suggestion}",
+            name=name,
+            suggestion=suggestion(name, KINDS),
+        )
     return KINDS[name]
-
-
-def key(heading: str) -> str:
-    """A heading without case, accents, spaces or marks."""
-    return re.sub(r"[\W_]+", "", words.folded(heading))
-
-
-@cache
-def common_headings(kind: str) -> dict[str, list[str]]:
-    """For each field its keys, the surest first. Its own name is the first of all."""
-    found = {field: [key(field)] for field in KINDS[kind].fields}
-    with (Path(__file__).parent / "layout" / "headings.csv").open(encoding="utf-8", newline="") as file:
-        for row in csv.DictReader(file):
-            if row["field"] in found and row["kinds"] in ("", kind):
-                found[row["field"]] += map(key, row["headings"].split("|"))
-    return found

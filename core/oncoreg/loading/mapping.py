@@ -7,11 +7,15 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field, field_validator
 
 from oncoreg.errors import suggestion
+from oncoreg.messages import message
 from oncoreg.vocabulary.options import ListOf, Names, Options, Pairs, as_list
 from oncoreg.vocabulary.spans import Years
 
+_COVERAGE_KEYS = ("years", "regions", "sex", "sites")
+
 
 def _codes(value: object) -> object:
+    """For each field, what each of the file's codes means. It comes as a TOML table, or as FIELD:RAW=VALUE."""
     if isinstance(value, dict):
         return {
             field: {str(raw): str(meant) for raw, meant in pairs.items()} if isinstance(pairs, dict) else pairs
@@ -22,9 +26,10 @@ def _codes(value: object) -> object:
         field, colon, pair = str(item).partition(":")
         raw, equals, meant = pair.rpartition("=")
         if not (colon and equals):
-            raise ValueError(f"'{item}' is not of the form FIELD:RAW=VALUE, such as sex:H=male")
-        if by_field.setdefault(field.strip(), {}).setdefault(raw.strip(), meant.strip()) != meant.strip():
-            raise ValueError(f"'{field}:{raw}' is given twice. Give it once")
+            raise ValueError(message("'{text}' is not of the form FIELD:RAW=VALUE, such as sex:H=male", text=item))
+        codes = by_field.setdefault(field.strip(), {})
+        if codes.setdefault(raw.strip(), meant.strip()) != meant.strip():
+            raise ValueError(message("'{name}' is given twice. Give it once", name=f"{field}:{raw}"))
     return by_field
 
 
@@ -40,13 +45,14 @@ def _past_day(value: object) -> str:
     try:
         day = date.fromisoformat(str(value))
     except ValueError:
-        raise ValueError(f"'{value}' is not a date. Write it as 2021-12-31") from None
+        raise ValueError(message("'{text}' is not a date. Write it as 2021-12-31", text=value)) from None
     if day > date.today():
-        raise ValueError(f"{day} is in the future. Give the day up to which all deaths are known")
+        raise ValueError(message("{day} is in the future. Give the day up to which all deaths are known", day=day))
     return day.isoformat()
 
 
 class Mapping(Options):
+    # Columns and rows
     map: Pairs = Field({}, description="FIELD=COLUMN: take a field from a column, from #3, or from YEAR+MONTH")
     set: Pairs = Field({}, description="FIELD=VALUE: give a field one value in every row")
     code: Annotated[dict[str, dict[str, str]], BeforeValidator(_codes)] = Field(
@@ -66,6 +72,7 @@ class Mapping(Options):
         None, description="Of a standard, scheme, map or table, or a second population or life table"
     )
 
+    # Values
     ages_as: Literal["years", "index"] | None = Field(
         None, description="Whether bare ages are years, or group numbers (1 is 0-4, 18 is 85+, 19 unknown)"
     )
@@ -90,6 +97,7 @@ class Mapping(Options):
     add_repeats: bool = Field(False, description="Add up rows of the same stratum, instead of refusing them")
     fill_down: bool = Field(False, description="An empty region, sex, age, year or site repeats the one above")
 
+    # Reading
     encoding: str | None = Field(None, description="Such as cp850 (default: UTF-8 or UTF-16, else Windows-1252)")
     delimiter: Annotated[Literal["comma", "semicolon", "tab", "bar", "spaces"], BeforeValidator(_delimiter)] | None = (
         Field(None, description="What parts the values")
@@ -100,8 +108,10 @@ class Mapping(Options):
     @field_validator("covers")
     @classmethod
     def _coverage_is_understood(cls, covers: dict[str, str]) -> dict[str, str]:
-        for key in covers.keys() - (keys := ("years", "regions", "sex", "sites")):
-            raise ValueError(f"'{key}' cannot be declared. {suggestion(key, keys)}")
+        for key in covers:
+            if key not in _COVERAGE_KEYS:
+                nearest = suggestion(key, _COVERAGE_KEYS)
+                raise ValueError(message("'{name}' cannot be declared. {suggestion}", name=key, suggestion=nearest))
         if covers.get("years", "listed") != "listed":
             for years in covers["years"].split(","):
                 Years.parse(years)
@@ -113,5 +123,7 @@ class Mapping(Options):
         try:
             "a".encode(name or "utf-8")
         except LookupError:
-            raise ValueError(f"'{name}' is not an encoding. Give one such as cp1252, cp850 or mac-roman") from None
+            raise ValueError(
+                message("'{name}' is not an encoding. Give one such as cp1252, cp850 or mac-roman", name=name)
+            ) from None
         return name and codecs.lookup(name).name

@@ -5,10 +5,11 @@ from pathlib import Path
 import polars as pl
 
 from oncoreg.contract.plugins import Plugins
-from oncoreg.errors import OncoregError
+from oncoreg.errors import mistake
 from oncoreg.loading.kinds import kind_named
-from oncoreg.loading.layout import columns, presets
-from oncoreg.loading.reading import read
+from oncoreg.loading.layout.headings import heading_test
+from oncoreg.loading.layout.presets import mapping_of
+from oncoreg.loading.reading.formats import read
 from oncoreg.store import DEFAULT_PATH, scratch_folder, writing
 
 _ROWS = 5
@@ -24,13 +25,18 @@ def preview(
     **mapping: object,
 ) -> pl.DataFrame:
     """The first rows under the file's own headings, as text. A blank or repeated heading is its position, as `#3`."""
-    what, found, path = kind_named(kind), Plugins(plugins), Path(file)
-    how = presets.mapping_of(what, preset, mapping, found.presets)
+    data_kind = kind_named(kind)
+    installed = Plugins(plugins)
+    full_mapping = mapping_of(data_kind, preset, mapping, installed.presets)
+    is_heading = heading_test(data_kind, full_mapping)
     with scratch_folder(Path(db)) as scratch, writing(scratch / "preview.duckdb", create=True, keep=False) as store:
-        for sheet in read(store, path, scratch, how, columns.recogniser(what, how), found.readers):
-            names = [
-                heading if heading and sheet.headings.count(heading) == 1 else f"#{number}"
-                for number, heading in enumerate(sheet.headings, 1)
-            ]
-            return store.frame("raw_sample").head(_ROWS).select(pl.col(f"c{i}").alias(n) for i, n in enumerate(names))
-    raise OncoregError(f"{path} has no table. Check that it is the right file.")
+        for sheet in read(store, Path(file), scratch, full_mapping, is_heading, installed.readers):
+            return store.frame("raw_sample").head(_ROWS).select(_named_columns(sheet.headings))
+    raise mistake("no-rows", "{path} has no table. Check that it is the right file.", path=Path(file))
+
+
+def _named_columns(headings: list[str]) -> list[pl.Expr]:
+    return [
+        pl.col(f"c{index}").alias(heading if heading and headings.count(heading) == 1 else f"#{index + 1}")
+        for index, heading in enumerate(headings)
+    ]

@@ -17,11 +17,13 @@ if TYPE_CHECKING:
 
 @cache
 def _queries() -> dict[str, str]:
-    parts = [
-        re.split(r"^-- name: (\w+)$", path.read_text(encoding="utf-8"), flags=re.MULTILINE)[1:]
-        for path in (SQL / "queries").glob("*.sql")
-    ]
-    return {name: sql.strip() for part in parts for name, sql in zip(part[::2], part[1::2], strict=True)}
+    """Each starts with a line `-- name: NAME`."""
+    queries = {}
+    for path in (SQL / "queries").glob("*.sql"):
+        _, *names_and_texts = re.split(r"^-- name: (\w+)$", path.read_text(encoding="utf-8"), flags=re.MULTILINE)
+        for name, text in zip(names_and_texts[::2], names_and_texts[1::2], strict=True):
+            queries[name] = text.strip()
+    return queries
 
 
 def sql(name: str) -> str:

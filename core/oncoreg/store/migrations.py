@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from oncoreg.errors import OncoregError
+from oncoreg.errors import mistake
 from oncoreg.resources import SQL
 from oncoreg.store.connection import Store
 
@@ -15,12 +15,20 @@ def pending(store: Store) -> list[Path]:
     if not tables:
         return MIGRATIONS
     if "oncoreg_format" not in tables:
-        raise OncoregError(f"{store.path} is a database, but not an oncoreg store. Name another file with --db.")
+        raise mistake(
+            "not-a-store",
+            "{path} is a database, but not an oncoreg store. Name another file with --db.",
+            path=store.path,
+        )
     version: int = store.value("format_version")
     if version > len(MIGRATIONS):
-        raise OncoregError(
-            f"{store.path} was written by a newer oncoreg (store format {version}; this one reads up to "
-            f"{len(MIGRATIONS)}). Upgrade oncoreg to open it."
+        raise mistake(
+            "store-too-new",
+            "{path} was written by a newer oncoreg (store format {version}; this one reads up to {latest}). Upgrade "
+            "oncoreg to open it.",
+            path=store.path,
+            version=version,
+            latest=len(MIGRATIONS),
         )
     return MIGRATIONS[version:]
 

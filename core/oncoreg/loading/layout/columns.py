@@ -1,230 +1,176 @@
 """Decides which of a file's columns gives which field."""
 
-import math
-import re
 from dataclasses import dataclass
-from difflib import get_close_matches
+from functools import cached_property
 
-import polars as pl
-
-from oncoreg.errors import OncoregError, suggestion
-from oncoreg.loading.kinds import KINDS, Kind, common_headings, key
+from oncoreg.loading.kinds import CASES, DEATHS, LIFE_TABLE_MEASURES, POPULATION, SITES, Kind
+from oncoreg.loading.layout.headings import common_headings, find_columns, heading_key, is_repeated
 from oncoreg.loading.mapping import Mapping
-from oncoreg.loading.reading.table_edges import Recognised
-from oncoreg.messages import listed
 from oncoreg.vocabulary.words import folded
 
-FIGURE = r"^\s*\d[\d., ]*$"
-SHEET_NAME = "(sheet)"
-_EXAMPLES = {"sex": "female", "age": "all", "year": "2020", "site": "C50"}
-_OF_A_LIFE_TABLE = {"hazard", "qx", "px"}  # any one will do
-_VAGUE_COUNTS = {"n", "number", "numero", "value", "valor", "total", "events", "observed"}
-OF_RECORDS = {"id", "patient", "birth_date", "diagnosis_date", "exit_date"}
+SHEET_NAME = "(sheet)"  # in --map, in place of a column
+STRATUM_FIELDS = ("region", "sex", "age", "year", "site")
+_FIELDS_OF_RECORDS = {"id", "patient", "birth_date", "diagnosis_date", "exit_date"}
+
+Fields = dict[str, tuple[int, ...]]
+"""The indexes of each field's columns. Several are joined by a hyphen, as a year and a month are."""
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Columns are given by position, since their names never become SQL. Several are joined by a hyphen."""
+    """Columns are given by position, since their names never become SQL."""
 
     headings: list[str]
-    fields: dict[str, tuple[int, ...]]
-    constants: dict[str, str]
-    others: dict[str, int]
-    recognised: list[str]  # the fields that were found under a common heading
+    fields: Fields
+    constants: dict[str, str]  # the fields that have one value in every row
+    others: dict[str, int]  # the columns that are no field, and are not ignored
+    recognised: list[str]  # the fields that were found under a common heading other than their name
 
     def __contains__(self, field: str) -> bool:
         return field in self.fields or field in self.constants
 
+    @property
+    def has_fields_of_records(self) -> bool:
+        return bool(self.fields.keys() & _FIELDS_OF_RECORDS)
+
     def lacks(self, kind: Kind) -> list[str]:
+        """The required fields that it does not have, nor any stand-in for."""
         return [
             field
             for field, stand_ins in kind.required.items()
-            if field not in self and not any(all(other in self for other in choice) for choice in stand_ins)
+            if field not in self and not any(all(other in self for other in stand_in) for stand_in in stand_ins)
         ]
 
     def text(self, field: str) -> str:
-        """The SQL of a field's text, which is never NULL."""
-        return " || '-' || ".join(f"coalesce(c{index}, '')" for index in self.fields.get(field, ())) or "''"
+        """The SQL of a field's text in `raw`, which is never NULL."""
+        return " || '-' || ".join(f"coalesce(raw.c{index}, '')" for index in self.fields.get(field, ())) or "''"
 
-    @property
+    @cached_property
     def sources(self) -> dict[str, str]:
         """Each field's column, as `--map` would name it."""
-        unique = {h for h in self.headings if h and [folded(other) for other in self.headings].count(folded(h)) == 1}
-        return {
-            field: "+".join(self.headings[i] if self.headings[i] in unique else f"#{i + 1}" for i in indexes)
-            for field, indexes in self.fields.items()
-        }
+        return {field: "+".join(map(self._name_of, indexes)) for field, indexes in self.fields.items()}
 
-
-def recogniser(kind: Kind, mapping: Mapping) -> Recognised:
-    named = [
-        part for text in (*mapping.map.values(), *mapping.headings.values()) for part in (text, *re.split("[+,]", text))
-    ]
-    kinds = ["cases", "deaths", "population"] if kind.name == "table" else [kind.name]
-    common = [heading for name in kinds for headings in common_headings(name).values() for heading in headings]
-    # These are values as often as headings.
-    known = {*common, *map(key, named)} - {"", "w", *_VAGUE_COUNTS}
-    return lambda heading: len(heading) < 100 and key(heading) in known and not heading.strip().isdigit()
-
-
-def check_fields(kind: Kind, mapping: Mapping) -> None:
-    fields = [*kind.fields, *(["population"] if kind.counts_events else [])]
-    for option in ("map", "set", "code"):
-        for field in getattr(mapping, option).keys() - set(fields):
-            raise OncoregError(f"--{option}: '{field}' is not a field of {kind.name}. {suggestion(field, fields)}")
-    for field in mapping.map.keys() & mapping.set.keys():
-        raise OncoregError(f"'{field}' has both --map and --set. Give one of them.")
-
-
-def position(headings: list[str], name: str) -> tuple[int, ...] | None:
-    """Of a heading, of `#3`, or of several joined by `+`."""
-    for same in (str, folded, key):
-        if found := [index for index, heading in enumerate(headings) if same(heading) == same(name) != ""]:
-            return tuple(found[:1])
-    if re.fullmatch(r"#[1-9]\d*", name) and int(name[1:]) <= len(headings):
-        return (int(name[1:]) - 1,)
-    parts = [position(headings, part.strip()) for part in name.split("+")] if "+" in name else [None]
-    return tuple(part[0] for part in parts if part) if all(parts) else None
+    def _name_of(self, index: int) -> str:
+        if self.headings[index] and not is_repeated(self.headings, index):
+            return self.headings[index]
+        return f"#{index + 1}"
 
 
 def lay_out(
-    kind: Kind, headings: list[str], mapping: Mapping, sheet_name: str = "", beside: Kind | None = None
+    kind: Kind, headings: list[str], mapping: Mapping, sheet_name: str = "", *, is_beside_counts: bool = False
 ) -> Layout:
-    """As far as the headings go. `beside` is the kind that the file is loaded as, if this one only comes with it."""
+    """As far as the headings go: first by --set and --map, then by --headings, and then by the common headings."""
     constants = {field: value for field, value in mapping.set.items() if field in kind.fields}
     constants |= {field: sheet_name for field, name in mapping.map.items() if name == SHEET_NAME}
-    ignored = {index for name in mapping.ignore for index in _positions(headings, name)}
-    fields = {
-        field: found
-        for field, name in mapping.map.items()
-        if field in kind.fields and field not in constants and (found := position(headings, name))
-    }
+    ignored = _ignored_columns(headings, mapping)
+
+    fields: Fields = {}
+    for field, name in mapping.map.items():
+        if field in kind.fields and field not in constants and (columns := find_columns(headings, name)):
+            fields[field] = columns
+
     settled = {*mapping.map, *constants}
-    settled |= _OF_A_LIFE_TABLE if settled & _OF_A_LIFE_TABLE else set()
+    if settled.intersection(LIFE_TABLE_MEASURES):
+        settled.update(LIFE_TABLE_MEASURES)
     for field, names in mapping.headings.items():
-        if field in kind.fields and field not in settled:
-            choices = (position(headings, name.strip()) for name in names.split(","))
-            if found := next((choice for choice in choices if choice and not ignored & set(choice)), None):
-                fields[field] = found
+        if field in kind.fields and field not in settled and (columns := _first_present(headings, names, ignored)):
+            fields[field] = columns
 
-    common = {field: keys for field, keys in common_headings(kind.name).items() if field not in {*settled, *fields}}
-    if beside and "population" in common:  # a count is not its own population
-        common["population"] = common["population"][: common["population"].index("persons")]
-    if mapping.sites_as == "topography" and "topography" in common:
-        common["topography"] = common.pop("site", []) + common["topography"]
-        fields = {"topography" if field == "site" else field: found for field, found in fields.items()}
-    keys = [key(heading) for heading in headings]
-    recognised = []
-    for own_name_only in (True, False):
-        for field, choices_of_key in common.items():
-            free = [i for i in range(len(keys)) if i not in ignored and not any(i in used for used in fields.values())]
-            of_records = (
-                field == "count" and not own_name_only and (OF_RECORDS & fields.keys() or {"t", "m"} <= set(keys))
-            )
-            wanted = [] if field in fields or of_records else choices_of_key[: 1 if own_name_only else None]
-            for index in [i for name in wanted for i in free if keys[i] == name][:1]:
-                fields[field] = (index,)
-                recognised += [field] * (keys[index] != key(field))
-    if kind.name == "sites" and not fields.keys() & {"codes", "morphologies"} and "site" in fields:
+    sought = {field: keys for field, keys in common_headings(kind.name).items() if field not in {*settled, *fields}}
+    if is_beside_counts and "population" in sought:
+        # From 'persons' on, its headings in headings.csv may as well be those of the counts.
+        sought["population"] = sought["population"][: sought["population"].index("persons")]
+    if mapping.sites_as == "topography" and "topography" in sought:
+        sought["topography"] = sought.pop("site", []) + sought["topography"]
+        fields = {"topography" if field == "site" else field: columns for field, columns in fields.items()}
+    keys = [heading_key(heading) for heading in headings]
+    by_common_heading = _recognise(keys, sought, fields, ignored)
+    fields |= by_common_heading
+    recognised = [field for field, (index,) in by_common_heading.items() if keys[index] != heading_key(field)]
+
+    if kind is SITES and "site" in fields and not fields.keys() & {"codes", "morphologies"}:
         fields["codes"] = fields["site"]  # sites named by their codes, with labels
-    return Layout(headings, fields, constants, _others(kind, headings, fields, ignored), recognised)
+    others = _other_columns(kind, headings, taken=ignored | _columns_of(fields))
+    return Layout(headings, fields, constants, others, recognised)
 
 
-def _positions(headings: list[str], names: str) -> tuple[int, ...]:
-    return position(headings, names) or tuple(
-        i for name in names.split(",") for i in position(headings, name.strip()) or ()
-    )
+def _ignored_columns(headings: list[str], mapping: Mapping) -> set[int]:
+    """A name with commas is a list, unless a heading is just that."""
+    ignored: set[int] = set()
+    for names in mapping.ignore:
+        if columns := find_columns(headings, names):
+            ignored.update(columns)
+            continue
+        for name in names.split(","):
+            ignored.update(find_columns(headings, name.strip()))
+    return ignored
 
 
-def _others(kind: Kind, headings: list[str], fields: dict[str, tuple[int, ...]], ignored: set[int]) -> dict[str, int]:
+def _first_present(headings: list[str], names: str, ignored: set[int]) -> tuple[int, ...]:
+    for name in names.split(","):
+        columns = find_columns(headings, name.strip())
+        if columns and ignored.isdisjoint(columns):
+            return columns
+    return ()
+
+
+def _columns_of(fields: Fields) -> set[int]:
+    return {index for columns in fields.values() for index in columns}
+
+
+def _recognise(keys: list[str], sought: dict[str, list[str]], given: Fields, ignored: set[int]) -> Fields:
+    """Each field first gets the column of its own name, so that no other takes that by a less sure heading."""
+    taken = ignored | _columns_of(given)
+    recognised: Fields = {}
+
+    def take_first(field: str, choices: list[str]) -> None:
+        matches = [
+            index for choice in choices for index, key in enumerate(keys) if key == choice and index not in taken
+        ]
+        if matches and field not in given and field not in recognised:
+            recognised[field] = (matches[0],)
+            taken.add(matches[0])
+
+    for field, choices in sought.items():
+        take_first(field, choices[:1])
+    for field, choices in sought.items():
+        # In records a heading such as N is no count. Beside T and M it is the nodes.
+        is_of_records = _FIELDS_OF_RECORDS & {*given, *recognised} or {"t", "m"} <= set(keys)
+        if not (field == "count" and is_of_records):
+            take_first(field, choices)
+    return recognised
+
+
+def _other_columns(kind: Kind, headings: list[str], taken: set[int]) -> dict[str, int]:
+    """Each under a name that no field or other column has."""
     others: dict[str, int] = {}
     for index, heading in enumerate(headings):
-        if index not in ignored and not any(index in used for used in fields.values()):
-            name = f"{heading}_original" if folded(heading) in kind.fields else heading or f"column_{index + 1}"
-            others[f"{name}_{index + 1}" if name in others else name] = index
+        if index in taken:
+            continue
+        name = heading or f"column_{index + 1}"
+        if folded(heading) in kind.fields:
+            name = f"{heading}_original"
+        if name in others:
+            name = f"{name}_{index + 1}"
+        others[name] = index
     return others
 
 
-def check_layout(place: str, kind: Kind, layout: Layout, mapping: Mapping) -> None:
-    headings = layout.headings
-    lacking = layout.lacks(kind)
-    if (
-        lacking
-        and sum(bool(re.search(r"\d", heading)) for heading in headings) * 2 > len(headings) > len(layout.fields) * 4
-    ):
-        # It may be a patient's record, so it is not shown.
-        raise OncoregError(
-            f"{place} has no line of headings that names a column '{lacking[0]}'. Add one, or name the columns "
-            "with --map FIELD=COLUMN and their line with --header-line."
-        )
-    for field, name in mapping.map.items():
-        if field in kind.fields and name != SHEET_NAME and not position(headings, name):
-            raise OncoregError(f"{place} has no column '{name}' for --map {field}. {suggestion(name, headings)}")
-    for field, (index, *_) in layout.fields.items():
-        if [folded(h) for h in headings].count(folded(headings[index])) > 1 and "#" not in mapping.map.get(field, ""):
-            raise OncoregError(
-                f"{place} has two columns named '{headings[index]}'. Choose one by its number, as in "
-                f"--map '{field}=#{index + 1}'."
-            )
-    for index in layout.fields.get("population", ()):
-        if mapping.times is None and re.search(r"thousand|\bmiles\b|milers|[1'(]000", folded(headings[index])):
-            raise OncoregError(
-                f"{place}: '{headings[index]}' seems to be in thousands. Say so with --times 1000, or give --times 1."
-            )
-    for field in lacking[:1]:
-        nor = "".join(f", nor {' and '.join(choice)}" for choice in kind.required[field])
-        near = get_close_matches(field, layout.others, n=1, cutoff=0.5) or ["COLUMN"]
-        constant = f", or give all rows one value, as in --set {field}={_EXAMPLES[field]}" if field in _EXAMPLES else ""
-        raise OncoregError(
-            f"{place} has no column '{field}'{nor}. Its columns are: {listed(headings, 30)}. "
-            f"Name the column with --map {field}={near[0]}{constant}."
-        )
-
-
-def population_beside(kind: Kind, layout: Layout, mapping: Mapping) -> Layout | None:
+def population_beside_counts(kind: Kind, counts: Layout, mapping: Mapping) -> Layout | None:
     """The layout of the population that a file of counts has too, if it has one."""
-    if not kind.counts_events or "count" not in layout.fields:
+    if not kind.counts_events or "count" not in counts.fields:
         return None
-    own = lay_out(KINDS["population"], layout.headings, mapping, layout.constants.get("year", ""), beside=kind)
-    if "population" not in own.fields:
+    columns = lay_out(POPULATION, counts.headings, mapping, is_beside_counts=True).fields.get("population")
+    if not columns:
         return None
     shared = ("region", "sex", "age", "year")
-    fields = {field: layout.fields[field] for field in shared if field in layout.fields}
-    constants = {field: layout.constants[field] for field in shared if field in layout.constants}
-    return Layout(layout.headings, fields | {"population": own.fields["population"]}, constants, {}, [])
+    fields = {field: counts.fields[field] for field in shared if field in counts.fields}
+    constants = {field: counts.constants[field] for field in shared if field in counts.constants}
+    used = {*fields.values(), columns}
+    others = {name: index for name, index in counts.others.items() if (index,) not in used}
+    return Layout(counts.headings, fields | {"population": columns}, constants, others, recognised=[])
 
 
-def ask_about_counts(place: str, layout: Layout, sample: pl.DataFrame) -> None:
-    """Counts under an unknown heading would pass for records, and a record's N or number for a count."""
-    if layout.fields.keys() & OF_RECORDS or "count" in layout.constants or not layout.fields:
-        return
-    keys = [index for field in ("region", "sex", "age", "year", "site") for index in layout.fields.get(field, ())]
-    strata = sample.select(f"c{index}" for index in keys) if keys else sample.select(pl.int_range(pl.len()) * 0)
-    texts = sample[f"c{layout.fields['age'][0]}"] if "age" in layout.fields else pl.Series(dtype=pl.String)
-    ages = texts.str.strip_chars().cast(pl.Float64, strict=False).drop_nulls()
-    is_grid = strata.height == math.prod(column.n_unique() for column in strata) >= 8
-    is_grouped = bool(((ages % 5 == 0) | (ages <= 21)).all())
-    has_labels = is_grouped and texts.str.contains(r"\d\D+\d|\+").any()
-    is_tabulated = strata.n_unique() == strata.height and (is_grid or is_grouped)
-
-    if "count" in layout.fields:
-        heading = layout.headings[layout.fields["count"][0]]
-        is_doubtful = "count" in layout.recognised and key(heading) in _VAGUE_COUNTS
-        values = sample[f"c{layout.fields['count'][0]}"].str.strip_chars().cast(pl.Float64, strict=False)
-        is_serial = values.len() > 2 and bool((values.diff().drop_nulls() == 1).all())
-        doubts = [heading] if is_doubtful and (is_serial or not (is_tabulated or has_labels)) else []
-    else:
-        named = {name for kind in ("cases", "deaths") for name in common_headings(kind)["count"]} - _VAGUE_COUNTS
-        has_each_once = (
-            is_tabulated and (sample.height >= 8 or has_labels) and texts.len() > 0 and len(keys) == len(layout.fields)
-        )
-        doubts = [
-            heading
-            for heading, index in layout.others.items()
-            if (has_each_once or key(heading) in named) and sample[f"c{index}"].fill_null("").str.contains(FIGURE).all()
-        ]
-    for heading in doubts[:1]:
-        raise OncoregError(
-            f"{place}: '{heading}' may be a count of people, or something else about one person. Say which, with "
-            f"--map 'count={heading}', or with --set count=1 if each row is one person."
-        )
+def has_counts_too(population: Layout) -> bool:
+    other_headings = list(population.others)
+    return any(lay_out(kind, other_headings, Mapping()).fields.keys() & {"site", "count"} for kind in (CASES, DEATHS))

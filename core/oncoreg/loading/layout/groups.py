@@ -1,14 +1,12 @@
 """Further columns of a population, a life table or deaths that divide the people into groups, such as ethnicity."""
 
 import re
-from collections.abc import Sequence
 
 import polars as pl
 
-from oncoreg.errors import OncoregError
-from oncoreg.loading.kinds import common_headings, key
-from oncoreg.loading.layout.file_table import Part
-from oncoreg.messages import listed
+from oncoreg.loading.layout.columns import STRATUM_FIELDS, Layout
+from oncoreg.loading.layout.headings import heading_key, headings_of_counts
+from oncoreg.loading.layout.input_file import InputFile
 from oncoreg.store import Store
 from oncoreg.vocabulary.words import folded, is_total
 
@@ -21,60 +19,59 @@ _NO_GROUPS = re.compile(
 )
 
 
-def group_columns(store: Store, part: Part, others: dict[str, int]) -> dict[str, int]:
+def group_columns(store: Store, file: InputFile, others: dict[str, int]) -> dict[str, int]:
     """Those that the store has under that name already, those that tell rows apart, and those that class regions."""
-    known = {folded(name) for name in store.column("all_covariate_names")} if others else set()
-    named = {name: index for name, index in others.items() if folded(name) in known}
-    levels = _levels(store, others)
+    if not others:
+        return {}
+    stored_names = {folded(name) for name in store.column("all_covariate_names")}
+    known = [name for name in others if folded(name) in stored_names]
+    levels = _count_levels(store, others)
     candidates = {
         name: index
         for name, index in others.items()
-        if (name in named or levels[name] <= _MOST_LEVELS) and not _NO_GROUPS.search(folded(name))
+        if (name in known or levels[name] <= _MOST_LEVELS) and not _NO_GROUPS.search(folded(name))
     }
     if not candidates:
         return {}
-    if part.is_records:  # names and addresses have a value for each row
-        rows = store.value("count_raw")
-        return {name: index for name, index in candidates.items() if name in named or 2 * levels[name] <= rows}
-    rows = _rows(store, part, candidates)
+    if file.is_records:  # names and addresses have a value for each row
+        half_the_rows = store.value("count_raw") / 2
+        return {name: index for name, index in candidates.items() if name in known or levels[name] <= half_the_rows}
+
+    rows = _texts(store, file.layout, candidates)
     # A column that says only 'all' divides nobody.
-    candidates = {
-        name: index for name, index in candidates.items() if not all(map(is_total, rows[name].drop_nulls().unique()))
-    }
-    if part.is_beside:  # a further column of counts may well differ wherever the population does
-        counts = {name for kind in ("cases", "deaths") for name in common_headings(kind)["count"]}
-        kept = _deciding_the_population(rows, [name for name in candidates if key(name) not in counts])
+    names = [name for name in candidates if not all(map(is_total, rows[name].drop_nulls().unique()))]
+    if file.is_beside_counts:  # a further column of counts may well differ wherever the population does
+        kept = _deciding_the_population(rows, [name for name in names if heading_key(name) not in headings_of_counts()])
     else:
-        needed = _telling_apart(rows, list(candidates), list(named))
-        kept = [name for name in candidates if name in needed or _classes_regions(rows, name)]
+        needed = _telling_rows_apart(rows, names, known)
+        kept = [name for name in names if name in needed or _classes_regions(rows, name)]
     return {name: candidates[name] for name in kept}
 
 
-def _levels(store: Store, columns: dict[str, int]) -> dict[str, int]:
+def _count_levels(store: Store, columns: dict[str, int]) -> dict[str, int]:
     counts = ", ".join(f"count(DISTINCT filled(c{index}))" for index in columns.values())
-    return dict(zip(columns, store.rows("of_raw", columns=counts)[0], strict=True)) if columns else {}
+    return dict(zip(columns, store.rows("of_raw", columns=counts)[0], strict=True))
 
 
-def _rows(store: Store, part: Part, candidates: dict[str, int]) -> pl.DataFrame:
-    """As text: the `__region`, the whole `__stratum`, the `__population` and the candidates."""
-    layout = part.layout
-    stratum = ", ".join(layout.text(field) for field in ("region", "sex", "age", "year", "site"))
+def _texts(store: Store, layout: Layout, candidates: dict[str, int]) -> pl.DataFrame:
+    """Of each row: the `__region`, the whole `__stratum`, the `__population` and the candidates."""
+    stratum = ", ".join(layout.text(field) for field in STRATUM_FIELDS)
     texts = [layout.text("region"), f"concat_ws(chr(31), {stratum})", layout.text("population")]
     texts += [f"filled(c{index})" for index in candidates.values()]
     rows = store.frame("of_raw", columns=", ".join(f"{text} AS t{number}" for number, text in enumerate(texts)))
     return rows.rename(dict(zip(rows.columns, ["__region", "__stratum", "__population", *candidates], strict=True)))
 
 
-def _distinct(rows: pl.DataFrame, names: Sequence[str]) -> int:
+def _count_distinct(rows: pl.DataFrame, *names: str) -> int:
     return rows[list(names)].n_unique()
 
 
-def _telling_apart(rows: pl.DataFrame, names: list[str], named: list[str]) -> list[str]:
-    """Of a label and its code, the first is kept."""
-    every = _distinct(rows, ["__stratum", *names])
-    for name in reversed([name for name in names if name not in named]):
+def _telling_rows_apart(rows: pl.DataFrame, names: list[str], known: list[str]) -> list[str]:
+    """Drops each that is not needed for that, from the last. So of a label and its code, the first is kept."""
+    distinct_rows = _count_distinct(rows, "__stratum", *names)
+    for name in reversed([name for name in names if name not in known]):
         rest = [other for other in names if other != name]
-        if _distinct(rows, ["__stratum", *rest]) == every:
+        if _count_distinct(rows, "__stratum", *rest) == distinct_rows:
             names = rest
     return names
 
@@ -82,55 +79,20 @@ def _telling_apart(rows: pl.DataFrame, names: list[str], named: list[str]) -> li
 def _deciding_the_population(rows: pl.DataFrame, names: list[str]) -> list[str]:
     """Beside counts, each stage repeats the whole population, while each ethnic group has its own."""
 
-    def decide(columns: list[str]) -> bool:
-        return _distinct(rows, ["__stratum", *columns]) == _distinct(rows, ["__stratum", "__population", *columns])
+    def have_one_population_each(columns: list[str]) -> bool:
+        cells = _count_distinct(rows, "__stratum", *columns)
+        return cells == _count_distinct(rows, "__stratum", "__population", *columns)
 
-    if not decide(names):
+    if not have_one_population_each(names):
         return []
     for name in reversed(names):
         rest = [other for other in names if other != name]
-        names = rest if decide(rest) else names
+        if have_one_population_each(rest):
+            names = rest
     return names
 
 
 def _classes_regions(rows: pl.DataFrame, name: str) -> bool:
     """As urban and rural do: each region has one value, and some share theirs."""
     regions = rows["__region"].n_unique()
-    return 1 < rows[name].n_unique() < regions == _distinct(rows, ["__region", name])
-
-
-def refuse_unnamed_total(rows: pl.DataFrame, cell: Sequence[str], measure: str, place: str) -> None:
-    """A group that is the sum of the others, cell by cell, is their total whatever it is called."""
-    amount = pl.col(measure).fill_nan(0)
-    for name in rows["covariates"].map.keys().explode().drop_nulls().unique().sort():
-        levels = rows.with_columns(level=pl.col("covariates").map.get(name).fill_null(""))
-        sizes = levels.group_by("level").agg(amount.sum()).sort(measure, "level")["level"]
-        if len(sizes) < 3:
-            continue
-        total, second = ((amount * (pl.col("level") == level)).sum() for level in (sizes[-1], sizes[-2]))
-        slack = 0.005 * total + (pl.len() if measure == "population" else 0)
-        sums = levels.group_by(cell).agg(agrees=(2 * total - amount.sum()).abs() <= slack, share=second / total)
-        # Fixed shares, such as a half, three tenths and a fifth, add up like that too.
-        shares = sums["share"].drop_nans()
-        is_telling = folded(sizes[-1]) in ("", "persons") or (
-            shares.n_unique() >= 5 and (shares - shares[0]).abs().gt(0.02).any()
-        )
-        if is_telling and sums["agrees"].all():
-            raise OncoregError(
-                f"{place}: the {name} '{sizes[-1]}' is the sum of the others, so it would count twice. "
-                f"Load the others with --keep '{name}={','.join(sorted(sizes[:-1]))}'."
-            )
-
-
-def notes_on_absent_rows(rows: pl.DataFrame) -> list[str]:
-    """Offices leave out the rows of a group that has nobody of an age, but so does a slip."""
-    width = (pl.col("age_to") - pl.col("age_from") + 1).sum()
-    stratum = ["region", "sex", "year", "january"]
-    ages = rows.unique([*stratum, "covariates", "age_from"]).group_by(*stratum, "covariates").agg(ages=width)
-    short = ages.filter(pl.col("ages") < pl.col("ages").max().over(stratum))
-    names = short["covariates"].map.values().list.join(" and ").drop_nulls().unique().sort()
-    if names.is_empty():
-        return []
-    return [
-        f"Some ages have no row for {listed(names, 4)}, which counts as nobody. If they are not known, add empty ones."
-    ]
+    return _count_distinct(rows, "__region", name) == regions and 1 < rows[name].n_unique() < regions

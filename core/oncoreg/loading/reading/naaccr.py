@@ -5,10 +5,13 @@ from xml.parsers import expat
 
 import polars as pl
 
-from oncoreg.errors import OncoregError
+from oncoreg.errors import OncoregError, mistake
 from oncoreg.loading.reading import limits
+from oncoreg.messages import message
 
 _LEVELS = ("NaaccrData", "Patient", "Tumor")
+_FILE_DEPTH, _PATIENT_DEPTH, _TUMOUR_DEPTH = 1, 2, 3
+_BATCH_ROWS = 20_000  # rows as dictionaries take much memory
 
 
 class _Tumours:
@@ -30,44 +33,59 @@ class _Tumours:
         self._tumours: list[dict[str, str]] = []  # of the patient who is open
         self._rows: list[dict[str, str]] = []
 
-    def _fault(self, cause: str) -> OncoregError:
-        return OncoregError(f"{self.place}, line {self.parser.CurrentLineNumber}: {cause}")
+    def _here(self, error: OncoregError) -> OncoregError:
+        return error.at(message("{place}, line {line}", place=self.place, line=self.parser.CurrentLineNumber))
 
     def _doctype(self, *_: object) -> None:
-        raise self._fault("it has a DOCTYPE, and entities are never expanded. Remove that declaration.")
+        raise self._here(
+            mistake("xml-has-doctype", "it has a DOCTYPE, and entities are never expanded. Remove that declaration.")
+        )
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(" ")[2]
         self._depth += 1
         if self._depth > limits.XML_DEPTH:
-            raise self._fault(f"its elements are nested more than {limits.XML_DEPTH} deep. Export it again.")
-        if self._depth == 1 and tag != _LEVELS[0]:
-            raise self._fault("this is XML, but not NAACCR's. Export the table as CSV.")
-        if self._depth == len(self._items) + 1:
+            raise self._here(
+                mistake(
+                    "xml-too-deep",
+                    "its elements are nested more than {limit} deep. Export it again.",
+                    limit=limits.XML_DEPTH,
+                )
+            )
+        if self._depth == _FILE_DEPTH and tag != _LEVELS[0]:
+            raise self._here(mistake("unknown-format", "this is XML, but not NAACCR's. Export the table as CSV."))
+        if self._depth == len(self._items) + 1:  # directly inside the level that is open
             if tag == "Item" and "naaccrId" in attributes:
                 self._item = attributes["naaccrId"]
                 self._items[-1][self._item] = ""
                 limits.check_columns(self.place, len(self._items[-1]))
-            elif _LEVELS[self._depth - 1 : self._depth] == (tag,):
+            elif self._depth <= _TUMOUR_DEPTH and tag == _LEVELS[self._depth - 1]:
                 self._items.append({})
-                self.lines += [self.parser.CurrentLineNumber] * (tag == "Tumor")
+                if self._depth == _TUMOUR_DEPTH:
+                    self.lines.append(self.parser.CurrentLineNumber)
 
     def _text(self, text: str) -> None:
         if self._item is not None:
             self._items[-1][self._item] += text
             if len(self._items[-1][self._item]) > limits.LINE_BYTES:
-                raise self._fault(f"an item is longer than {limits.LINE_BYTES:,} characters. Shorten it.")
+                raise self._here(
+                    mistake(
+                        "xml-item-too-long",
+                        "an item is longer than {limit:,} characters. Shorten it.",
+                        limit=limits.LINE_BYTES,
+                    )
+                )
 
     def _end(self, _: str) -> None:
         self._item = None
         if self._depth == len(self._items):
             items = self._items.pop()
-            if self._depth == 3:
+            if self._depth == _TUMOUR_DEPTH:
                 self._tumours.append(items)
-            elif self._depth == 2:
+            elif self._depth == _PATIENT_DEPTH:
                 self._rows += [self._items[0] | items | tumour for tumour in self._tumours]
                 self._tumours = []
-            if self._rows and (self._depth == 1 or len(self._rows) > 20_000):
+            if self._rows and (self._depth == _FILE_DEPTH or len(self._rows) > _BATCH_ROWS):
                 self.batches.append(pl.from_dicts(self._rows, infer_schema_length=None))
                 self._rows = []
         self._depth -= 1
@@ -80,7 +98,9 @@ def read_naaccr(place: str, path: Path) -> tuple[pl.DataFrame, list[int]]:
         with path.open("rb") as file:
             tumours.parser.ParseFile(file)
     except (expat.ExpatError, ValueError) as error:
-        raise OncoregError(f"{place} is not well-formed XML: {error}. Export it again.") from None
+        raise mistake(
+            "damaged-file", "{place} is not well-formed XML: {cause}. Export it again.", place=place, cause=error
+        ) from None
     if not tumours.batches:
-        raise OncoregError(f"{place} has no Tumor inside a Patient. Check that it is the right file.")
+        raise mistake("no-rows", "{place} has no Tumor inside a Patient. Check that it is the right file.", place=place)
     return pl.concat(tumours.batches, how="diagonal"), tumours.lines

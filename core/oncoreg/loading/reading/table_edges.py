@@ -4,41 +4,47 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 
+from oncoreg.messages import Note, detail
 from oncoreg.vocabulary.words import SEX_WORDS, folded
 
 Cells = Sequence[str]
-Recognised = Callable[[str], bool]
+IsHeading = Callable[[str], bool]
 """Whether a text is the heading of a field."""
 
-SAMPLE_ROWS = 300
-_NOTE = re.compile(
+SAMPLE_ROWS = 300  # that are looked at, at either end of a file
+_START_OF_FOOTNOTE = re.compile(
     r"[#*†(©]|-{3}|(sources?|notes?|fuentes?|notas?|font|copyright|generated|exported|printed|page|end)\b"
 )
+_FOOTNOTE_ROWS = 5  # that may follow its first
+_LONGEST_FIGURE = 20
 
 
-def filled(row: Cells) -> int:
+def count_filled(row: Cells) -> int:
     return sum(bool(cell.strip()) for cell in row)
 
 
-def score(row: Cells, recognised: Recognised) -> int:
-    return sum(map(recognised, set(row)))
+def count_headings(row: Cells, is_heading: IsHeading) -> int:
+    return sum(map(is_heading, set(row)))
 
 
-def find_headings(rows: Sequence[Cells], recognised: Recognised) -> int:
-    """The first row that names the most fields, among those about as wide as the table."""
-    widths = Counter(filled(row) for row in rows if filled(row))
-    usual = max(widths, key=lambda width: (widths[width] * (width > 1), width), default=0)
-    wide = [index for index, row in enumerate(rows) if filled(row) and 2 * filled(row) > usual]
-    best = max(wide, key=lambda index: (score(rows[index], recognised), -index), default=0)
+def find_headings(rows: Sequence[Cells], is_heading: IsHeading) -> int:
+    """The index of the first row that names the most fields, among those about as wide as the table."""
+    widths = [count_filled(row) for row in rows]
+    usual_width = _usual_width(widths)
+    wide_rows = [index for index, width in enumerate(widths) if 2 * width > usual_width]
+    best = max(wide_rows, key=lambda index: count_headings(rows[index], is_heading), default=0)
+
     # Under headings for the sexes, the row that names the measures is the one that counts.
-    below = rows[best + 1] if best + 1 < len(rows) else []
-    if (
-        _has_sexes(rows[best])
-        and filled(below) > filled(rows[best])
-        and not any(re.match(r"\s*\d+\s*$", c) for c in below[:1])
-    ):
+    has_wider_row_below = best + 1 < len(rows) and widths[best + 1] > widths[best]
+    if has_wider_row_below and _has_sexes(rows[best]) and not re.match(r"\s*\d+\s*$", rows[best + 1][0]):
         return best + 1
     return best
+
+
+def _usual_width(widths: list[int]) -> int:
+    """Rows of one cell are titles, unless there are no others."""
+    frequencies = Counter(width for width in widths if width > 1)
+    return max(frequencies, key=lambda width: (frequencies[width], width), default=max(widths, default=0))
 
 
 def _has_sexes(row: Cells) -> bool:
@@ -47,43 +53,63 @@ def _has_sexes(row: Cells) -> bool:
 
 def headings_at(rows: Sequence[Cells], index: int) -> list[str]:
     """Joined with the row above, if that spans them: with the sexes, or because they repeat."""
-    own = [" ".join(cell.split()) for cell in rows[index]]
-    repeat = len(set(own) - {""}) < filled(own) - 1
-    if index and (_has_sexes(rows[index - 1]) or (repeat and filled(rows[index - 1]) > 1)):
-        spanning = ""
-        for position, above in enumerate([*rows[index - 1], *[""] * len(own)][: len(own)]):
-            spanning = above.strip() or spanning
-            own[position] = f"{spanning} {own[position]}".strip() if own[position] or above.strip() else ""
-    return own
+    headings = [" ".join(cell.split()) for cell in rows[index]]
+    if index == 0:
+        return headings
+    above = rows[index - 1]
+    several_repeat = len(set(headings) - {""}) < count_filled(headings) - 1
+    if _has_sexes(above) or (several_repeat and count_filled(above) > 1):
+        return _under_spanning_row(headings, above)
+    return headings
+
+
+def _under_spanning_row(headings: list[str], above: Cells) -> list[str]:
+    """A merged cell has its text in the first of its columns only."""
+    full_headings = []
+    spanning = ""
+    for position, heading in enumerate(headings):
+        upper = above[position].strip() if position < len(above) else ""
+        spanning = upper or spanning
+        full_headings.append(f"{spanning} {heading}".strip() if heading or upper else "")
+    return full_headings
 
 
 def count_footer(last_rows: Sequence[Cells], width: int) -> int:
-    """How many of the last rows are notes or blank. A row that might be data is left to be judged as such."""
+    """How many of the last rows are footnotes or blank. A row that might be data is left to be judged as such."""
     footer = 0
     for count, row in enumerate(reversed(last_rows), 1):
         cells = [cell.strip() for cell in row if cell.strip()]
-        if not cells or (width > 1 and _is_note(cells, width)):
+        if not cells or (width > 1 and _is_footnote(cells, width)):
             footer = count
-        elif 2 * len(cells) > width or _has_figure(cells):
+            continue
+        if 2 * len(cells) > width or _has_figure(cells):
             break
-        elif not any(_NOTE.match(folded(" ".join(earlier))) for earlier in last_rows[-count - 5 : -count]):
-            break  # a short row is part of a footer only below a note
+        # A short row is part of a footer only below a footnote.
+        rows_above = last_rows[-count - _FOOTNOTE_ROWS : -count]
+        if not any(_START_OF_FOOTNOTE.match(folded(" ".join(above))) for above in rows_above):
+            break
     return footer
 
 
-def _is_note(cells: Cells, width: int) -> bool:
-    opens_like_one = bool(_NOTE.match(folded(cells[0])))
+def _is_footnote(cells: Cells, width: int) -> bool:
+    starts_like_one = bool(_START_OF_FOOTNOTE.match(folded(cells[0])))
     if re.match(r"[^\d:]{2,40}:( |$)", cells[0]):  # Source: the registry, 2021
-        return opens_like_one or 2 * len(cells) <= width
+        return starts_like_one or 2 * len(cells) <= width
     is_prose = " " in cells[0] and len(cells) == 1
-    return not _has_figure(cells) and (is_prose or (opens_like_one and len(cells) < width))
+    return not _has_figure(cells) and (is_prose or (starts_like_one and len(cells) < width))
 
 
 def _has_figure(cells: Cells) -> bool:
     """A cell that may be a number, a date, a code or an age group."""
-    return any(re.match(r"\W?[A-Za-z]?\d", cell) and len(cell) <= 20 for cell in cells)
+    return any(re.match(r"\W?[A-Za-z]?\d", cell) and len(cell) <= _LONGEST_FIGURE for cell in cells)
 
 
-def frame_notes(first_line: int, footer_from: int | None) -> list[str]:
-    notes = [f"The headings are in line {first_line}."] if first_line > 1 else []
-    return notes + ([f"From line {footer_from} on is a footer, which was not read."] if footer_from else [])
+def notes_on_edges(line_of_headings: int, line_of_footer: int | None) -> list[Note]:
+    notes = []
+    if line_of_headings > 1:
+        notes.append(detail("line-of-headings", "The headings are in line {line}.", line=line_of_headings))
+    if line_of_footer:
+        notes.append(
+            detail("footer-not-read", "From line {line} on is a footer, which was not read.", line=line_of_footer)
+        )
+    return notes

@@ -1,52 +1,54 @@
 """A file of vital status brings every tumour of its patients up to date."""
 
-from collections.abc import Sequence
-
-from oncoreg.errors import plural
-from oncoreg.loading.layout.file_table import Part
+from oncoreg.loading import rejections
+from oncoreg.loading.kinds import FOLLOW_UP
+from oncoreg.messages import Note, caution, detail, listed, plural
 from oncoreg.store import Store
 
-# The SQL that is true of a row's tumours, the reason, and whether it is a fault. The first that applies counts.
-_REFUSALS = (
-    (
-        "is_rounded_id(named)",
-        "a number that a spreadsheet has rounded. Export the file again, with the ids as text",
-        True,
+# For each reason to reject a row, the SQL that is true of its patient's tumours. The first that applies counts.
+_TESTS = {
+    rejections.ROUNDED_ID: "is_rounded_id(named)",
+    rejections.UNKNOWN_PATIENT: "count(tumour_file) = 0",
+    rejections.NO_STATUS_AND_DATE: (
+        "bool_or(new_status IS NULL OR new_exit IS NULL AND (new_status = 'alive' OR status = 'dead'))"
     ),
-    ("count(tumour_file) = 0", "not in the store. If the column is the patient's id, give --map patient=COLUMN", True),
-    (
-        "bool_or(new_status IS NULL OR new_exit IS NULL AND (new_status = 'alive' OR status = 'dead'))",
-        "without a known status and date",
-        False,
+    rejections.PATIENT_IN_SEVERAL_REGIONS: "count(DISTINCT (sex, birth_date)) > 1 AND count(DISTINCT region) > 1",
+    rejections.LATER_NEWS_IN_FILE: "bool_or(is_superseded)",
+    rejections.ALIVE_AFTER_DEATH: "bool_or(status = 'dead' AND new_status <> 'dead' AND new_exit > exit_date)",
+    rejections.LATER_NEWS_IN_STORE: (
+        "bool_or(new_status <> 'dead' AND (status = 'dead' OR new_exit < exit_date AND new_status <> 'emigrated'))"
     ),
-    (
-        "count(DISTINCT (sex, birth_date)) > 1 AND count(DISTINCT region) > 1",
-        "in several regions. Add a column region",
-        True,
-    ),
-    ("bool_or(is_superseded)", "in the file again, with later news", False),
-    (
-        "bool_or(status = 'dead' AND new_status <> 'dead' AND new_exit > exit_date)",
-        "dead in the store, and alive later",
-        True,
-    ),
-    (
-        "bool_or(new_status <> 'dead' AND (status = 'dead' OR new_exit < exit_date AND new_status <> 'emigrated'))",
-        "followed further in the store",
-        False,
-    ),
-    ("bool_or(diagnosis_date IS NULL)", "without a date of diagnosis to follow from", True),
-    ("bool_or(new_exit < diagnosis_date AND new_precision IS NULL)", "diagnosed after this exit", True),
-)
+    rejections.NO_DATE_OF_DIAGNOSIS: "bool_or(diagnosis_date IS NULL)",
+    rejections.DIAGNOSED_AFTER_EXIT: "bool_or(new_exit < diagnosis_date AND new_precision IS NULL)",
+}
 
 
-def update(store: Store, parts: Sequence[Part]) -> list[str]:
-    load = parts[0].load_id
+def update_cases(store: Store, load_id: int) -> Note:
+    """Each tumour with news gets a new row, which replaces its old one."""
     store.run("define_is_rounded_id")
     store.run("match_follow_up")
-    for test, reason, is_fault in _REFUSALS:
-        store.run("reject_follow_up", test=test, reason=reason, is_fault=is_fault, load=load)
-    store.run("delete_rejected", table="incoming_cases", load=load)
-    tumours = store.value("insert_followed", load=load)
-    store.run("replace_followed", load=load)
-    return [f"The follow-up of {plural(tumours, 'tumour')} was brought up to date."]
+    for cause, test in _TESTS.items():
+        store.run("reject_follow_up", test=test, reason=cause, is_fault=rejections.is_fault(cause), load=load_id)
+    store.run("delete_rejected", table=FOLLOW_UP.incoming_table, load=load_id)
+    tumours = store.value("insert_followed", load=load_id)
+    store.run("replace_followed", load=load_id)
+    text = plural(
+        "The follow-up of {n:,} tumour was brought up to date.",
+        "The follow-up of {n:,} tumours was brought up to date.",
+        n=tumours,
+    )
+    return detail("follow-up-updated", text)
+
+
+def notes_on_replaced_news(store: Store, load_id: int) -> list[Note]:
+    """For a load of cases that replaces earlier ones."""
+    files = store.column("follow_up_replaced_by", load=load_id)
+    if not files:
+        return []
+    return [
+        caution(
+            "follow-up-replaced",
+            "The replaced cases had follow-up from {files}. If the new ones lack it, load that again.",
+            files=listed(files),
+        )
+    ]

@@ -4,12 +4,19 @@ import re
 
 import polars as pl
 
-from oncoreg.errors import OncoregError
+from oncoreg.errors import mistake
+from oncoreg.loading import rejections
 from oncoreg.loading.values.column import Column, one_by_one
+from oncoreg.messages import caution, detail
 from oncoreg.vocabulary.spans import OLDEST
 from oncoreg.vocabulary.words import TOTAL_WORDS, UNKNOWN_WORDS, folded
 
 Bounds = tuple[int | None, int | None]
+
+# Five-year groups by number, as in Cancer Incidence in Five Continents: 1 is 0-4.
+_OPEN_GROUP, _UNKNOWN_GROUP = 18, 19
+
+# The labels, in English, Spanish, Catalan and Eurostat's codes. They are matched once the filler words are gone.
 _FILLER = re.compile(
     r"\b(ages?d?|years?|yrs?|y(?=\s*$)|old|group|de|del|des|from|anos?|anys?|edad(es)?|edats?|los|les|las)\b"
 )
@@ -31,74 +38,104 @@ def age_label(text: str) -> Bounds:
         return None, None
     if bare in TOTAL_WORDS:
         return 0, OLDEST
-    first = last = None
-    if match := re.fullmatch(rf"y?{_N}(?:[.,]0+)?", bare):
-        first = int(match[1])
-    elif (match := _RANGE.fullmatch(bare)) and not re.fullmatch(r"\d+,\d+", bare):
-        first, last = int(match[1]), min(int(match[2]) - (match[3] == ")"), OLDEST)
-    elif match := _UNDER.fullmatch(bare):
-        first, last = 0, int(match[1]) - 1
-    elif match := _UP_TO.fullmatch(bare):
-        first, last = 0, int(match[1])
-    elif match := _FROM.fullmatch(bare):
-        first, last = int(match[1] or match[2]), OLDEST
-    elif match := _OVER.fullmatch(bare):  # '>84' and, loosely, '>85' both stand for 85+
-        first, last = int(match[1]) + (int(match[1]) % 5 != 0), OLDEST
-    if first is None or (last is not None and not first <= last <= OLDEST):
-        raise ValueError("not an age such as 63, 60-64, 85+, unknown or all")
+    first, last = _bounds(bare)
+    if last is not None and not first <= last <= OLDEST:
+        raise ValueError(rejections.NOT_AN_AGE)
     if first >= OLDEST:
-        raise ValueError("too high for an age")
+        raise ValueError(rejections.AGE_TOO_HIGH)
     return first, last
+
+
+def _bounds(label: str) -> tuple[int, int | None]:
+    if match := re.fullmatch(rf"y?{_N}(?:[.,]0+)?", label):
+        return int(match[1]), None
+    has_decimal_comma = re.fullmatch(r"\d+,\d+", label)
+    if not has_decimal_comma and (match := _RANGE.fullmatch(label)):
+        last = int(match[2]) - 1 if match[3] == ")" else int(match[2])  # R writes 0-4 as [0,5)
+        return int(match[1]), min(last, OLDEST)
+    if match := _UNDER.fullmatch(label):
+        return 0, int(match[1]) - 1
+    if match := _UP_TO.fullmatch(label):
+        return 0, int(match[1])
+    if match := _FROM.fullmatch(label):
+        return int(match[1] or match[2]), OLDEST
+    if match := _OVER.fullmatch(label):  # '>84' and, loosely, '>85' both stand for 85+
+        limit = int(match[1])
+        first = limit if limit % 5 == 0 else limit + 1
+        return first, OLDEST
+    raise ValueError(rejections.NOT_AN_AGE)
 
 
 def age(column: Column) -> pl.DataFrame:
     """A bare number is a record's age. In other files it is a lower bound, and gets no `age_to` yet."""
+    _settle_doubts(column)
     is_records = column.context.is_records
 
     def parse(text: str) -> Bounds:
-        first, last = age_label(re.sub(r"^(\d+)[.,]\d+$", r"\1", text) if is_records else text)
-        if first is None or last is not None:
+        if is_records:
+            text = re.sub(r"^(\d+)[.,]\d+$", r"\1", text)  # completed years
+        first, last = age_label(text)
+        if first is None or last is not None:  # unknown, or a group
             return first, last
-        if column.mapping.ages_as != "index":
-            return first, first if is_records else None
-        if not 1 <= first <= 19:
-            raise ValueError("not a group number from 1 to 19")
-        start = 5 * first - 5
-        return (
-            (None, None) if first == 19 else (start, None if not is_records else OLDEST if first == 18 else start + 4)
-        )
+        first, last = _numbered_group(first) if column.mapping.ages_as == "index" else (first, first)
+        return (first, last) if is_records else (first, None)
 
-    numbers = column.distinct.select("text", "rows", age=pl.col("text").cast(pl.Float64, strict=False)).drop_nulls()
-    rows_at = dict(numbers.group_by("age").agg(pl.col("rows").sum()).rows())
-    if 999 in rows_at:
-        column.context.notes.append("Age 999 was read as unknown.")
-    if column.mapping.ages_as is None:
-        _ask_if_indexes(column, rows_at.keys() - {99, 999})
-    if 99 in rows_at and column.mapping.ages_as != "index" and "99" not in column.mapping.code.get("age", {}):
-        _ask_if_99_is_unknown(column, numbers.filter(age=99)["text"][0], rows_at)
     return one_by_one(column, parse, age_from=pl.Int32, age_to=pl.Int32)
 
 
-def _ask_if_indexes(column: Column, ages: set[float]) -> None:
+def _numbered_group(number: int) -> Bounds:
+    if not 1 <= number <= _UNKNOWN_GROUP:
+        raise ValueError(rejections.NOT_A_GROUP_NUMBER)
+    if number == _UNKNOWN_GROUP:
+        return None, None
+    first = 5 * (number - 1)
+    return (first, OLDEST) if number == _OPEN_GROUP else (first, first + 4)
+
+
+def _settle_doubts(column: Column) -> None:
+    """Bare numbers may be those of groups, and 99 and 999 may be codes for unknown."""
+    numbers = column.distinct.select("text", "rows", age=pl.col("text").cast(pl.Float64, strict=False)).drop_nulls()
+    rows_at_age = dict(numbers.group_by("age").agg(pl.col("rows").sum()).rows())
+    if 999 in rows_at_age:
+        column.add_note(detail("age-999-unknown", "Age 999 was read as unknown."))
+    if column.mapping.ages_as is None:
+        _ask_if_group_numbers(column, rows_at_age.keys() - {99, 999})
+    if 99 in rows_at_age and column.mapping.ages_as != "index" and "99" not in column.mapping.code.get("age", {}):
+        _ask_if_99_is_unknown(column, numbers.filter(age=99)["text"][0], rows_at_age)
+
+
+def _ask_if_group_numbers(column: Column, ages: set[float]) -> None:
+    # The last group is 13 if it is 60+, and 21 if it is 100+.
     if len(ages) >= 5 and min(ages) >= 1 and 13 <= max(ages) <= 21:
-        raise OncoregError(
-            f"{column.context.place}: the ages run from {min(ages):g} to {max(ages):g}, as numbers of age groups do. "
-            "Say which they are, with --ages-as index (1 is 0-4, 18 is 85+) or --ages-as years."
-        )
+        raise mistake(
+            "ambiguous-ages",
+            "the ages run from {lowest:g} to {highest:g}, as numbers of age groups do. Say which they are, with "
+            "--ages-as index (1 is 0-4, 18 is 85+) or --ages-as years.",
+            lowest=min(ages),
+            highest=max(ages),
+        ).at(column.context.place)
 
 
-def _ask_if_99_is_unknown(column: Column, text: str, rows_at: dict[float, int]) -> None:
-    if max(rows_at) > 99:  # there is room for three digits
+def _ask_if_99_is_unknown(column: Column, text: str, rows_at_age: dict[float, int]) -> None:
+    if max(rows_at_age) > 99:  # there is room for three digits
         return
-    others = rows_at.keys() - {99}
     if column.context.is_records:
-        is_odd = rows_at[99] > 2 + 2 * (rows_at.get(97, 0) + rows_at.get(98, 0)) and not column.context.has_birth_dates
+        rows_just_below = rows_at_age.get(97, 0) + rows_at_age.get(98, 0)
+        stands_out = rows_at_age[99] > 2 + 2 * rows_just_below and not column.context.has_birth_dates
     else:
-        is_odd = bool(others) and all(age % 5 == 0 or age == 1 for age in others)
-    if is_odd:
-        raise column.question(
-            text,
-            "stands out, and is often the code for unknown. Say which, with --code age:99=unknown or --code age:99=99.",
+        other_ages = rows_at_age.keys() - {99}
+        stands_out = bool(other_ages) and all(age % 5 == 0 or age == 1 for age in other_ages)
+    if stands_out:
+        raise mistake(
+            "ambiguous-age-99",
+            "age '{text}' stands out, and is often the code for unknown. Say which, with --code age:99=unknown or "
+            "--code age:99=99.",
+            text=text,
+        ).at(column.place_of(text))
+    if 98 not in rows_at_age:
+        column.add_note(
+            caution(
+                "age-99-taken-as-age",
+                "Age 99 was read as an age. If it means unknown, load with --code age:99=unknown.",
+            )
         )
-    if 98 not in rows_at:
-        column.context.notes.append("Age 99 was read as an age. If it means unknown, load with --code age:99=unknown.")

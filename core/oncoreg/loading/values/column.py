@@ -1,3 +1,5 @@
+"""What a parser is given, and the ways to run one over a column's texts."""
+
 import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -5,12 +7,9 @@ from dataclasses import dataclass
 import polars as pl
 from polars._typing import PolarsDataType
 
-from oncoreg.errors import OncoregError
+from oncoreg.loading.kinds import Kind
 from oncoreg.loading.mapping import Mapping
-
-# Problems that are no fault of the file: such rows are set aside, and the load goes on.
-A_TOTAL, NO_VALUE, NOT_A_NEOPLASM = "a total of other rows", "missing", "not a neoplasm"
-HARMLESS = (A_TOTAL, NO_VALUE, NOT_A_NEOPLASM)
+from oncoreg.messages import Message, Note, message
 
 
 @dataclass
@@ -18,14 +17,14 @@ class Context:
     """What is known of a file while its columns are parsed, and what has been inferred."""
 
     place: str
-    kind: str
+    kind: Kind
     mapping: Mapping
     is_records: bool
-    is_typed: bool = False
-    has_birth_dates: bool = False
-    has_status: bool = False
-    notes: list[str] = dataclasses.field(default_factory=list)
-    inferred: dict[str, object] = dataclasses.field(default_factory=dict)  # as options, for a saved mapping
+    is_typed: bool
+    has_birth_dates: bool
+    has_status: bool
+    notes: list[Note]
+    inferred: dict[str, object]  # as options, for a saved mapping
 
 
 @dataclass
@@ -33,7 +32,7 @@ class Column:
     field: str
     distinct: pl.DataFrame  # `text`, never blank; in how many `rows`; the `line` of the first
     context: Context
-    known: list[str] = dataclasses.field(default_factory=list)  # the store's own spellings
+    stored_spellings: list[str] = dataclasses.field(default_factory=list)
 
     @property
     def texts(self) -> pl.Series:
@@ -43,15 +42,22 @@ class Column:
     def mapping(self) -> Mapping:
         return self.context.mapping
 
-    def question(self, text: str, doubt: str) -> OncoregError:
-        line = self.distinct.filter(text=text)["line"].min()
-        return OncoregError(f"{self.context.place}, line {line!s}: {self.field} '{text}' {doubt}")
+    def add_note(self, note: Note) -> None:
+        self.context.notes.append(note)
+
+    def place_of(self, text: str) -> Message:
+        """The file, and the first line that has this text."""
+        return message(
+            "{place}, line {line}", place=self.context.place, line=self.distinct.filter(text=text)["line"].min()
+        )
 
 
 Parser = Callable[[Column], pl.DataFrame]
 
 
 def one_by_one(column: Column, parse: Callable[[str], tuple[object, ...]], **schema: PolarsDataType) -> pl.DataFrame:
+    """`parse` gives a value for each column of the schema, or raises a ValueError with the reason for rejection."""
+
     def attempt(text: str) -> tuple[object, ...]:
         try:
             return (*parse(text), None)
@@ -62,4 +68,5 @@ def one_by_one(column: Column, parse: Callable[[str], tuple[object, ...]], **sch
 
 
 def as_text(column: Column, parse: Callable[[str], str | None]) -> pl.DataFrame:
+    """For a field that is stored as one column of text."""
     return one_by_one(column, lambda text: (parse(text),), **{column.field: pl.String})

@@ -5,8 +5,10 @@ from collections.abc import Callable, Mapping
 
 import polars as pl
 
+from oncoreg.errors import mistake
+from oncoreg.loading import rejections
 from oncoreg.loading.values.column import Column, Parser, as_text
-from oncoreg.messages import listed
+from oncoreg.messages import detail, listed, message
 from oncoreg.vocabulary import icd, icdo
 from oncoreg.vocabulary.words import SEX_WORDS, YES_NO_WORDS, folded
 
@@ -17,11 +19,18 @@ def tidy(text: str) -> str:
 
 def one_spelling(column: Column) -> Callable[[str], str]:
     """Labels that differ only in case or accents are one: as the store spells it, or else as most rows do."""
-    by_use = column.distinct.sort("rows", "text", descending=[False, True])["text"]
-    spellings = {folded(text): tidy(text) for text in (*by_use, *column.known)}
-    if changed := sorted({tidy(text) for text in by_use} - set(spellings.values())):
-        pairs = (f"{text} as {spellings[folded(text)]}" for text in changed)
-        column.context.notes.append(f"Spellings of {column.field} were joined: {listed(pairs, 4)}.")
+    rarest_first = column.distinct.sort("rows", "text", descending=[False, True])["text"]
+    spellings = {folded(text): tidy(text) for text in (*rarest_first, *column.stored_spellings)}  # the last one wins
+    if changed := sorted({tidy(text) for text in rarest_first} - set(spellings.values())):
+        pairs = [message("{spelling} as {kept}", spelling=text, kept=spellings[folded(text)]) for text in changed]
+        column.add_note(
+            detail(
+                "spellings-joined",
+                "Spellings of {field} were joined: {pairs}.",
+                field=column.field,
+                pairs=listed(pairs, 4),
+            )
+        )
     return lambda text: spellings[folded(text)]
 
 
@@ -32,49 +41,80 @@ def label(column: Column) -> pl.DataFrame:
 def category(column: Column) -> pl.DataFrame:
     """A label that a program may have written as a number: 2.0 is 2."""
     spelling = one_spelling(column)
-    return as_text(
-        column, lambda text: text[:-2] if text[:-2].isdigit() and text[-2:] in (".0", ",0") else spelling(text)
-    )
+
+    def parse(text: str) -> str:
+        is_whole_number = text[:-2].isdigit() and text.endswith((".0", ",0"))
+        return text[:-2] if is_whole_number else spelling(text)
+
+    return as_text(column, parse)
 
 
 def plain(column: Column) -> pl.DataFrame:
     return as_text(column, tidy)
 
 
-def word(text: str, words: Mapping[str, str]) -> str:
-    if meant := words.get(folded(text).removesuffix(".0").lstrip("0") or "0"):
-        return meant
-    raise ValueError(f"not one of {listed(dict.fromkeys(words.values()))}")
+def meaning_of(text: str, words: Mapping[str, str]) -> str:
+    """01 and 1.0 are the code 1."""
+    bare = folded(text).removesuffix(".0").lstrip("0") or "0"
+    if bare not in words:
+        raise ValueError(rejections.not_one_of(words.values()))
+    return words[bare]
+
+
+def meaning_if_known(text: str, words: Mapping[str, str]) -> str | None:
+    meaning = meaning_of(text, words)
+    return None if meaning == "unknown" else meaning
 
 
 def one_of(words: Mapping[str, str]) -> Parser:
-    return lambda column: as_text(column, lambda text: None if (meant := word(text, words)) == "unknown" else meant)
+    return lambda column: as_text(column, lambda text: meaning_if_known(text, words))
 
 
 def sex(column: Column) -> pl.DataFrame:
-    spelt = {folded(text): text for text in column.texts}
+    as_written = {folded(text): text for text in column.texts}
     words = dict(SEX_WORDS)
-    if "m" in spelt:
-        others = {SEX_WORDS.get(text) for text in spelt} & {"male", "female"}
-        if len(others) != 1:
-            raise column.question(
-                spelt["m"], "may be male or mujer. Say which, with --code sex:M=male or --code sex:M=female."
-            )
-        words["m"] = "male" if others == {"female"} else "female"
-        if words["m"] == "female":
-            column.context.notes.append("Sex M was read as female (mujer), since the men have another code.")
-    if "d" in spelt and spelt.keys() & {"w", "f"}:  # in German it is 'divers'
+    if "m" in as_written:
+        words["m"] = _sex_of_m(column, as_written)
+    if "d" in as_written and as_written.keys() & {"w", "f"}:  # then it is not Catalan's 'dona', but German's 'divers'
         del words["d"]
-    return as_text(column, lambda text: word(text, words))
+    return as_text(column, lambda text: meaning_of(text, words))
+
+
+def _sex_of_m(column: Column, as_written: dict[str, str]) -> str:
+    """M is whichever sex has no other code in the column."""
+    other_sexes = {SEX_WORDS.get(text) for text in as_written} & {"male", "female"}
+    if other_sexes == {"female"}:
+        return "male"
+    if other_sexes == {"male"}:
+        column.add_note(
+            detail("m-read-as-female", "Sex M was read as female (mujer), since the men have another code.")
+        )
+        return "female"
+    raise mistake(
+        "ambiguous-sex",
+        "sex '{text}' may be male or mujer. Say which, with --code sex:M=male or --code sex:M=female.",
+        text=as_written["m"],
+    ).at(column.place_of(as_written["m"]))
 
 
 def yes_or_no(column: Column) -> pl.DataFrame:
-    return as_text(column, lambda text: word(text, YES_NO_WORDS)).with_columns(pl.col(column.field) == "yes")
+    return as_text(column, lambda text: meaning_of(text, YES_NO_WORDS)).with_columns(pl.col(column.field) == "yes")
 
 
 def code_ranges(column: Column) -> pl.DataFrame:
-    return as_text(column, lambda text: tidy(text) if icd.codes(text) else None)
+    def parse(text: str) -> str:
+        if not icd.parse_codes(text):
+            raise ValueError(rejections.NOT_A_LIST_OF_CODES)
+        return tidy(text)
+
+    return as_text(column, parse)
 
 
 def morphologies(column: Column) -> pl.DataFrame:
-    return as_text(column, lambda text: tidy(text) if icdo.numbers(text) else None)
+    def parse(text: str) -> str | None:
+        try:
+            return tidy(text) if icdo.numbers(text) else None
+        except ValueError:
+            raise ValueError(rejections.NOT_A_LIST_OF_MORPHOLOGIES) from None
+
+    return as_text(column, parse)

@@ -1,4 +1,4 @@
-"""Finds where age groups end, in files that give only where they start."""
+"""Finds where age groups end, in files that give only where they start. Such an age is bare: it has no `age_to`."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -7,90 +7,119 @@ import polars as pl
 
 from oncoreg.vocabulary.spans import OLDEST
 
+AGES = ("age_from", "age_to")
 _START, _END = pl.col("age_from"), pl.col("age_to")
-_IS_BARE = _START.is_not_null() & _END.is_null()
+_USUAL_OPEN_GROUP = 85
+_EARLY_OPEN_GROUP = 75
+_ADULTHOOD = 30  # a file whose groups all start before this is of children and the young
+_MANY_EVENTS = 3  # in the median row
+
+Ends = dict[int, int]
+"""The last age of the group that starts at each age."""
 
 
-def _top_end(starts: Sequence[int]) -> int:
-    """The last group is open, unless a regular series stops in youth: then the file is of children."""
-    if len(starts) >= 3 and starts[-1] < 30 and starts[-1] - starts[-2] <= 5:
-        return starts[-1] + (0 if starts[-1] - starts[-2] == 1 else 4)
-    return OLDEST
-
-
-def _up_to_next(starts: Sequence[int]) -> dict[int, int]:
-    return {start: following - 1 for start, following in pairwise(starts)} | {starts[-1]: _top_end(starts)}
-
-
-def _of_sparse_list(starts: Sequence[int], are_many: bool) -> dict[int, int]:
-    """Where rows without events are left out, so that the next row need not be the next group."""
-    last = starts[-1]
-    if any(start % 5 for start in starts if start != 1):
-        ends = {start: start for start in starts}
-        is_open = last >= 85 and (last % 5 == 0 or last == 99)
-    else:
-        adjacent = any(following - start == 5 for start, following in pairwise(starts) if start >= 5)
-        if are_many and not adjacent and (len(starts) >= 4 or (starts[0] == 0 and last > 5)):
-            return _up_to_next(starts)  # broad groups; five-year ones this far apart would have few events each
-        ends = {start: start // 5 * 5 + 4 for start in starts} | ({0: 0} if 1 in starts else {})
-        is_open = last >= 85 or (last >= 75 and set(range(last - 35, last, 5)) <= set(starts))
-    return ends | ({last: OLDEST} if is_open else {})
-
-
-def _starts(frame: pl.DataFrame) -> list[int]:
-    return frame["age_from"].drop_nulls().unique().sort().to_list()
-
-
-def _ends(ends: dict[int, int]) -> pl.Expr:
-    return _START.replace_strict(ends, default=None, return_dtype=pl.Int32)
+def has_bare_ages(rows: pl.DataFrame) -> bool:
+    return (rows["age_from"].is_not_null() & rows["age_to"].is_null()).any()
 
 
 def bound_counts(counts: pl.DataFrame) -> pl.DataFrame:
-    if counts.filter(_IS_BARE).is_empty():
-        return counts
     starts = _starts(counts)
-    if len(starts) == 1 or not (counts["count"] == 0).any():
-        are_many = counts.select(pl.col("count").median() >= 3).item()
-        return counts.with_columns(age_to=pl.coalesce(_END, _ends(_of_sparse_list(starts, are_many))))
-    # The zeros are written, so each region lists all its groups. The oldest may change over the years.
-    top = (_START.max().over("region", "year") == _START) & (_START >= 75)
-    return pl.concat(
-        rows.with_columns(age_to=pl.coalesce(_END, pl.when(top).then(OLDEST), _ends(_up_to_next(starts))))
-        if (starts := _starts(rows))
-        else rows
-        for rows in counts.partition_by("region")
-    )
+    writes_zeros = (counts["count"] == 0).any()
+    if len(starts) > 1 and writes_zeros:
+        return pl.concat(map(_bound_counts_with_zeros, counts.partition_by("region")))
+    has_many_events = counts.select(pl.col("count").median() >= _MANY_EVENTS).item()
+    ends = _ends_in_sparse_list(starts, has_many_events=has_many_events)
+    return counts.with_columns(age_to=pl.coalesce(_END, _looked_up(ends)))
+
+
+def _bound_counts_with_zeros(region: pl.DataFrame) -> pl.DataFrame:
+    """Then each region lists all its groups. The oldest may change over the years."""
+    starts = _starts(region)
+    if not starts:
+        return region
+    is_open = (_START.max().over("year") == _START) & (_START >= _EARLY_OPEN_GROUP)
+    return region.with_columns(age_to=pl.coalesce(_END, pl.when(is_open).then(OLDEST), _looked_up(_up_to_next(starts))))
+
+
+def _ends_in_sparse_list(starts: Sequence[int], *, has_many_events: bool) -> Ends:
+    """Where rows without events are left out, so that the next row need not be the next group."""
+    last = starts[-1]
+    are_single_years = any(start % 5 for start in starts if start != 1)
+    if are_single_years:
+        ends = {start: start for start in starts}
+        is_open = last >= _USUAL_OPEN_GROUP and (last % 5 == 0 or last == 99)
+    elif has_many_events and _are_broad_groups(starts):
+        return _up_to_next(starts)
+    else:
+        ends = {start: start // 5 * 5 + 4 for start in starts}
+        if 1 in starts:  # infants, and then 1-4
+            ends[0] = 0
+        has_seven_groups_below = set(range(last - 35, last, 5)) <= set(starts)
+        is_open = last >= _USUAL_OPEN_GROUP or (last >= _EARLY_OPEN_GROUP and has_seven_groups_below)
+    if is_open:
+        ends[last] = OLDEST
+    return ends
+
+
+def _are_broad_groups(starts: Sequence[int]) -> bool:
+    """Five-year groups of which no two are neighbours would have few events each."""
+    has_neighbours = any(following - start == 5 for start, following in pairwise(starts) if start >= 5)
+    starts_at_birth = starts[0] == 0 and starts[-1] > 5
+    return not has_neighbours and (len(starts) >= 4 or starts_at_birth)
+
+
+def _up_to_next(starts: Sequence[int]) -> Ends:
+    return {start: following - 1 for start, following in pairwise(starts)} | {starts[-1]: _end_of_last_group(starts)}
+
+
+def _end_of_last_group(starts: Sequence[int]) -> int:
+    """It is open, unless a regular series stops in youth: then the file is of children."""
+    last = starts[-1]
+    if len(starts) < 3 or last >= _ADULTHOOD:
+        return OLDEST
+    step = last - starts[-2]
+    if step == 1:
+        return last
+    return last + 4 if step <= 5 else OLDEST
+
+
+def _starts(rows: pl.DataFrame) -> list[int]:
+    return rows["age_from"].drop_nulls().unique().sort().to_list()
+
+
+def _looked_up(ends: Ends) -> pl.Expr:
+    return _START.replace_strict(ends, default=None, return_dtype=pl.Int32)
 
 
 def bound_complete_lists(rows: pl.DataFrame, strata: Sequence[str]) -> pl.DataFrame:
     """For populations, life tables and standards, whose strata each list all their ages."""
-    if rows.filter(_IS_BARE).is_empty():
-        return rows
-    in_region = ["region"] if "region" in strata else []
     starts = rows.select(*strata, "age_from").drop_nulls().unique().sort(*strata, "age_from")
-    own_end = _START.shift(-1).over(strata or pl.lit(0)) - 1
-    usual_group = ((_START % 5 == 0) & (own_end == _START + 4)) | ((_START == 1) & (own_end == 4))
-    # A group that other strata divide, and that is not a usual one, is followed by a missing row.
+    before_next = _START.shift(-1).over(strata or pl.lit(0)) - 1
+    is_last = before_next.is_null()
+    is_usual_group = ((_START % 5 == 0) & (before_next == _START + 4)) | ((_START == 1) & (before_next == 4))
+    # Any other group that the region's other strata divide is followed by a missing row, unless it is of the very old.
     ends = pl.concat(
         region.with_columns(
-            end=pl.when(usual_group | ((_START >= 90) & own_end.is_not_null()))
-            .then(own_end)
-            .when(own_end.is_null() & (_START >= 85))
+            end=pl.when(is_usual_group | ((_START >= 90) & ~is_last))
+            .then(before_next)
+            .when(is_last & (_START >= _USUAL_OPEN_GROUP))
             .then(OLDEST)
-            .otherwise(_ends(_up_to_next(_starts(region))))
+            .otherwise(_looked_up(_up_to_next(_starts(region))))
         )
-        for region in (starts.partition_by(in_region) if in_region else [starts])
+        for region in (starts.partition_by("region") if "region" in strata else [starts])
     )
     bounded = rows.join(ends, on=[*strata, "age_from"], how="left", maintain_order="left")
     return bounded.with_columns(age_to=pl.coalesce(_END, "end").cast(pl.Int32)).drop("end")
 
 
-def open_last_group(population: pl.DataFrame, was_bare: bool) -> pl.DataFrame:
+def open_last_group(population: pl.DataFrame, *, had_bare_ages: bool) -> pl.DataFrame:
     """A population's last group with people in it is open, for each region and year."""
     region_year = ("region", "year", "year_to", "january")
-    last_peopled = _START.filter(pl.col("population") > 0).max().over(region_year) == _START
-    empty_above = _START.max().over(region_year) > _START
+    is_last_with_people = _START.filter(pl.col("population") > 0).max().over(region_year) == _START
+    has_empty_rows_above = _START.max().over(region_year) > _START
     # A last group written as 10-14 means what it says, and so do the groups of a file of children.
-    reaches_old_age = _END.max().over(region_year) >= 89
-    opens = last_peopled & (reaches_old_age | ((empty_above | was_bare) & (_START >= 30)))
-    return population.with_columns(age_to=pl.when(opens).then(OLDEST).otherwise(_END).cast(pl.Int32))
+    reaches_old_age = _END.max().over(region_year) >= _USUAL_OPEN_GROUP + 4
+    may_be_open = reaches_old_age | ((has_empty_rows_above | had_bare_ages) & (_START >= _ADULTHOOD))
+    return population.with_columns(
+        age_to=pl.when(is_last_with_people & may_be_open).then(OLDEST).otherwise(_END).cast(pl.Int32)
+    )

@@ -1,16 +1,16 @@
-"""Formats whose columns have names and types: Stata and GeoJSON."""
+"""Stata files, whose codes may have labels."""
 
-import json
 import struct
 import warnings
 from pathlib import Path
 
 import polars as pl
 
-from oncoreg.errors import OncoregError
+from oncoreg.errors import mistake
 
 
 def is_stata(start: bytes) -> bool:
+    # Before Stata 13, a file starts with the number of its format, its byte order and a 1.
     old_format = len(start) > 4 and 104 <= start[0] <= 115 and start[1] in (1, 2) and start[2] == 1
     return start.startswith(b"<stata_dta>") or old_format
 
@@ -26,28 +26,17 @@ def read_stata(place: str, path: Path) -> tuple[pl.DataFrame, dict[str, dict[str
                 table, label_sets = reader.read(), reader.value_labels()
                 set_names = reader._lbllist  # no public attribute says which column has which labels
     except (ValueError, KeyError, OverflowError, struct.error):
-        raise OncoregError(f"{place} is a damaged Stata file. Save it again, or export it as CSV.") from None
-    columns = [
-        pl.Series(
-            str(name), values.to_numpy() if values.dtype.kind in "iuf" else values.astype("string").fillna("").tolist()
-        )
-        for name, values in table.items()
-    ]
+        raise mistake(
+            "damaged-file", "{place} is a damaged Stata file. Save it again, or export it as CSV.", place=place
+        ) from None
+    columns = []
+    for name, values in table.items():
+        is_numeric = values.dtype.kind in "iuf"
+        cells = values.to_numpy() if is_numeric else values.astype("string").fillna("").tolist()
+        columns.append(pl.Series(str(name), cells))
     labels = {
         str(name): {str(code): label for code, label in label_sets[set_name].items()}
         for name, set_name in zip(table.columns, set_names, strict=True)
         if set_name in label_sets
     }
     return pl.DataFrame(columns), labels
-
-
-def read_geojson(place: str, path: Path) -> pl.DataFrame:
-    try:
-        features = json.loads(path.read_bytes())["features"]
-        rows = [{**(item["properties"] or {}), "geometry": json.dumps(item["geometry"])} for item in features]
-    except (ValueError, KeyError, TypeError, RecursionError):
-        raise OncoregError(
-            f"{place} is not a GeoJSON feature collection. Save a map as one, and a table as CSV."
-        ) from None
-    texts = [{key: "" if value is None else str(value) for key, value in row.items()} for row in rows]
-    return pl.DataFrame(texts, infer_schema_length=None)
