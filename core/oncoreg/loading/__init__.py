@@ -16,6 +16,6 @@ To load a new kind of file:
     Another field                          kinds.py, values/parsers.py, and a migration in sql/migrations/
     Another option of `oncoreg load`       mapping.py
 
-Beside those, `file_loader.py` takes each file through the folders, `rejections.py` has the reasons for leaving a row
-out, and `preview.py` shows a file as it is written.
+Beside those, `file_loader.py` takes each file through the folders, and `preview.py` shows a file as it is written.
+The reasons for leaving a row out are in vocabulary/rejections.py.
 """

@@ -7,8 +7,6 @@ from oncoreg.errors import mistake, suggestion
 from oncoreg.messages import Message, message
 
 DATES = ("birth", "diagnosis", "exit")  # each has the fields NAME_date and NAME_precision
-DATE_PRECISIONS = ("day", "month", "year", "unknown")
-BEHAVIOURS = ("0", "1", "2", "3", "6", "9")  # of ICD-O-3
 LIFE_TABLE_MEASURES = ("hazard", "qx", "px")  # any one will do
 
 StandIns = tuple[tuple[str, ...], ...]

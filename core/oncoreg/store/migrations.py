@@ -1,5 +1,6 @@
 """The store's format: numbered migrations, applied in order."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from oncoreg.errors import mistake
@@ -11,16 +12,7 @@ MIGRATIONS = sorted((SQL / "migrations").glob("*.sql"))
 
 def pending(store: Store) -> list[Path]:
     """The migrations that the store has not had. Refuses what is not a store that this version can use."""
-    tables = store.column("table_names")
-    if not tables:
-        return MIGRATIONS
-    if "oncoreg_format" not in tables:
-        raise mistake(
-            "not-a-store",
-            "{path} is a database, but not an oncoreg store. Name another file with --db.",
-            path=store.path,
-        )
-    version: int = store.value("format_version")
+    version = _format_version(store)
     if version > len(MIGRATIONS):
         raise mistake(
             "store-too-new",
@@ -31,6 +23,21 @@ def pending(store: Store) -> list[Path]:
             latest=len(MIGRATIONS),
         )
     return MIGRATIONS[version:]
+
+
+def _format_version(store: Store) -> int:
+    """An empty database has the format 0."""
+    import duckdb
+
+    with suppress(duckdb.CatalogException):  # tried first, since listing the tables takes ten times as long
+        return int(store.value("format_version"))
+    if store.column("table_names"):
+        raise mistake(
+            "not-a-store",
+            "{path} is a database, but not an oncoreg store. Name another file with --db.",
+            path=store.path,
+        )
+    return 0
 
 
 def migrate(store: Store) -> None:

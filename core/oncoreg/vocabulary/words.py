@@ -44,6 +44,8 @@ DETECTION_WORDS = _spellings(
     clinical="symptomatic|symptoms|clinico|clinica|clinic|sintomatico",
     unknown=_UNKNOWN,
 )
+DATE_PRECISIONS = ("day", "month", "year", "unknown")
+BEHAVIOURS = ("0", "1", "2", "3", "6", "9")  # of ICD-O-3
 YES_NO_WORDS = _spellings(yes="y|true|1|si", no="n|false|0")
 UNKNOWN_WORDS = {"unknown", *_UNKNOWN.split("|")}
 TOTAL_WORDS = set(f"{_TOTAL}|overall|total nacional|grand total|total general|all regions|all years".split("|"))

@@ -66,15 +66,15 @@ def test_a_full_disk(work, extract):
     size, outcomes = work.db.stat().st_size, []
     for file, limit in [(extract, 100_000), *((parquet, size + more) for more in (-500_000, 0, 1_000_000, 10**8))]:
         restore(work)
-        done = subprocess.run(
+        process = subprocess.run(
             [COMMAND, "load", "cases", file, "--replace"],
             capture_output=True,
             text=True,
             check=False,
             preexec_fn=lambda limit=limit: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
         )
-        assert state(work) == ((1, 1) if done.returncode else (ROWS, 2)), done.stderr
-        assert "the disk is full" in done.stderr or not done.returncode, done.stderr
-        outcomes.append(done.returncode)
+        assert state(work) == ((1, 1) if process.returncode else (ROWS, 2)), process.stderr
+        assert "the disk is full" in process.stderr or not process.returncode, process.stderr
+        outcomes.append(process.returncode)
     assert outcomes[:2] == [1, 1]
     assert outcomes[-1] == 0

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 
 from oncoreg.errors import mistake
-from oncoreg.loading import rejections
 from oncoreg.loading.kinds import CASES
 from oncoreg.loading.layout import row_filters
 from oncoreg.loading.layout.columns import lay_out
 from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.reading.sheet import Sheet
 from oncoreg.store import Store
+from oncoreg.vocabulary import rejections
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ Blank rows vanish. The others wait in the table `dropped` until their file has i
 """
 
 from oncoreg.errors import mistake, suggestion
-from oncoreg.loading import rejections
 from oncoreg.loading.layout.headings import find_columns
 from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.reading.sheet import Sheet
 from oncoreg.messages import Note, caution, detail, plural
 from oncoreg.store import Store
+from oncoreg.vocabulary import rejections
 
 
 def drop_blank_rows(store: Store, sheet: Sheet) -> None:

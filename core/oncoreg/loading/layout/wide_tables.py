@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from oncoreg.errors import mistake
-from oncoreg.loading import rejections
 from oncoreg.loading.kinds import LIFE_TABLE, Kind
 from oncoreg.loading.layout.checks import all_of
 from oncoreg.loading.layout.columns import Layout, lay_out
@@ -16,6 +15,7 @@ from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.values.ages import age_label
 from oncoreg.loading.values.years import years_of
 from oncoreg.messages import Note, detail, listed
+from oncoreg.vocabulary import rejections
 from oncoreg.vocabulary.words import SEX_WORDS, folded
 
 DIMENSIONS = ("age", "year", "sex")  # the fields that may run across the columns

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import polars as pl
 
 from oncoreg.errors import OncoregError, mistake
-from oncoreg.loading import rejections
 from oncoreg.loading.kinds import CASES, MAP, Kind
 from oncoreg.loading.layout.input_file import InputFile
 from oncoreg.loading.storing import follow_up, regions, sites
@@ -15,6 +14,7 @@ from oncoreg.loading.storing.rejected_rows import reject_repeated_ids, set_aside
 from oncoreg.loading.storing.tabulated.completion import complete
 from oncoreg.messages import Message, Note, detail, joined, message
 from oncoreg.store import Store
+from oncoreg.vocabulary import rejections
 
 
 def store_kind(store: Store, files: Sequence[InputFile], mode: Mode, notes: list[Note]) -> None:

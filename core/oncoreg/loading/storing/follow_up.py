@@ -1,9 +1,9 @@
 """A file of vital status brings every tumour of its patients up to date."""
 
-from oncoreg.loading import rejections
 from oncoreg.loading.kinds import FOLLOW_UP
 from oncoreg.messages import Note, caution, detail, listed, plural
 from oncoreg.store import Store
+from oncoreg.vocabulary import rejections
 
 # For each reason to reject a row, the SQL that is true of its patient's tumours. The first that applies counts.
 _TESTS = {

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import polars as pl
 
 from oncoreg.errors import mistake
-from oncoreg.loading import rejections
 from oncoreg.loading.kinds import CASES, LIFE_TABLE_MEASURES, SITES
 from oncoreg.loading.layout.columns import Layout
 from oncoreg.loading.layout.input_file import InputFile
@@ -19,6 +18,7 @@ from oncoreg.loading.values.parsers import PARSERS
 from oncoreg.loading.values.sites import TUMOUR_FIELDS, with_sites
 from oncoreg.messages import Note, caution, plural
 from oncoreg.store import Store
+from oncoreg.vocabulary import rejections
 
 # A field may be blank where the file has the other.
 _STAND_INS = {"year": "diagnosis_date", "diagnosis_date": "year", "site": "topography", "patient": "id"}

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import polars as pl
 
-from oncoreg.loading import rejections
 from oncoreg.loading.kinds import CASES
 from oncoreg.loading.layout.input_file import InputFile
 from oncoreg.messages import Note
 from oncoreg.store import Store
+from oncoreg.vocabulary import rejections
 from oncoreg.vocabulary.words import TOTAL_WORDS
 
 

@@ -5,12 +5,12 @@ import shlex
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from oncoreg.loading import rejections
 from oncoreg.loading.kinds import KIND_NOUNS
 from oncoreg.loading.layout.columns import STRATUM_FIELDS
 from oncoreg.loading.layout.input_file import InputFile
 from oncoreg.messages import Message, Note, caution, detail, joined, message, plural
 from oncoreg.store import Store
+from oncoreg.vocabulary import rejections
 
 _CODED_FIELDS = ["sex", "age", "status", "cause", "detection", "behaviour", "count"]  # for which --code is the remedy
 _PRIVATE_FIELDS = ("id", "patient", "birth_date")  # whose values are never shown

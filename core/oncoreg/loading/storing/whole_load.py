@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from oncoreg.checking.cases import notes_on_patient_ids, summary_of_load
 from oncoreg.errors import OncoregError, mistake
 from oncoreg.loading.kinds import CASES
 from oncoreg.loading.layout.input_file import InputFile
@@ -9,8 +10,7 @@ from oncoreg.loading.storing import passive_follow_up, regions
 from oncoreg.loading.storing.each_kind import store_kind
 from oncoreg.loading.storing.overlap import Mode
 from oncoreg.loading.storing.rejection_notes import notes_on_faults, notes_on_rows_set_aside
-from oncoreg.messages import Message, Note, caution, joined, listed, message
-from oncoreg.checking.cases import notes_on_patient_ids, summary_of_load
+from oncoreg.messages import Message, Note, as_note, detail, joined, listed, message
 from oncoreg.store import Store
 
 
@@ -41,14 +41,14 @@ def complete_load(
     if kind.table == CASES.table and not refusals:
         notes += passive_follow_up.declare(store, files[0], mode)
     if accept_rejected and faults:
-        where_listed = caution(
-            "faulty-rows", "'oncoreg loads --rejected {load}' lists the rejected rows.", load=load_id
+        where_listed = detail(
+            "where-rejected-rows-are", "'oncoreg loads --rejected {load}' lists the rejected rows.", load=load_id
         )
         notes += faults if dry_run else [where_listed]
     if kind is CASES and any(file.is_records for file in files):
-        notes += summary_of_load(store, load_id)
+        notes += map(as_note, summary_of_load(store, load_id))
         if any("patient" in file.layout for file in files):
-            notes += notes_on_patient_ids(store)
+            notes += map(as_note, notes_on_patient_ids(store))
     return notes, refusals
 
 

@@ -1,7 +1,7 @@
 """From the text of a column to values.
 
 A parser is given each distinct text once. It returns the stored columns, and a `problem` for a text that it cannot
-read, which is one of `rejections.py`. What the column as a whole leaves ambiguous, it asks for.
+read, which is one of `vocabulary/rejections.py`. What the column as a whole leaves ambiguous, it asks for.
 
     parsers.py    which parser each field has. A new field needs a line here
     column.py     what a parser is given

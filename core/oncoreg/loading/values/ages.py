@@ -5,9 +5,9 @@ import re
 import polars as pl
 
 from oncoreg.errors import mistake
-from oncoreg.loading import rejections
 from oncoreg.loading.values.column import Column, one_by_one
 from oncoreg.messages import caution, detail
+from oncoreg.vocabulary import rejections
 from oncoreg.vocabulary.spans import OLDEST
 from oncoreg.vocabulary.words import TOTAL_WORDS, UNKNOWN_WORDS, folded
 

@@ -8,10 +8,10 @@ from datetime import date
 import polars as pl
 
 from oncoreg.errors import OncoregError, mistake
-from oncoreg.loading import rejections
 from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.values.column import Column, one_by_one
 from oncoreg.messages import detail, listed, message
+from oncoreg.vocabulary import rejections
 from oncoreg.vocabulary.words import STATUS_WORDS, UNKNOWN_WORDS, folded
 
 _MONTH_NAMES = (

@@ -6,10 +6,9 @@ from collections.abc import Callable, Mapping
 import polars as pl
 
 from oncoreg.errors import mistake
-from oncoreg.loading import rejections
 from oncoreg.loading.values.column import Column, Parser, as_text
 from oncoreg.messages import detail, listed, message
-from oncoreg.vocabulary import icd, icdo
+from oncoreg.vocabulary import icd, icdo, rejections
 from oncoreg.vocabulary.words import SEX_WORDS, YES_NO_WORDS, folded
 
 

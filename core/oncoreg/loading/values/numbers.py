@@ -3,9 +3,9 @@
 import polars as pl
 
 from oncoreg.errors import mistake
-from oncoreg.loading import rejections
 from oncoreg.loading.values.column import Column
 from oncoreg.messages import Note, caution, detail
+from oncoreg.vocabulary import rejections
 from oncoreg.vocabulary.numbers import as_number
 from oncoreg.vocabulary.spans import DAYS_PER_YEAR, OLDEST
 

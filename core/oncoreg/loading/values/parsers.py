@@ -1,6 +1,6 @@
 """The parser of each field."""
 
-from oncoreg.loading.kinds import DATE_PRECISIONS, DATES
+from oncoreg.loading.kinds import DATES
 from oncoreg.loading.values import ages, causes, dates, labels, numbers, tumours, years
 from oncoreg.loading.values.column import Parser
 from oncoreg.vocabulary import words
@@ -8,7 +8,7 @@ from oncoreg.vocabulary import words
 # These have too many distinct values to look at one by one, so they are only trimmed unless --code is given for them.
 KEPT_AS_WRITTEN = ("id", "patient", "geometry")
 
-_precision = labels.one_of({name: name for name in DATE_PRECISIONS})
+_precision = labels.one_of({name: name for name in words.DATE_PRECISIONS})
 
 PARSERS: dict[str, Parser] = {
     **dict.fromkeys(KEPT_AS_WRITTEN, labels.plain),

@@ -3,10 +3,9 @@
 import polars as pl
 
 from oncoreg.errors import mistake
-from oncoreg.loading import rejections
 from oncoreg.loading.values.column import Context
 from oncoreg.messages import Note, caution, detail, listed, plural
-from oncoreg.vocabulary import icdo
+from oncoreg.vocabulary import icdo, rejections
 from oncoreg.vocabulary.icd import MALIGNANT, normal_code, parse_codes
 
 TUMOUR_FIELDS = ("site", "topography", "morphology", "behaviour")

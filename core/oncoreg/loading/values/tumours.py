@@ -6,14 +6,13 @@ from dataclasses import replace
 import polars as pl
 
 from oncoreg.errors import mistake
-from oncoreg.loading import rejections
-from oncoreg.loading.kinds import BEHAVIOURS, DEATHS, SITES
+from oncoreg.loading.kinds import DEATHS, SITES
 from oncoreg.loading.values.column import Column, as_text, one_by_one
 from oncoreg.loading.values.labels import meaning_of, one_spelling
 from oncoreg.messages import detail
-from oncoreg.vocabulary import icd9, icdo
+from oncoreg.vocabulary import icd9, icdo, rejections
 from oncoreg.vocabulary.icd import normal_code, parse_codes
-from oncoreg.vocabulary.words import UNKNOWN_WORDS, folded
+from oncoreg.vocabulary.words import BEHAVIOURS, UNKNOWN_WORDS, folded
 
 _BEHAVIOUR_WORDS = {digit: digit for digit in BEHAVIOURS} | {
     **dict.fromkeys(("benign", "benigno", "benigne"), "0"),

@@ -4,12 +4,12 @@ import re
 
 import polars as pl
 
-from oncoreg.loading import rejections
 from oncoreg.loading.kinds import POPULATION
 from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.values.column import Column, one_by_one
 from oncoreg.loading.values.dates import DAY_OR_MONTH_FIRST, LAST_YEAR, days_of, full_year
 from oncoreg.messages import detail
+from oncoreg.vocabulary import rejections
 from oncoreg.vocabulary.words import TOTAL_WORDS, folded
 
 _DECORATION = re.compile(r"^(years?|ano|any|y|x) ?(?=\d)|[.,]0+$|\s*(\*+|\(p\))$")  # Year 2011, X2011, 2011.0, 2011 (p)

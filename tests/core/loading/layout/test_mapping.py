@@ -21,8 +21,8 @@ EXPECTED = {("male", "Lung"): 1, ("male", "Breast"): 0, ("female", "Lung"): 0, (
 def test_map_set_and_code_through_the_command(work):
     path = work.file("who,years lived,tumour\nX,50,C34\nY,61,C50")
     flags = ["--map=sex=who", "--map=site=tumour", "--set=year=2000", "--code=sex:X=male", "--code=sex:Y=female"]
-    done = work.command("load", "cases", path, *flags, "--map", "age=years lived")
-    assert "2 rows read, 2 kept, 0 rejected" in done.stdout
+    output = work.command("load", "cases", path, *flags, "--map", "age=years lived")
+    assert "2 rows read, 2 kept, 0 rejected" in output.stdout
     assert counts(work) == EXPECTED
 
 
@@ -86,8 +86,8 @@ def test_bad_input_gets_one_message_and_leaves_the_store_as_it_was(work, text, o
 
 
 def test_rejected_rows_are_kept_when_accepted(work):
-    done = work.load("cases", CASES + "\nZ,old,2000,C34", accept_rejected=True)
-    assert done.files.select("rows_read", "rows_kept", "rows_rejected").row(0) == (3, 2, 1)
+    load = work.load("cases", CASES + "\nZ,old,2000,C34", accept_rejected=True)
+    assert load.files.select("rows_read", "rows_kept", "rows_rejected").row(0) == (3, 2, 1)
     listed = oncoreg.rejected(1, db=work.db)
     assert listed.select("line", "field", "value").rows() == [(4, "age", "old"), (4, "sex", "Z")]
     assert counts(work) == EXPECTED

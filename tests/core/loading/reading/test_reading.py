@@ -339,8 +339,8 @@ def test_a_dry_run_shows_and_changes_nothing_and_its_mapping_serves_next_year(wo
 def test_a_dry_run_tells_of_an_overlap(work):
     work.load("cases", saved(work, text(CASES)))
     before = work.db.read_bytes()
-    done = work.load("cases", saved(work, text(CASES[:2])), dry_run=True)
-    assert "overlaps load 1" in done.refusals[0]
+    load = work.load("cases", saved(work, text(CASES[:2])), dry_run=True)
+    assert "overlaps load 1" in load.refusals[0]
     assert work.db.read_bytes() == before
     assert oncoreg.loads(db=work.db).height == 1
 

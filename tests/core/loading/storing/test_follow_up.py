@@ -21,8 +21,8 @@ FOLLOW_UP = "status, exit_date, cause"
 def test_follow_up_reaches_every_tumour_of_the_patient_and_can_be_undone(work, who):
     work.load("cases", CASES)
     heading, name = who.split()
-    done = work.load("follow-up", f"{heading},status,exit_date,cause\n{name},dead,2020-05-05,C50.9")
-    assert done.files["rows_kept"][0] == 1
+    load = work.load("follow-up", f"{heading},status,exit_date,cause\n{name},dead,2020-05-05,C50.9")
+    assert load.files["rows_kept"][0] == 1
     assert work.stored(FOLLOW_UP) == [("dead", date(2020, 5, 5), "cancer")] * 2 + BEFORE[2:]
     assert work.one()["count"] == 3
     with refused("Undo that first"):
@@ -59,8 +59,8 @@ def test_only_the_latest_news_counts(work):
 def test_a_new_extract_replaces_followed_rows_too(work):
     work.load("cases", CASES)
     work.load("follow-up", "patient,status,exit_date\nPERSON-AAAA,dead,2020-05-05")
-    done = work.load("cases", CASES.replace("C61", "C62"), replace=True)
-    assert any("had follow-up from" in note for note in done.notes)
+    load = work.load("cases", CASES.replace("C61", "C62"), replace=True)
+    assert any("had follow-up from" in note for note in load.notes)
     assert work.stored(FOLLOW_UP) == BEFORE
     with refused("Load 3 .* Undo that first"):
         oncoreg.undo(2, db=work.db)

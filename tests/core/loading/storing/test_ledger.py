@@ -66,8 +66,8 @@ def test_files_of_men_and_of_women_do_not_overlap(work):
 def test_several_files_are_one_load_or_none(work):
     with refused("line 2: sex 'Z'"):
         work.load("cases", FIRST, "region,sex,age,year,site\nA,Z,60,2001,C16")
-    done = work.load("cases", FIRST, SECOND)
-    assert done.files.select("load", "rows_kept").rows() == [(1, 3), (1, 3)]
+    load = work.load("cases", FIRST, SECOND)
+    assert load.files.select("load", "rows_kept").rows() == [(1, 3), (1, 3)]
 
 
 def test_a_population_cannot_be_appended_to_but_can_have_a_name(work):
@@ -85,8 +85,8 @@ def test_a_standard_is_replaced_by_name(work):
     work.load("standard", "age,weight\n0-49,0.5\n50+,0.5", name="mine")
     with refused("already has the standard 'mine'"):
         work.load("standard", "age,weight\n0-49,1\n50+,3", name="mine")
-    done = work.load("standard", "age,weight\n0-49,1\n50+,3", name="mine", replace=True)
-    assert any("add up to 4" in note for note in done.notes)
+    load = work.load("standard", "age,weight\n0-49,1\n50+,3", name="mine", replace=True)
+    assert any("add up to 4" in note for note in load.notes)
     assert work.one(standard="mine")["asr"] == 0.75 * 1e5 / 8000
 
 

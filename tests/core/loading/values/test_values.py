@@ -18,9 +18,9 @@ LUNG = {"sex": "male", "site": "C34"}
 
 
 def test_18_icd_forms_are_normalised_and_unmapped_codes_reported(work):
-    done = work.load("cases", "site\nC61\nC61X\nc61\nC61.9\nC4A.0", set=MAN)
+    load = work.load("cases", "site\nC61\nC61X\nc61\nC61.9\nC4A.0", set=MAN)
     assert column(work.run(), "count", "site") == {"Prostate": 4, "C4A.0": 1}
-    assert any("Not in any ICD-10 group" in note and "C4A.0" in note for note in done.notes)
+    assert any("Not in any ICD-10 group" in note and "C4A.0" in note for note in load.notes)
     assert work.one(sites="C45-C58")["count"] == 0
     assert work.one(sites="C00-C97")["count"] == work.one()["count"] == 5
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from oncoreg.loading import rejections
 from oncoreg.loading.kinds import LIFE_TABLE, MAP, POPULATION, SITES, STANDARD, Kind
 from oncoreg.loading.layout.input_file import InputFile
 from oncoreg.loading.storing.rejected_rows import set_aside
@@ -13,6 +12,7 @@ from oncoreg.loading.storing.tabulated.age_bounds import AGES, bound_complete_li
 from oncoreg.loading.storing.tabulated.places import Places
 from oncoreg.messages import Note, caution, detail, joined, listed, message
 from oncoreg.store import Store
+from oncoreg.vocabulary import rejections
 from oncoreg.vocabulary.spans import span_label
 
 _BOOKKEEPING = ("load_id", "file_id", "row_id", "line", "replaced_by", "name", "levels")

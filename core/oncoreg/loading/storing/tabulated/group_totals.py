@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import polars as pl
 
 from oncoreg.errors import mistake
-from oncoreg.loading import rejections
 from oncoreg.loading.storing.rejected_rows import set_aside
 from oncoreg.loading.storing.tabulated.totals import agree, rounding_slack
 from oncoreg.messages import Note, caution, message
 from oncoreg.store import Store
+from oncoreg.vocabulary import rejections
 from oncoreg.vocabulary.words import TOTAL_WORDS, folded
 
 _SAYS_TOTAL = rf"^(({'|'.join(TOTAL_WORDS)})( \w+)?|all \w+ groups)$"

@@ -3,7 +3,6 @@
 import polars as pl
 
 from oncoreg.errors import mistake
-from oncoreg.loading import rejections
 from oncoreg.loading.layout.input_file import InputFile
 from oncoreg.loading.storing.rejected_rows import set_aside
 from oncoreg.loading.storing.tabulated.age_bounds import AGES
@@ -11,6 +10,7 @@ from oncoreg.loading.storing.tabulated.places import Places
 from oncoreg.loading.storing.tabulated.repeats import refuse_repeats
 from oncoreg.messages import Note, detail, message
 from oncoreg.store import Store
+from oncoreg.vocabulary import rejections
 from oncoreg.vocabulary.spans import OLDEST, Ages
 
 _CERTAIN_DEATH = 11  # a hazard that leaves one in 60,000 alive

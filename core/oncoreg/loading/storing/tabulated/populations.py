@@ -3,12 +3,12 @@
 import polars as pl
 
 from oncoreg.errors import mistake
-from oncoreg.loading import rejections
 from oncoreg.loading.storing.rejected_rows import set_aside
 from oncoreg.loading.storing.tabulated.age_bounds import open_last_group
 from oncoreg.loading.storing.tabulated.places import Places
 from oncoreg.messages import Note, caution, listed, plural
 from oncoreg.store import Store
+from oncoreg.vocabulary import rejections
 from oncoreg.vocabulary.spans import OLDEST
 
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from oncoreg.loading import rejections
 from oncoreg.loading.storing.rejected_rows import set_aside
 from oncoreg.loading.storing.tabulated.age_bounds import AGES
 from oncoreg.messages import Note, detail, listed
 from oncoreg.store import Store
+from oncoreg.vocabulary import rejections
 from oncoreg.vocabulary.icd import normal_code
 from oncoreg.vocabulary.spans import OLDEST, span_label
 from oncoreg.vocabulary.words import TOTAL_WORDS, folded

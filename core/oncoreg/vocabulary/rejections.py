@@ -1,4 +1,4 @@
-"""Why a row is left out. Each reason ends the sentence "The value is ...", and its advice is the remedy.
+"""Why a load leaves a row out. Each reason ends the sentence "The value is ...", and its advice is the remedy.
 
 The store keeps a reason as its English, and `rejection_reason` finds it again by that. So their wording is part of
 the store's format.
@@ -6,7 +6,6 @@ the store's format.
 
 from collections.abc import Iterable
 
-from oncoreg.loading.kinds import BEHAVIOURS, DATE_PRECISIONS
 from oncoreg.messages import Note, as_note, listed, message, reason
 from oncoreg.vocabulary import words
 
@@ -127,7 +126,7 @@ def is_fault(cause: Note) -> bool:
 
 
 _WORD_LISTS = (words.SEX_WORDS, words.STATUS_WORDS, words.CAUSE_WORDS, words.DETECTION_WORDS, words.YES_NO_WORDS)
-_CHOICES = [BEHAVIOURS, DATE_PRECISIONS, *(word_list.values() for word_list in _WORD_LISTS)]
+_CHOICES = [words.BEHAVIOURS, words.DATE_PRECISIONS, *(word_list.values() for word_list in _WORD_LISTS)]
 _BY_STORED_TEXT = {str(cause): cause for cause in (*_FIXED_REASONS, *map(not_one_of, _CHOICES))}
 
 
