@@ -12,7 +12,10 @@ from oncoreg.cli.flags import flags_of, given_values
 from oncoreg.cli.terminal import db_option, format_option, plugins_option, print_notes, print_table, progress_bar
 from oncoreg.loading.layout.presets import BUILT_IN_PRESETS
 from oncoreg.loading.mapping import Mapping
-from oncoreg.output import export
+from oncoreg.output.tables.formats import as_csv
+from oncoreg.output.tables.formats import as_json
+from oncoreg.output.files import write_whole
+from oncoreg.output.terminal import printable
 
 
 @click.command(params=flags_of(Mapping))
@@ -41,8 +44,8 @@ def load(kind: str, files: tuple[str, ...], **options: Any) -> None:
         print_table(loaded.first_rows)
         click.echo()
     if loaded.refusals:
-        click.echo(export.printable("\n".join(["The load would stop:", *loaded.refusals, ""])))
-    click.echo(export.printable(loaded.summary))
+        click.echo(printable("\n".join(["The load would stop:", *loaded.refusals, ""])))
+    click.echo(printable(loaded.summary))
     print_notes(*loaded.notes)
 
 
@@ -93,8 +96,8 @@ def check(format: str | None, out: str | None, strict: bool, db: str) -> None:
     """
     findings = oncoreg.check(db=db)
     if out:
-        as_json = format == "json" or out.lower().endswith(".json")
-        export.write_whole(Path(out), export.as_json(findings) if as_json else export.as_csv(findings))
+        wants_json = format == "json" or out.lower().endswith(".json")
+        write_whole(Path(out), as_json(findings) if wants_json else as_csv(findings))
     if format in ("csv", "json") and not out:
         print_table(findings, format)
     elif findings.is_empty():

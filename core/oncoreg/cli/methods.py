@@ -8,7 +8,8 @@ import oncoreg
 from oncoreg.cli.flags import flags_of, given_values
 from oncoreg.cli.terminal import db_option, plugins_option, print_notes, progress_bar
 from oncoreg.contract.plugins import Plugins
-from oncoreg.output.export import FORMATS, aligned
+from oncoreg.output.tables.formats import FORMATS
+from oncoreg.output.terminal import aligned
 
 _WRONG_USAGE = 2  # click's exit code
 

@@ -7,7 +7,10 @@ from contextlib import contextmanager
 import click
 import polars as pl
 
-from oncoreg.output import export
+from oncoreg.output.tables.formats import as_csv
+from oncoreg.output.tables.formats import as_json
+from oncoreg.output.terminal import printable
+from oncoreg.output.terminal import aligned
 from oncoreg.store import DEFAULT_PATH
 from oncoreg.translation.catalogues import built_in_languages
 from oncoreg.vocabulary.progress import Progress, unwatched
@@ -21,15 +24,15 @@ format_option = click.option("--format", type=click.Choice(["table", "csv", "jso
 
 def print_notes(*notes: str) -> None:
     for note in notes:
-        click.echo(export.printable(note), err=True)
+        click.echo(printable(note), err=True)
 
 
 def print_table(rows: pl.DataFrame, format: str | None = None) -> None:
     if format in ("csv", "json"):
-        click.echo(export.as_csv(rows) if format == "csv" else export.as_json(rows), nl=False)
+        click.echo(as_csv(rows) if format == "csv" else as_json(rows), nl=False)
         return
     cells = [["" if value is None else str(value) for value in row] for row in rows.rows()]
-    click.echo(export.aligned([rows.columns, *cells], [dtype.is_numeric() for dtype in rows.dtypes]))
+    click.echo(aligned([rows.columns, *cells], [dtype.is_numeric() for dtype in rows.dtypes]))
 
 
 @contextmanager
@@ -45,4 +48,4 @@ def progress_bar() -> Iterator[Progress]:
     columns = (BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
     with Bar(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("", total=1)
-        yield lambda step, share_done: bar.update(task, description=export.printable(step), completed=share_done)
+        yield lambda step, share_done: bar.update(task, description=printable(step), completed=share_done)

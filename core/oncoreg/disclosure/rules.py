@@ -34,6 +34,11 @@ class ProtectedTable(Table):
     marks: pl.DataFrame = field(kw_only=True)
 
 
+def is_small(count: pl.Expr, below: int) -> pl.Expr:
+    """Zero is not: it tells of nobody."""
+    return count.is_between(0, below, "none").fill_null(False)
+
+
 def marked_rows(table: Table) -> pl.DataFrame:
     """Any table's rows, with their marks and a note."""
     rows = table.rows if "note" in table.rows.columns else table.rows.with_columns(note=pl.lit(None, pl.String))
@@ -56,7 +61,7 @@ def protected(
     }
     is_hidden = {name: pl.lit(flags) & pl.col(name).is_not_null() for name, flags in hides.items()}
     is_unreliable = {
-        column.name: pl.col(names[0]).is_between(0, rules.unreliable_below, "none")
+        column.name: is_small(pl.col(names[0]), rules.unreliable_below)
         & pl.col(column.name).is_not_null()
         & ~is_hidden[column.name]
         for column, names in behind

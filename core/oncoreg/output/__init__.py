@@ -1,1 +1,1 @@
-"""Results as people and programs read them: terminal text, CSV, JSON, SVG and HTML."""
+"""What a reader gets of a result: `tables`, `charts` and sentences, and a module for each kind of document."""

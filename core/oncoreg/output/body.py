@@ -1,17 +1,21 @@
-"""An analysis in words, tables and charts, ready for a template."""
+"""A run of a method in words, tables and charts, ready for a template."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from oncoreg.contract.figures import Choropleth
-from oncoreg.contract.method import Method
-from oncoreg.contract.result import Result, Table
-from oncoreg.messages import Note
-from oncoreg.output import charts, statements
-from oncoreg.output.layout import Layout, lay_out
-from oncoreg.output.showing import Showing
+from oncoreg.contract.method_run import MethodRun
+from oncoreg.contract.result import Table
+from oncoreg.messages import Message, as_note, joined, term
+from oncoreg.messages.notes import as_message
+from oncoreg.output import statements
+from oncoreg.output.charts import chart
+from oncoreg.output.shown_parts import ShownParts
+from oncoreg.output.statements import KeyFigure, Stated
+from oncoreg.output.tables.layout import Layout, lay_out
 from oncoreg.output.wording import SYMBOLS, Wording
-from oncoreg.translation.plain_text import without_advice
+from oncoreg.translation.language import Language
+from oncoreg.vocabulary.scope import Scope
 
 
 @dataclass(frozen=True)
@@ -24,68 +28,63 @@ class PageTable:
 @dataclass(frozen=True)
 class Body:
     scope: str
-    subject: str  # the site of its key figures and sentences
-    key_figures: list[statements.KeyFigure]
-    sentences: list[tuple[str, str]]
+    stated_scope: str  # with the site that its key figures and sentences are of
+    key_figures: list[KeyFigure]
+    sentences: list[Stated]
     sentence_notes: list[str]
-    charts: list[charts.Chart]
+    charts: list[chart.Chart]
     tables: list[PageTable]
     notes: list[str]
     method_note: str
     reference: str
 
     @property
-    def stated_scope(self) -> str:
-        return " · ".join(filter(None, [self.subject, self.scope]))
-
-    @property
-    def symbols(self) -> dict[str, str]:
+    def symbols(self) -> dict[str, Message]:
         """Those among its key figures and sentences, and their meanings."""
         stated = [*self.sentences, *(number for figure in self.key_figures for number in figure.numbers)]
-        return {own: meaning for own, meaning in SYMBOLS.items() if any(text.endswith(own) for _, text in stated)}
+        last_signs = {text[-1:] for _, text in stated}
+        return {symbol: meaning for symbol, meaning in SYMBOLS.items() if symbol in last_signs}
 
 
 def body_of(
-    showing: Showing,
-    method: Method,
-    result: Result,
-    wording: Wording,
-    shapes: Mapping[str, str],
-    key: str,
-    protected: Mapping[Table, Table] | None,
+    run: MethodRun, shown: ShownParts, language: Language, key: str, protected: Mapping[Table, Table] | None = None
 ) -> Body:
     """Without `protected`, nothing is hidden. `key` must be another for each body on a page."""
-    language = wording.language
-
-    safe = showing.every if protected is None else {own.table.name: protected[own.table] for own in showing.uses}
-    drawn = [
-        charts.draw(figure, safe[figure.table], wording, f"{key}-{index}", shapes)
-        for index, figure in enumerate(showing.figures)
+    wording = Wording(run.labels, language, is_public=protected is not None)
+    tables = shown.all_tables if protected is None else {use.table.name: protected[use.table] for use in shown.uses}
+    charts = [
+        chart.draw(figure, tables[figure.table], wording, f"{key}-{index}", run.shapes)
+        for index, figure in enumerate(shown.figures)
     ]
-    notes = [language(note if protected is None else _for_the_public(note)) for note in result.notes]
-    notes += [
-        language.say("The table '{title}' is too long for this page.", title=language(own.title))
-        for own in showing.too_long
-    ]
-    if not shapes and any(isinstance(figure, Choropleth) for figure in showing.figures):
-        notes.append(language.say("There are no maps, since none is loaded."))
-    tables = [safe[own.name] for own in showing.tables]
+    key_figures = [statements.key_figure(statement, tables[statement.table], wording) for statement in shown.statements]
+    printed_tables = [tables[table.name] for table in shown.tables]
     return Body(
-        language(result.scope),
-        statements.subject(showing.statements, safe, wording),
-        [figure for own in showing.statements if (figure := statements.key_figure(own, safe[own.table], wording))],
-        statements.sentences(showing.statements, safe, wording),
-        statements.notes_of_sentences(showing.statements, safe, wording),
-        [chart for chart in drawn if chart.panels],
-        [PageTable(own, wording, lay_out(own, wording, for_page=True)) for own in tables],
-        notes,
-        language(result.method_note or method.summary),
-        language(method.reference),
+        scope=language(run.result.scope),
+        stated_scope=language(_scope_with_sites(run, statements.stated_sites(shown.statements, tables))),
+        key_figures=[figure for figure in key_figures if figure],
+        sentences=statements.sentences(shown.statements, tables, wording),
+        sentence_notes=statements.notes_of_sentences(shown.statements, tables, wording),
+        charts=[drawn for drawn in charts if drawn.panels],
+        tables=[PageTable(table, wording, lay_out(table, wording, for_page=True)) for table in printed_tables],
+        notes=_notes(run, shown, wording),
+        method_note=language(run.result.method_note or run.method.summary),
+        reference=language(run.method.reference),
     )
 
 
-def _for_the_public(note: str) -> str:
-    """Without the advice on flags and commands that may follow its first sentence."""
-    if isinstance(note, Note):
-        return note.statement
-    return without_advice(note)
+def _scope_with_sites(run: MethodRun, sites: list[str]) -> Message:
+    """A table by site has none in its scope, but a statement is of one of its rows."""
+    scope, labels = run.result.scope, tuple(run.labels.get(("site", site), site) for site in sites)
+    if labels and isinstance(scope, Scope):
+        return scope.changed(sites=labels)
+    return joined([joined(map(term, labels), ", "), as_message(scope)], " · ")
+
+
+def _notes(run: MethodRun, shown: ShownParts, wording: Wording) -> list[str]:
+    language = wording.language
+    notes = [wording.result_note(as_note(note)) for note in run.result.notes]
+    for table in shown.too_long:
+        notes.append(language.say("The table '{title}' is too long for this page.", title=language(table.title)))
+    if not run.shapes and any(isinstance(figure, Choropleth) for figure in shown.figures):
+        notes.append(language.say("There are no maps, since none is loaded."))
+    return notes

@@ -1,23 +1,36 @@
-"""How one value is written for a reader."""
+"""How one value, heading or note is written for a reader."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from oncoreg.contract.columns import Column, Count, Value
 from oncoreg.disclosure.rules import HIDDEN
+from oncoreg.messages import Note, joined, message
+from oncoreg.messages.notes import PLAIN_TEXT
 from oncoreg.translation.language import Language
+from oncoreg.translation.plain_text import without_advice
+from oncoreg.vocabulary.scope import dashed
 
 MISSING, NOT_APPLICABLE, HIDDEN_SIGN, UNRELIABLE_SIGN = "…", "–", "×", "*"
 SYMBOLS = {
-    HIDDEN_SIGN: "Hidden: a small count, or a figure that would give one away",
-    UNRELIABLE_SIGN: "Unreliable: it rests on few events",
-    MISSING: "Not known, or does not apply: see the row's note",
-    NOT_APPLICABLE: "Does not apply",
+    HIDDEN_SIGN: message("Hidden: a small count, or a figure that would give one away"),
+    UNRELIABLE_SIGN: message("Unreliable: it rests on few events"),
+    MISSING: message("Not known, or does not apply: see the row's note"),
+    NOT_APPLICABLE: message("Does not apply"),
 }
-_SEXES = {"male": "Males", "female": "Females", "both": "Both sexes", "other": "Other sex", "unknown": "Sex unknown"}
-_SPEAK_FOR_THEMSELVES = {"region", "sex", "site", "year", "period", "age", "model", "estimator", "distribution"}
-_SPEAK_FOR_THEMSELVES |= {"term", "simulator", "correction", "curve"}
+_SEXES = {
+    "male": message("Males"),
+    "female": message("Females"),
+    "both": message("Both sexes"),
+    "other": message("Other sex"),
+    "unknown": message("Sex unknown"),
+}
+# Strata whose values need no heading beside them: Lung is plain, whereas 2 must be Stage 2.
+_SELF_EXPLANATORY = {
+    *("region", "sex", "site", "year", "period", "age"),
+    *("model", "estimator", "distribution", "term", "simulator", "correction", "curve"),
+}
 
 
 @dataclass(frozen=True)
@@ -26,16 +39,18 @@ class Wording:
 
     labels: Mapping[tuple[str, str], str] = field(default_factory=dict)
     language: Language = field(default_factory=Language)
+    is_public: bool = False  # notes then lose their advice
 
     def number(self, value: float | None, decimals: int) -> str:
         if value is None:
             return MISSING
         text = f"{value:,.{decimals}f}"
-        return self.language.digits(text.replace("-", "−") if text.strip("-0.") else text.lstrip("-"))
+        rounds_to_zero = not text.strip("-0.")
+        return self.language.digits(text.lstrip("-") if rounds_to_zero else text.replace("-", "−"))
 
     def amount(self, column: Column, value: float | None) -> str:
         """A small rate is never written as a zero."""
-        decimals = 0 if isinstance(column, Count) and isinstance(value, int) else getattr(column, "decimals", 0)
+        decimals = 0 if isinstance(column, Count) and isinstance(value, int) else decimals_of(column)
         smallest = 10.0**-decimals
         if value is not None and isinstance(column, Value) and not column.is_signed:
             too_small = value < smallest if column.is_p_value else 0 < value < smallest / 2
@@ -49,41 +64,47 @@ class Wording:
         lower, upper = (self.number(row[limit], column.decimals) for limit in column.limits)
         return self.language.say("{lower} to {upper}", lower=lower, upper=upper)
 
-    def level(self, column: Column, confidence: float | None) -> str:
+    def interval_heading(self, column: Column, confidence: float | None) -> str:
         if not confidence:
             return self.language.say("Interval")
-        text = "{level}% limits" if isinstance(column, Value) and column.is_prediction else "{level}% CI"
-        return self.language.say(text, level=self.language.digits(f"{100 * confidence:g}"))
+        if isinstance(column, Value) and column.is_prediction:
+            return self.language.say("{level}% limits", level=self.language.digits(f"{100 * confidence:g}"))
+        return self.language.say("{level}% CI", level=self.language.digits(f"{100 * confidence:g}"))
 
     def heading(self, column: Column) -> str:
-        return self.language(column.heading)
+        return self.language(column.label) if column.label else self.language.plain(column.heading)
 
     def unit(self, column: Column) -> str:
         return self.language(column.unit) if isinstance(column, Value) else ""
 
     def label(self, column: str, value: str) -> str:
         text = self.labels.get((column, value), value)
-        return self.language.word(text) if column in ("site", "region") else self.language(text)
+        return self.language.word(text) if column in ("site", "region") else self.language.plain(text)
 
     def name(self, column: str, value: object) -> str:
+        """Of a value that is no amount."""
         if value is None:
             return MISSING
         if isinstance(value, bool):
-            return self.language.say("Yes" if value else "No")
+            return self.language.say("Yes") if value else self.language.say("No")
         if isinstance(value, float):
             return self.language.digits(f"{round(value, 4):g}")
         if column == "sex":
             return self.language.word(_SEXES.get(str(value), str(value)))
         if column in ("year", "period", "age"):
-            return self.language.word(str(value).replace("-", "–"))
+            return self.language.word(dashed(value))
         return self.label(column, str(value)) or self.language.say("Whole area")
 
     def title(self, columns: Sequence[str], values: Sequence[object]) -> str:
-        """Names a stratum away from its table, where a covariate's 1 or 2 would say nothing."""
-        return ", ".join(
-            ("" if column in _SPEAK_FOR_THEMSELVES else f"{self.heading(Column(column))} ") + self.name(column, value)
-            for column, value in zip(columns, values, strict=False)
-        )
+        """Names a stratum away from its table."""
+        names = []
+        for column, value in zip(columns, values, strict=False):
+            name = self.name(column, value)
+            names.append(name if column in _SELF_EXPLANATORY else f"{self.heading(Column(column))} {name}")
+        return ", ".join(names)
+
+    def row_title(self, columns: Sequence[str], row: Mapping[str, Any]) -> str:
+        return self.title(columns, [row[column] for column in columns])
 
     def level_heading(self, column: Column, value: object) -> str:
         """Over a table's column. A stratum with a label of its own is named by the table's title."""
@@ -96,3 +117,16 @@ class Wording:
         if value is None and not row["note"]:  # what cannot be estimated has a note that says why
             return NOT_APPLICABLE
         return self.amount(column, value) if isinstance(column, Count | Value) else self.name(column.name, value)
+
+    def result_note(self, note: Note) -> str:
+        if self.is_public and note.code == PLAIN_TEXT:
+            return self.language(without_advice(note))
+        return self.row_notes([note])
+
+    def row_notes(self, notes: Iterable[Note]) -> str:
+        """Those of one row, without a final stop."""
+        return self.language(joined((note.statement if self.is_public else note for note in notes), ". "))
+
+
+def decimals_of(column: Column) -> int:
+    return column.decimals if isinstance(column, Count | Value) else 0

@@ -1,5 +1,6 @@
 """The keys of a report's config."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,6 +10,7 @@ from oncoreg.disclosure.rules import Rules
 from oncoreg.errors import OncoregError
 from oncoreg.reporting.mail import Email
 from oncoreg.running.needs import Need
+from oncoreg.messages import message
 from oncoreg.store import DEFAULT_PATH
 from oncoreg.vocabulary.options import ListOf, Names, Options, checked
 from oncoreg.vocabulary.toml_files import read_toml
@@ -17,8 +19,8 @@ from oncoreg.vocabulary.toml_files import read_toml
 def _colour(text: object) -> str:
     digits = str(text).removeprefix("#")
     if not str(text).startswith("#") or len(digits) not in (3, 6) or digits.strip("0123456789abcdefABCDEF"):
-        raise ValueError(f"'{text}' is not a colour. Write it as \"#12344d\"")
-    return "#" + "".join(digit * (6 // len(digits)) for digit in digits)
+        raise ValueError(message("'{text}' is not a colour. Write it as \"#12344d\"", text=text))
+    return "#" + (digits if len(digits) == 6 else "".join(2 * digit for digit in digits))
 
 
 Colour = Annotated[str, BeforeValidator(_colour)]
@@ -52,10 +54,10 @@ class Chapter(Prose):
 
 
 class Config(Prose):
-    title: str = Field("Cancer registry report", description="Of the report. {year} and {region} are filled in")
+    title: str = Field(message("Cancer registry report"), description="Of the report. {year} and {region} are filled in")
     subtitle: str = Field("", description="A line under the title, such as the registry's name")
     language: str = Field("en", description="en, es, ca, or one that your translations have")
-    translations: Names = Field([], description="CSV files of your own, with a column en and one for each language")
+    translations: Names = Field([], description="Your own: .po catalogues, or CSV files with a column en and one for each language")
     logo: str | None = Field(None, description="A picture for the cover")
     colour: Colour = Field("#12344d", description="Of the cover")
     accent: Colour = Field("#2f8fbf", description="Of the rules under headings and over key figures")
@@ -71,20 +73,26 @@ class Config(Prose):
     analysis: list[dict[str, Any]] = Field([], description="Each [[analysis]] is a chapter, after the others")
 
 
-def read_config(path: Path) -> tuple[Config, list[str]]:
+def read_config(path: Path) -> tuple[Config, list[OncoregError]]:
     """The config, and the mistakes outside its chapters and analyses."""
-    values, mistakes = read_toml(path, "'oncoreg init' writes a config."), []
+    values = read_toml(path, message("'oncoreg init' writes a config."))
+    mistakes: list[OncoregError] = []
     for name, model in (("disclosure", Rules), ("email", Email)):
         if isinstance(values.get(name), dict):
             try:
-                values[name] = checked(model, values[name], lambda key: f"{path}, {name}, {key}")  # noqa: B023
-            except OncoregError as mistake:
-                mistakes.append(str(mistake))
+                values[name] = checked(model, values[name], keys_at(f"{path}, {name}"))
+            except OncoregError as error:
+                mistakes.append(error)
                 del values[name]
     try:
-        return checked(Config, values, lambda key: f"{path}, {key}"), mistakes
-    except OncoregError as mistake:
-        mistakes.append(str(mistake))
-    # The keys that are right serve to find the mistakes further down.
-    right = {key: value for key, value in values.items() if f"{path}, {key}:" not in mistakes[-1]}
-    return checked(Config, right), mistakes
+        return checked(Config, values, keys_at(str(path))), mistakes
+    except OncoregError as error:
+        # The keys that are right serve to find the mistakes further down.
+        wrong_keys = {single.option for single in error.mistakes}
+        right_values = {key: value for key, value in values.items() if key not in wrong_keys}
+        return checked(Config, right_values), [*mistakes, error]
+
+
+def keys_at(place: str) -> Callable[[str], str]:
+    """How a mistake names a key of this part of a config."""
+    return lambda key: f"{place}, {key}"

@@ -1,35 +1,40 @@
 """Runs a plan for the whole area or one region, and settles what each section shows."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from markupsafe import Markup
 
-from oncoreg.errors import OncoregError, public_message
-from oncoreg.output.showing import Showing
-from oncoreg.registry.options import CountOptions
+from oncoreg.contract.method_run import MethodRun
+from oncoreg.errors import mistake, public_message
+from oncoreg.messages import Message, message
+from oncoreg.output.shown_parts import ShownParts
+from oncoreg.registry.selection import CountOptions
 from oncoreg.reporting.plan import PlannedChapter, PlannedSection
-from oncoreg.running.analysis import Analysis
-from oncoreg.running.needs import Holdings, Need
-from oncoreg.running.runner import Runner, earlier_analysis
+from oncoreg.running.choices import Choices
+from oncoreg.running.needs import Need, StoreContents
+from oncoreg.running.runner import Runner
 from oncoreg.vocabulary.options import Options
+
+RunKey = tuple[str, str, str | None]  # the method, its options as JSON, and the region of any estimates that it takes
+_NO_SITES = message("The data have no sites to set apart.")
 
 
 @dataclass(frozen=True)
-class Piece:
-    """Something of one analysis."""
+class Excerpt:
+    """What one place in a report shows of one run."""
 
     title: str
-    analysis: Analysis
-    showing: Showing
+    run: MethodRun
+    shown: ShownParts
 
 
 @dataclass
 class Section:
     title: str
     planned: PlannedSection | None = None  # a fact sheet has none
-    pieces: list[Piece] = field(default_factory=list)
-    failure: str | None = None
+    excerpts: list[Excerpt] = field(default_factory=list)
+    failure: Message | None = None
 
 
 @dataclass(frozen=True)
@@ -39,107 +44,138 @@ class Chapter:
     sections: list[Section]
 
 
+@dataclass
 class Edition:
-    """`done` has the analyses of all the editions so far, so that none is computed twice."""
-
-    def __init__(
-        self,
-        plan: Sequence[PlannedChapter],
-        region: str | None,
-        runner: Runner,
-        holdings: Holdings,
-        done: dict[str, Analysis],
-        announce: Callable[[str], object],
-    ) -> None:
-        self.region = region
-        self.summary: list[Piece] = []
-        self.left_out: dict[str, list[str]] = {}  # for each reason, the titles
-        self._runner, self._holdings, self._done, self._announce = runner, holdings, done, announce
-        self._named: dict[str, Piece] = {}
-        self._lacks: dict[str | None, str] = {}
-        self._stated: dict[tuple[str, object], set[str]] = {}
-        self._wanted_for_fact_sheets = {name for chapter in plan for name in chapter.keys.facts_from}
-        self.chapters = [chapter for own in plan if (chapter := self._chapter(own))]
+    region: str | None
+    summary: list[Excerpt] = field(default_factory=list)
+    chapters: list[Chapter] = field(default_factory=list)
+    left_out: dict[Message, list[str]] = field(default_factory=dict)  # for each reason, the titles
 
     @property
     def sections(self) -> list[Section]:
         return [section for chapter in self.chapters for section in chapter.sections]
 
     @property
-    def pieces(self) -> list[Piece]:
-        return [*self.summary, *(piece for section in self.sections for piece in section.pieces)]
+    def excerpts(self) -> list[Excerpt]:
+        return [*self.summary, *(excerpt for section in self.sections for excerpt in section.excerpts)]
 
-    def _chapter(self, planned: PlannedChapter) -> Chapter | None:
-        sections = [section for own in planned.sections if (section := self._section(own))]
-        if planned.keys.facts_from:
-            self._announce(planned.keys.title)
-            try:
-                sections += self._fact_sheets(planned)
-            except Exception as error:
-                sections.append(Section(planned.keys.title, failure=public_message(error, self._runner.store.path)))
-        is_empty = not sections and (planned.sections or planned.keys.facts_from)
-        return None if is_empty else Chapter(planned.keys.title, planned.prose, sections)
 
-    def _section(self, planned: PlannedSection) -> Section | None:
-        block, options, needs = planned.block, planned.options, list[Need](planned.block.needs)
+class EditionBuilder:
+    """`runs` are those of all the editions so far, so that none is computed twice."""
+
+    def __init__(
+        self,
+        region: str | None,
+        runner: Runner,
+        store_contents: StoreContents,
+        runs: dict[RunKey, MethodRun],
+        announce: Callable[[str], object],
+    ) -> None:
+        self._edition = Edition(region)
+        self._runner, self._store_contents, self._runs, self._announce = runner, store_contents, runs, announce
+        self._by_name: dict[str, Excerpt] = {}
+        self._unmet_by_name: dict[str, Message] = {}
+        self._key_figures: dict[tuple[str, str], set[str]] = {}  # in the summary, by method and source
+
+    def build(self, plan: Sequence[PlannedChapter]) -> Edition:
+        in_fact_sheets = {name for chapter in plan for name in chapter.keys.facts_from}
+        for chapter in plan:
+            sections = [section for planned in chapter.sections if (section := self._section(planned, in_fact_sheets))]
+            if chapter.keys.facts_from:
+                sections += self._fact_sheets(chapter)
+            is_text_alone = not chapter.sections and not chapter.keys.facts_from
+            if sections or is_text_alone:
+                self._edition.chapters.append(Chapter(chapter.keys.title, chapter.prose, sections))
+        return self._edition
+
+    def _section(self, planned: PlannedSection, in_fact_sheets: set[str]) -> Section | None:
+        """None if it is left out. One that fails spares the others."""
         self._announce(planned.title)
-        # A comparison of regions stays whole.
-        is_own = not planned.names_regions and "region" not in getattr(options, "by", ())
-        region = self.region if is_own and "regions" in type(options).model_fields else None
-        if region is not None:
-            options = options.changed(regions=[region])
-            needs += [kind for kind in ("cases", "deaths") if kind == getattr(options, "source", "")]
-        earlier = block.show or earlier_analysis(options)
-        if lack := (earlier and self._lacks.get(earlier)) or self._holdings.lack(needs, options, region):
-            self._lacks[block.name] = lack
-            self.left_out.setdefault(lack, []).append(planned.title)
+        region = self._region_of(planned)
+        options = planned.options if region is None else planned.options.changed(regions=[region])
+        if unmet := self._unmet_need(planned, options, region):
+            if planned.block.name:
+                self._unmet_by_name[planned.block.name] = unmet
+            self._edition.left_out.setdefault(unmet, []).append(planned.title)
             return None
         try:
-            analysis = self._run(planned, options)
-            result = analysis._result
-            showing = Showing.of(result, block.table, block.figures, block.columns, block.across)
-            self._summarise(planned, analysis, showing)
-            if block.name:
-                self._named[block.name] = Piece(planned.title, analysis, showing)
-            if block.name in self._wanted_for_fact_sheets:
-                showing = showing.without_sites(result)
+            excerpt = self._excerpt(planned, options, in_fact_sheets)
         except Exception as error:
             return Section(planned.title, planned, failure=public_message(error, self._runner.store.path))
-        return Section(planned.title, planned, [Piece(planned.title, analysis, showing)])
+        return Section(planned.title, planned, [excerpt])
 
-    def _summarise(self, planned: PlannedSection, analysis: Analysis, showing: Showing) -> None:
-        """By default with the first analysis of each method and source. Key figures come once; sentences may repeat."""
-        kind = planned.method.name, getattr(analysis.options, "source", None)
-        if planned.block.summary or (planned.block.summary is None and kind not in self._stated):
-            stated = self._stated.setdefault(kind, set())
-            fresh = [own for own in analysis._result.statements if own.text not in stated]
-            self.summary.append(Piece(planned.title, analysis, showing.stating(fresh)))
-            stated |= {own.text for own in fresh if own.figure}
+    def _region_of(self, planned: PlannedSection) -> str | None:
+        """The edition's, unless the analysis compares regions or names its own."""
+        choices = Choices.of(planned.options)
+        stays_whole = planned.names_regions or "region" in choices.by or not choices.takes_regions
+        return None if stays_whole else self._edition.region
 
-    def _run(self, planned: PlannedSection, options: Options) -> Analysis:
-        for name in {planned.block.show, earlier_analysis(options)} - {None, *self._named}:
-            raise OncoregError(f"It rests on the analysis '{name}', which failed.")
-        key = repr((planned.method.name, options, earlier_analysis(options) and self.region))
-        if key not in self._done:
-            self._done[key] = self._runner.run(planned.method, options)
+    def _unmet_need(self, planned: PlannedSection, options: Options, region: str | None) -> Message | None:
+        choices = Choices.of(options)
+        earlier = planned.block.show or choices.earlier_analysis
+        if earlier in self._unmet_by_name:
+            return self._unmet_by_name[earlier]
+        needs: list[Need] = list(planned.block.needs)
+        if region is not None and choices.source in ("cases", "deaths"):  # a region may well have only one of them
+            needs.append("cases" if choices.source == "cases" else "deaths")
+        return self._store_contents.unmet_need(needs, choices, region)
+
+    def _excerpt(self, planned: PlannedSection, options: Options, in_fact_sheets: set[str]) -> Excerpt:
+        block, run = planned.block, self._run(planned, options)
+        shown = ShownParts.of(run.result, block.table, block.figures, block.columns, block.across)
+        self._add_to_summary(planned, run, shown)
+        if block.name:
+            self._by_name[block.name] = Excerpt(planned.title, run, shown)
+        if block.name in in_fact_sheets:
+            shown = shown.without_sites(run.result)
+        return Excerpt(planned.title, run, shown)
+
+    def _run(self, planned: PlannedSection, options: Options) -> MethodRun:
+        source = Choices.of(options).earlier_analysis
+        for name in (planned.block.show, source):
+            if name is not None and name not in self._by_name:
+                raise mistake("source-failed", "It rests on the analysis '{name}', which failed.", name=name)
+        key = planned.method.name, options.model_dump_json(), self._edition.region if source else None
+        if key not in self._runs:
+            self._runs[key] = self._runner.run(planned.method, options)
         if planned.block.name:
-            self._runner.keep(planned.block.name, self._done[key])
-        return self._done[key]
+            self._runner.offer_as_source(planned.block.name, self._runs[key].result, options)
+        return self._runs[key]
 
-    def _fact_sheets(self, planned: PlannedChapter) -> Iterator[Section]:
-        pieces = [self._named[name] for name in planned.keys.facts_from if name in self._named]
-        pieces = [own for own in pieces if "site" in getattr(own.analysis.options, "by", ())]
-        sites = self._sites(pieces[0].analysis.options, planned.keys.sites) if pieces else []
-        if not sites:
-            self.left_out.setdefault("The data have no sites to set apart.", []).append(planned.keys.title)
-        for site in sites:
-            own = [Piece(p.title, p.analysis, p.showing.of_site(p.analysis._result, site)) for p in pieces]
-            yield Section(self._runner.definitions.label("site", site), pieces=own)
+    def _add_to_summary(self, planned: PlannedSection, run: MethodRun, shown: ShownParts) -> None:
+        """By default the first analysis of each method and source. Key figures come once; sentences may repeat."""
+        kind = run.method.name, Choices.of(run.options).source
+        is_wanted = kind not in self._key_figures if planned.block.summary is None else planned.block.summary
+        if not is_wanted:
+            return
+        key_figures = self._key_figures.setdefault(kind, set())
+        statements = [statement for statement in run.result.statements if statement.text not in key_figures]
+        self._edition.summary.append(Excerpt(planned.title, run, shown.only_statements(statements)))
+        key_figures |= {statement.text for statement in statements if statement.figure}
+
+    def _fact_sheets(self, chapter: PlannedChapter) -> list[Section]:
+        title = chapter.keys.title
+        self._announce(title)
+        named = [self._by_name[name] for name in chapter.keys.facts_from if name in self._by_name]
+        by_site = [excerpt for excerpt in named if "site" in Choices.of(excerpt.run.options).by]
+        try:
+            sites = self._sites(by_site[0].run.options, chapter.keys.sites) if by_site else []
+            sheets = [self._fact_sheet(site, by_site) for site in sites]
+        except Exception as error:
+            return [Section(title, failure=public_message(error, self._runner.store.path))]
+        if not sheets:
+            self._edition.left_out.setdefault(_NO_SITES, []).append(title)
+        return sheets
+
+    def _fact_sheet(self, site: str, excerpts: Sequence[Excerpt]) -> Section:
+        of_site = [Excerpt(whole.title, whole.run, whole.shown.of_site(whole.run.result, site)) for whole in excerpts]
+        return Section(self._runner.definitions.label("site", site), excerpts=of_site)
 
     def _sites(self, options: Options, wanted: int | list[str]) -> list[str]:
-        chosen = {name: getattr(options, name) for name in CountOptions.model_fields if hasattr(options, name)}
-        chosen |= {"by": ["site"], "totals": [], "periods": []} | ({} if isinstance(wanted, int) else {"sites": wanted})
-        strata = self._runner.registry.counts(CountOptions.model_construct(**chosen))
-        if not isinstance(wanted, int):
-            return [site.name for site in strata.sites]
+        """The leading ones, or those named, in the data that these options choose."""
+        shared = {name: value for name, value in options if name in CountOptions.model_fields}
+        by_site = CountOptions().changed(**shared).changed(by=["site"], totals=[], periods=[])
+        if isinstance(wanted, list):
+            return [site.name for site in self._runner.registry.counts(by_site.changed(sites=wanted)).sites]
+        strata = self._runner.registry.counts(by_site)
         return strata.ranking(wanted) if len(strata.sites) > 1 else []

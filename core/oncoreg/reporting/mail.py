@@ -2,18 +2,21 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from oncoreg.errors import OncoregError
-from oncoreg.messages import listed
+from oncoreg.errors import mistake
+from oncoreg.messages import listed, message
+from oncoreg.reporting.edition_names import EditionNames
 from oncoreg.vocabulary.options import ListOf, Options
 
 if TYPE_CHECKING:
     from email.message import EmailMessage
+    from smtplib import SMTP
 
 PASSWORD = "ONCOREG_SMTP_PASSWORD"
 MEDIA_TYPES = {
@@ -22,12 +25,13 @@ MEDIA_TYPES = {
     ".pdf": "application/pdf",
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
-_PATIENCE = 60  # seconds
+_USUAL_PORTS = {"starttls": 587, "tls": 465}
+_TIMEOUT = 60  # seconds
 
 
 def _address(text: str) -> str:
     if not re.fullmatch(r"[\w.+'-]+@[\w.-]+", text, re.ASCII):
-        raise ValueError(f"{text!r} is not an address. Write it as name@example.org")
+        raise ValueError(message("{text} is not an address. Write it as name@example.org", text=repr(text)))
     return text
 
 
@@ -45,52 +49,85 @@ class Email(Options):
     regions: dict[str, ListOf[Address]] = Field({}, description="Who else gets the report of each region")
     subject: str = Field("", description="Default: the report's title")
 
+    def recipients(self, region: str | None) -> list[str]:
+        return [*self.to, *self.regions.get(region or "", ())]
+
     def require_password(self) -> None:
         if self.user and not os.environ.get(PASSWORD):
-            raise OncoregError(f"There is no password for {self.user}. Set the environment variable {PASSWORD}.")
+            raise mistake(
+                "no-password",
+                "There is no password for {user}. Set the environment variable {variable}.",
+                user=self.user,
+                variable=PASSWORD,
+            )
 
 
-def message(email: Email, to: Sequence[str], subject: str, text: str, files: Mapping[str, bytes]) -> "EmailMessage":
+def letter(
+    email: Email, recipients: Sequence[str], names: EditionNames, title: str, files: Mapping[Path, bytes]
+) -> "EmailMessage":
+    """The e-mail that carries the files of one edition."""
     from email.header import Header
     from email.message import EmailMessage
     from email.utils import formatdate, make_msgid
 
-    made = EmailMessage()
+    subject = " ".join(names.title(email.subject or title).split())
+    composed = EmailMessage()
     # Encoded here, since the library would take a title's own =?...?= for an encoding.
-    made.set_raw("Subject", Header(" ".join(subject.split()), "utf-8", header_name="Subject").encode())
-    made["From"], made["To"], made["Date"] = email.sender, ", ".join(to), formatdate(localtime=True)
-    made["Message-ID"] = make_msgid(domain=email.sender.partition("@")[2])
-    made.set_content(text, cte="quoted-printable")
-    for name, content in files.items():
-        made.add_attachment(content, *MEDIA_TYPES[Path(name).suffix.lower()].split("/"), filename=name)
-    return made
+    composed.set_raw("Subject", Header(subject, "utf-8", header_name="Subject").encode())
+    composed["From"] = email.sender
+    composed["To"] = ", ".join(recipients)
+    composed["Date"] = formatdate(localtime=True)
+    composed["Message-ID"] = make_msgid(domain=email.sender.partition("@")[2])
+    text = f"{names.title(title)}\n\n{names.language.say('The report is attached.')}\n"
+    composed.set_content(text, cte="quoted-printable")
+    for path, content in files.items():
+        composed.add_attachment(content, *MEDIA_TYPES[path.suffix.lower()].split("/"), filename=path.name)
+    return composed
 
 
-def send(email: Email, folder: Path, messages: Sequence["EmailMessage"]) -> None:
+def send(email: Email, folder: Path, letters: Sequence["EmailMessage"]) -> None:
+    """The `folder` is the config's."""
+    port = email.port or _USUAL_PORTS[email.security]
+    unsent = len(letters)
+    refused: list[str] = []
+    try:
+        with _connection(email, port, folder) as server:
+            for composed in letters:
+                refused += server.send_message(composed)
+                unsent -= 1
+    except (OSError, UnicodeError) as error:
+        raise mistake(
+            "not-sent",
+            "The report is written, but {unsent} of {total} e-mails were not sent through {server}: {cause}. "
+            "Check [email] in the config, and {variable}.",
+            unsent=unsent,
+            total=len(letters),
+            server=f"{email.host}:{port}",
+            cause=message("it has a character that SMTP cannot send") if isinstance(error, UnicodeError) else error,
+            variable=PASSWORD,
+        ) from None
+    if refused:
+        raise mistake(
+            "recipients-refused",
+            "The report is written and sent, but not to {addresses}. Check those addresses.",
+            addresses=listed(refused),
+        )
+
+
+@contextmanager
+def _connection(email: Email, port: int, folder: Path) -> Iterator["SMTP"]:
     import smtplib
     import ssl
 
-    port, sent = email.port or (465 if email.security == "tls" else 587), 0
-    try:
-        context = ssl.create_default_context(cafile=folder / email.certificate if email.certificate else None)
-        with (
-            smtplib.SMTP_SSL(email.host, port, timeout=_PATIENCE, context=context)
-            if email.security == "tls"
-            else smtplib.SMTP(email.host, port, timeout=_PATIENCE)
-        ) as server:
-            if email.security == "starttls":
-                server.starttls(context=context)
-            if email.user:
-                server.login(email.user, os.environ[PASSWORD])
-            refused: list[str] = []
-            for own in messages:
-                refused += server.send_message(own)
-                sent += 1
-    except (OSError, UnicodeError) as error:
-        cause = "it has a character that SMTP cannot send" if isinstance(error, UnicodeError) else error
-        raise OncoregError(
-            f"The report is written, but {len(messages) - sent} of {len(messages)} e-mails were not sent through "
-            f"{email.host}:{port}: {cause}. Check [email] in the config, and {PASSWORD}."
-        ) from None
-    if refused:
-        raise OncoregError(f"The report is written and sent, but not to {listed(refused)}. Check those addresses.")
+    context = ssl.create_default_context(cafile=folder / email.certificate if email.certificate else None)
+    server: smtplib.SMTP
+    if email.security == "tls":
+        server = smtplib.SMTP_SSL(email.host, port, timeout=_TIMEOUT, context=context)
+    else:
+        server = smtplib.SMTP(email.host, port, timeout=_TIMEOUT)
+    with server:
+        if email.security == "starttls":
+            server.starttls(context=context)
+        if email.user:
+            server.login(email.user, os.environ[PASSWORD])
+        yield server

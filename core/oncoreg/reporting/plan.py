@@ -10,14 +10,18 @@ from markupsafe import Markup
 
 from oncoreg.contract.method import Method
 from oncoreg.contract.plugins import Plugins
-from oncoreg.errors import OncoregError, suggestion
-from oncoreg.output.prose import as_html
-from oncoreg.registry.options import Selection, StrataOptions
-from oncoreg.registry.stored.definitions import Definitions
-from oncoreg.reporting.config import Block, Chapter, Config, Prose
-from oncoreg.running.runner import earlier_analysis
+from oncoreg.errors import OncoregError, mistake, suggestion
+from oncoreg.messages import message
+from oncoreg.output.markdown import as_html
+from oncoreg.registry.definitions import Definitions
+from oncoreg.registry.selection import Selection, StrataOptions
+from oncoreg.reporting.config import Block, Chapter, Config, Prose, keys_at
+from oncoreg.running.choices import Choices
 from oncoreg.vocabulary.options import Options, checked
 from oncoreg.vocabulary.toml_files import read_text
+
+# The level of the highest heading in the registry's own text: a chapter's title is an h2, and a section's an h3.
+IN_CHAPTER, IN_SECTION = 3, 4
 
 
 @dataclass(frozen=True)
@@ -26,7 +30,7 @@ class PlannedSection:
     method: Method
     options: Options
     prose: Markup
-    names_regions: bool
+    names_regions: bool  # if so, a region's edition leaves its regions as they are
 
     @property
     def title(self) -> str:
@@ -40,111 +44,133 @@ class PlannedChapter:
     sections: list[PlannedSection]
 
 
+@contextmanager
+def collecting(mistakes: list[OncoregError], place: str = "") -> Iterator[None]:
+    """Keeps a mistake for later, so that all are told at once."""
+    try:
+        yield
+    except OncoregError as error:
+        mistakes.append(error.at(place) if place else error)
+
+
 @dataclass
 class Planner:
     path: Path
     config: Config
     plugins: Plugins
-    definitions: Definitions | None
+    definitions: Definitions | None  # None if the store could not be opened
     year: Callable[[], int]
-    mistakes: list[str]
-    _named: dict[str, PlannedSection | None] = field(default_factory=dict)
+    mistakes: list[OncoregError]
+    _by_name: dict[str, PlannedSection | None] = field(default_factory=dict)  # None for one that has a mistake
 
     def chapters(self) -> list[PlannedChapter]:
-        path, config = self.path, self.config
-        if not config.analysis and not config.chapter:
-            self.mistakes.append(f'{path} has no analysis. Add a block that starts [[analysis]], with method = "NAME".')
-        known = {key for method in self.plugins.methods.values() for key in method.options.model_fields}
-        for key in sorted(config.defaults.keys() - known):
-            self.mistakes.append(
-                f"{path}, defaults, {key}: no method has this option. {suggestion(key, sorted(known))}"
-            )
+        self._check_top_level()
         chapters = []
-        for place, values in _placed(f"{path}, chapter", config.chapter):
-            with self.noting():
+        for place, values in _with_places(f"{self.path}, chapter", self.config.chapter):
+            with collecting(self.mistakes):
                 chapters.append(self._chapter(place, values))
-        loose = self._sections(f"{path}, analysis", config.analysis, 3)
-        return [*chapters, *(PlannedChapter(Chapter(title=own.title), Markup(), [own]) for own in loose)]
+        for section in self._sections(f"{self.path}, analysis", self.config.analysis, IN_CHAPTER):
+            chapters.append(PlannedChapter(Chapter(title=section.title), Markup(), [section]))
+        return chapters
 
     def prose(self, keys: Prose, place: str, level: int) -> Markup:
-        folder, parts = self.path.parent, []
-        with self.noting(place):
-            parts += [as_html(keys.text, folder, level)] if keys.text else []
+        parts = []
+        with collecting(self.mistakes, place):
+            if keys.text:
+                parts.append(as_html(keys.text, self.path.parent, level))
             if keys.text_file:
-                file = folder / keys.text_file
-                parts.append(as_html(read_text(file, "Correct text_file."), file.parent, level))
+                file = self.path.parent / keys.text_file
+                parts.append(as_html(read_text(file, message("Correct text_file.")), file.parent, level))
         return Markup().join(parts)
 
-    @contextmanager
-    def noting(self, place: str = "") -> Iterator[None]:
-        """Keeps a mistake for later, so that all are told at once."""
-        try:
-            yield
-        except OncoregError as mistake:
-            self.mistakes.append(f"{place}: {mistake}" if place else str(mistake))
+    def _check_top_level(self) -> None:
+        if not self.config.analysis and not self.config.chapter:
+            self.mistakes.append(
+                mistake(
+                    "no-analysis",
+                    '{path} has no analysis. Add a block that starts [[analysis]], with method = "NAME".',
+                    path=self.path,
+                )
+            )
+        known = sorted({key for method in self.plugins.methods.values() for key in method.options.model_fields})
+        for key in sorted(self.config.defaults.keys() - known):
+            error = mistake("invalid-option", "no method has this option. {suggestion}", suggestion=suggestion(key, known))
+            self.mistakes.append(error.at(f"{self.path}, defaults, {key}"))
 
     def _chapter(self, place: str, values: dict[str, Any]) -> PlannedChapter:
-        keys = checked(Chapter, values, lambda key: f"{place}, {key}")
-        sections = self._sections(f"{place}, analysis", keys.analysis, 4)
-        with self.noting(f"{place}, facts_from"):
+        keys = checked(Chapter, values, keys_at(place))
+        sections = self._sections(f"{place}, analysis", keys.analysis, IN_SECTION)
+        with collecting(self.mistakes, f"{place}, facts_from"):
             for name in keys.facts_from:
                 self._earlier(name)
-        return PlannedChapter(keys, self.prose(keys, place, 3), sections)
+        return PlannedChapter(keys, self.prose(keys, place, IN_CHAPTER), sections)
 
-    def _sections(self, where: str, blocks: list[dict[str, Any]], level: int) -> list[PlannedSection]:
+    def _sections(self, outer_place: str, blocks: list[dict[str, Any]], level: int) -> list[PlannedSection]:
         sections = []
-        for place, values in _placed(where, blocks):
+        for place, values in _with_places(outer_place, blocks):
+            plan_section = self._new_analysis if "method" in values else self._more_of_earlier
             section = None
-            with self.noting():
-                section = self._section(place, values, level)
+            with collecting(self.mistakes):
+                section = plan_section(place, values, level)
             if section:
                 sections.append(section)
-                with self.noting(place):
+                with collecting(self.mistakes, place):
                     self._check_names(section)
             if "name" in values:
-                self._named[str(values["name"])] = section
+                self._by_name[str(values["name"])] = section
         return sections
 
-    def _section(self, place: str, values: dict[str, Any], level: int) -> PlannedSection | None:
-        def at(key: str) -> str:
-            return f"{place}, {key}"
-
-        if "method" not in values:
-            block = checked(Block, values, at)
-            if block.show is None:
-                raise OncoregError(f"{at('method')}: this is required.")
-            with self.noting(at("show")):
-                if shown := self._earlier(block.show):
-                    prose = self.prose(block, place, level)
-                    return PlannedSection(block, shown.method, shown.options, prose, shown.names_regions)
+    def _more_of_earlier(self, place: str, values: dict[str, Any], level: int) -> PlannedSection | None:
+        block = checked(Block, values, keys_at(place))
+        if block.show is None:
+            raise mistake("invalid-option", "this is required.").at(f"{place}, method")
+        earlier = None
+        with collecting(self.mistakes, f"{place}, show"):
+            earlier = self._earlier(block.show)
+        if earlier is None:
             return None
+        prose = self.prose(block, place, level)
+        return PlannedSection(block, earlier.method, earlier.options, prose, earlier.names_regions)
+
+    def _new_analysis(self, place: str, values: dict[str, Any], level: int) -> PlannedSection:
         try:
             method = self.plugins.method(str(values["method"]))
-        except OncoregError as mistake:
-            raise OncoregError(f"{place}: {mistake}") from None
-        its_keys = method.options.model_fields  # they go before the report's
-        own = {key: value for key, value in values.items() if key in Block.model_fields and key not in its_keys}
-        block, given = checked(Block, own, at), {key: value for key, value in values.items() if key not in own}
+        except OncoregError as error:
+            raise error.at(place) from None
+        # Where a method has an option with the name of one of the report's keys, the option is meant.
+        block_keys = Block.model_fields.keys() - method.options.model_fields.keys()
+        block = checked(Block, {key: value for key, value in values.items() if key in block_keys}, keys_at(place))
         if block.show:
-            raise OncoregError(f"{place}: method and show exclude each other. Give one of them.")
-        defaults = {key: value for key, value in self.config.defaults.items() if key in its_keys}
-        if not issubclass(method.options, StrataOptions):  # a standard population is for rates, not for patients
-            defaults.pop("standard", None)
-        if "periods" in given:
-            defaults.pop("years", None)
-        options = checked(method.options, defaults | given, at, self.year, Block.model_fields)
+            raise mistake("invalid-option", "method and show exclude each other. Give one of them.").at(place)
+        given = {key: value for key, value in values.items() if key not in block_keys}
+        with_defaults = self._defaults_for(method, given) | given
+        options = checked(method.options, with_defaults, keys_at(place), self.year, Block.model_fields)
         return PlannedSection(block, method, options, self.prose(block, place, level), "regions" in given)
 
+    def _defaults_for(self, method: Method, given: dict[str, Any]) -> dict[str, Any]:
+        defaults = {key: value for key, value in self.config.defaults.items() if key in method.options.model_fields}
+        if not issubclass(method.options, StrataOptions):  # a standard population is for rates, not for patients
+            defaults.pop("standard", None)
+        if "periods" in given:  # they exclude years
+            defaults.pop("years", None)
+        return defaults
+
     def _earlier(self, name: str) -> PlannedSection | None:
-        if name not in self._named:
-            raise OncoregError(f"No earlier analysis is named '{name}'. {suggestion(name, self._named)}")
-        return self._named[name]
+        if name not in self._by_name:
+            raise mistake(
+                "no-such-analysis",
+                "No earlier analysis is named '{name}'. {suggestion}",
+                name=name,
+                suggestion=suggestion(name, self._by_name),
+            )
+        return self._by_name[name]
 
     def _check_names(self, section: PlannedSection) -> None:
-        options = section.options
-        if section.block.name in self._named:
-            raise OncoregError(f"An earlier analysis is named '{section.block.name}' too. Rename one of them.")
-        if (source := earlier_analysis(options)) is not None:
+        """Its own must be new, and those that it refers to must exist."""
+        options, name = section.options, section.block.name
+        if name in self._by_name:
+            raise mistake("name-twice", "An earlier analysis is named '{name}' too. Rename one of them.", name=name)
+        if (source := Choices.of(options).earlier_analysis) is not None:
             self._earlier(source)
         if self.definitions and isinstance(options, Selection):
             self.definitions.scheme(options.site_scheme)
@@ -152,6 +178,7 @@ class Planner:
             self.definitions.standard(options.standard)
 
 
-def _placed(where: str, blocks: list[dict[str, Any]]) -> Iterator[tuple[str, dict[str, Any]]]:
+def _with_places(outer_place: str, blocks: list[dict[str, Any]]) -> Iterator[tuple[str, dict[str, Any]]]:
     for number, values in enumerate(blocks, 1):
-        yield f"{where} {number}" + (f" ('{values['title']}')" if "title" in values else ""), values
+        title = f" ('{values['title']}')" if "title" in values else ""
+        yield f"{outer_place} {number}{title}", values

@@ -6,24 +6,27 @@ from oncoreg.contract.result import Table
 from oncoreg.disclosure.rules import Rules, Use
 from oncoreg.reporting.edition import Edition
 from oncoreg.running.analysis import Analysis
-from oncoreg.running.runner import earlier_analysis
+from oncoreg.running.choices import Choices
+from oncoreg.contract.method_run import MethodRun
 
-_ONLY_DIVIDE = {"by", "totals", "regions", "sites", "sex", "top", "confidence"}
+# Two runs that differ in these options alone count parts of one whole.
+_DIVIDING_OPTIONS = {"by", "totals", "regions", "sites", "sex", "top", "confidence"}
 
 
 def protected_tables(editions: Sequence[Edition], rules: Rules) -> Mapping[Table, Table]:
     from oncoreg.disclosure.control import Publication, protect  # SciPy is slow to import
 
-    uses: dict[Analysis, list[Use]] = {}
-    for piece in (piece for edition in editions for piece in edition.pieces):
-        uses.setdefault(piece.analysis, []).extend(piece.showing.uses)
+    uses_by_run: dict[MethodRun, list[Use]] = {}
+    for edition in editions:
+        for excerpt in edition.excerpts:
+            uses_by_run.setdefault(excerpt.run, []).extend(excerpt.shown.uses)
     publications = [
         Publication(
-            own,
-            analysis._extents(),
-            kind=(analysis._method.name, repr(analysis.options.model_dump(exclude=_ONLY_DIVIDE))),
-            are_people=earlier_analysis(analysis.options) is None,
+            uses,
+            run.extents(),
+            kind=(run.method.name, run.options.model_dump_json(exclude=_DIVIDING_OPTIONS)),
+            are_people=Choices.of(run.options).earlier_analysis is None,
         )
-        for analysis, own in uses.items()
+        for run, uses in uses_by_run.items()
     ]
     return protect(publications, rules)

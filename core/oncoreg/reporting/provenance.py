@@ -2,12 +2,16 @@
 
 import platform
 from importlib.metadata import version
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import polars as pl
 
 from oncoreg.contract.plugins import Plugins
 from oncoreg.loading.kinds import KIND_LABELS
 from oncoreg.reporting.edition import Edition
+from oncoreg.disclosure.rules import is_small
+from oncoreg.reporting.edition_names import EditionNames
 from oncoreg.store import Store
 from oncoreg.version import __version__
 from oncoreg.vocabulary.options import Options
@@ -15,39 +19,55 @@ from oncoreg.vocabulary.options import Options
 _LIBRARIES = ("duckdb", "polars", "numpy", "scipy", "statsmodels", "lifelines", "matplotlib")
 
 
-def provenance(store: Store, edition: Edition, plugins: Plugins, hide_below: int) -> dict[str, object]:
+class RunRecord(NamedTuple):
+    title: str
+    method: str
+    origin: str  # the package or file of the method
+    options: str
+
+
+def provenance(
+    store: Store, edition: Edition, names: EditionNames, plugins: Plugins, hide_below: int
+) -> dict[str, object]:
+    """The values of the template about.html."""
     ledger = store.frame("ledger").filter(pl.col("undone_at").is_null(), pl.col("kind") != "purge")
     rejected = pl.col("rows_rejected")
-    # A file's number of rows is a total of cases, which could give a hidden count away.
+    # A file's number of rows is not given: it is a total of cases, which could give a hidden count away.
     files = ledger.select(
         "file",
         pl.col("kind").replace(KIND_LABELS),
         "name",
         "loaded_at",
         "sha256",
-        pl.when(~rejected.is_between(0, hide_below, "none")).then(rejected),
+        pl.when(~is_small(rejected, hide_below)).then(rejected),
     )
+    versions = {"oncoreg": __version__, "Python": platform.python_version()}
     return {
         "files": files.to_dicts(),
         "synthetic": ledger["synthetic"].any(),
-        "runs": [
-            (own.title, method, plugins.origins[method], _written_out(piece.analysis.options))
-            for own in edition.sections
-            if own.planned and not own.planned.block.show and (method := own.planned.method.name)
-            for piece in own.pieces
-        ],
-        "versions": {"oncoreg": __version__, "Python": platform.python_version()} | {n: version(n) for n in _LIBRARIES},
+        "runs": list(_runs(edition, names, plugins)),
+        "versions": versions | {library: version(library) for library in _LIBRARIES},
     }
 
 
+def _runs(edition: Edition, names: EditionNames, plugins: Plugins) -> Iterator[RunRecord]:
+    for section in edition.sections:
+        if section.planned and not section.planned.block.show and section.excerpts:
+            run = section.excerpts[0].run
+            method = run.method.name
+            yield RunRecord(names.heading(section.title), method, plugins.origins[method], _written_out(run.options))
+
+
 def _written_out(options: Options) -> str:
-    values = options.model_dump(mode="json")
-    return "; ".join(
-        f"{key} = {_written(value)}" for key, value in values.items() if value not in (None, [], {}) or key == "by"
-    )
+    values = options.model_dump(mode="json", exclude=set(options.ignored_options))
+    # An empty `by` is no default: it pools everything.
+    given = {key: value for key, value in values.items() if value not in (None, [], {}) or key == "by"}
+    return "; ".join(f"{key} = {_written(value)}" for key, value in given.items())
 
 
 def _written(value: object) -> str:
     if isinstance(value, dict):
         return ", ".join(f"{key}={item}" for key, item in value.items())
-    return ", ".join(map(str, value)) or "none" if isinstance(value, list) else str(value)
+    if isinstance(value, list):
+        return ", ".join(map(str, value)) or "none"
+    return str(value)

@@ -1,22 +1,21 @@
 """From a config to the files of a report."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
-from oncoreg.messages import listed
-from oncoreg.output.export import write_whole
+from oncoreg.contract.method_run import MethodRun
+from oncoreg.messages import joined, listed, message
+from oncoreg.output.files import write_whole
 from oncoreg.reporting import mail
-from oncoreg.reporting.changes import Printed, read_edition
-from oncoreg.reporting.config import Config
-from oncoreg.reporting.edition import Edition
-from oncoreg.reporting.naming import Naming
-from oncoreg.reporting.order import checked_order
+from oncoreg.reporting.documents import files_of
+from oncoreg.reporting.edition import Edition, EditionBuilder, RunKey
 from oncoreg.reporting.plan import PlannedChapter
-from oncoreg.reporting.press import Press
+from oncoreg.reporting.previous_edition import PrintedTable, read_edition
 from oncoreg.reporting.protection import protected_tables
+from oncoreg.reporting.request import Flags, Request, checked_request
 from oncoreg.running.analysis import Analysis
 from oncoreg.vocabulary.options import as_list
 from oncoreg.vocabulary.progress import Progress, unwatched
@@ -50,54 +49,113 @@ def report(
     progress: Progress = unwatched,
 ) -> Report:
     """Writes the report. An analysis that fails is shown as failed, and is named in `failures`."""
-    path, targets = Path(config), [*map(Path, as_list(out or []))]
-    with checked_order(path, year, targets, db, plugins, language, region, each_region, send) as order:
-        notes, namings = list(order.plugins.problems), order.namings
-        earlier = {own: _previous(previous, order.config, path.parent, namings[own], notes) for own in namings}
-        steps, done = _Steps(progress, order.plan, len(namings)), dict[str, Analysis]()
-        editions = [Edition(order.plan, own, order.runner, order.holdings, done, steps.take) for own in namings]
-        steps.take("Hiding small counts")
-        protected = protected_tables(editions, order.config.disclosure)
-        press = Press(order, date or datetime.date.today(), protected, steps.take)
-        files = {own: press.files(own, earlier[own.region]) for own in editions}
-        messages = [message for own in editions if send for message in press.messages(own, files[own])]
-    for file, content in (item for own in files.values() for item in own.items()):
+    path = Path(config)
+    flags = Flags(
+        year=year,
+        out=[Path(file) for file in as_list(out or [])],
+        db=db,
+        plugins=plugins,
+        language=language,
+        region=region,
+        each_region=each_region,
+        send=send,
+    )
+    with checked_request(path, flags) as request:
+        previous_editions, notes = _read_previous(previous, request, path.parent)
+        steps = _Steps(progress, request.plan, len(request.editions))
+        editions = _run_editions(request, steps)
+        steps.take(message("Hiding small counts"))
+        protected = protected_tables(editions, request.config.disclosure)
+        day = date or datetime.date.today()
+        files_by_region = {
+            edition.region: files_of(edition, request, protected, previous_editions.get(edition.region), day, steps.take)
+            for edition in editions
+        }
+    # Only now, so that a fault in one edition leaves no others half published.
+    files = {file: content for of_edition in files_by_region.values() for file, content in of_edition.items()}
+    for file, content in files.items():
         write_whole(file, content)
-    failures = [
-        f"{namings[own.region].title(section.title)}: {section.failure}"
-        for own in editions
-        for section in own.sections
-        if section.failure
-    ]
-    first = editions[0]
-    name = namings[first.region].text
-    notes += [f"Left out: {listed(map(name, titles), 30)}. {why}" for why, titles in first.left_out.items()]
-    if send and order.config.email:
-        if not failures:
-            mail.send(order.config.email, path.parent, messages)
-        notes.append("Nothing was sent, since an analysis failed." if failures else f"E-mails sent: {len(messages)}.")
-    analyses = [own.pieces[0].analysis for own in first.sections if own.planned and own.pieces]
-    return Report([file for own in files.values() for file in own], analyses, failures, notes)
+
+    failures = _failures(editions, request)
+    notes = [*request.plugins.problems, *notes, *_notes_on_left_out(editions[0], request)]
+    if send and failures:
+        notes.append(message("Nothing was sent, since an analysis failed."))
+    elif send:
+        notes.append(_send(request, files_by_region, path.parent))
+    return Report(list(files), _analyses(editions[0], request), failures, notes)
 
 
 class _Steps:
-    """Each section is computed and then drawn. Fact sheets are taken to be eight, which are only drawn."""
+    """Turns the steps taken into a share of the work. Each section is computed, and later drawn."""
+
+    _PER_SECTION = 2
+    _OF_FACT_SHEETS = 8  # the usual number of them, which are only drawn
 
     def __init__(self, progress: Progress, plan: Sequence[PlannedChapter], editions: int) -> None:
-        sections = sum(len(chapter.sections) + 4 * bool(chapter.keys.facts_from) for chapter in plan)
-        self._progress, self._expected, self._taken = progress, editions * (2 * sections + 1) + 1, count()
+        sections = sum(len(chapter.sections) for chapter in plan)
+        fact_sheet_chapters = sum(bool(chapter.keys.facts_from) for chapter in plan)
+        per_edition = self._PER_SECTION * sections + self._OF_FACT_SHEETS * fact_sheet_chapters + 1
+        self._progress, self._expected, self._taken = progress, editions * per_edition + 1, count()
 
     def take(self, step: str) -> None:
         self._progress(step, min(next(self._taken) / self._expected, 0.99))
 
 
-def _previous(
-    given: str | Path | None, config: Config, folder: Path, naming: Naming, notes: list[str]
-) -> dict[str, Printed] | None:
-    if not given and not config.previous:
-        return None
-    file = naming.file(Path(given) if given else folder / str(config.previous))
-    if not given and not file.exists():  # as in a config's first year
-        notes.append(f"There is no comparison, since the previous edition {file} is not there.")
-        return None
-    return read_edition(file)
+def _read_previous(
+    given: str | Path | None, request: Request, folder: Path
+) -> tuple[dict[str | None, dict[str, PrintedTable]], list[str]]:
+    """The tables of each region's previous edition, and a note on each that is not there."""
+    if not given and not request.config.previous:
+        return {}, []
+    pattern = Path(given) if given else folder / str(request.config.previous)
+    editions = {}
+    notes: list[str] = []
+    for region, names in request.editions.items():
+        file = names.file(pattern)
+        if given or file.exists():
+            editions[region] = read_edition(file)
+        else:  # as in a config's first year
+            notes.append(message("There is no comparison, since the previous edition {file} is not there.", file=file))
+    return editions, notes
+
+
+def _run_editions(request: Request, steps: _Steps) -> list[Edition]:
+    runs: dict[RunKey, MethodRun] = {}
+    return [
+        EditionBuilder(region, request.runner, request.store_contents, runs, steps.take).build(request.plan)
+        for region in request.editions
+    ]
+
+
+def _failures(editions: Sequence[Edition], request: Request) -> list[str]:
+    return [
+        joined([request.editions[edition.region].title(section.title), section.failure], ": ")
+        for edition in editions
+        for section in edition.sections
+        if section.failure
+    ]
+
+
+def _notes_on_left_out(edition: Edition, request: Request) -> list[str]:
+    heading = request.editions[edition.region].heading
+    return [
+        message("Left out: {titles}. {cause}", titles=listed(map(heading, titles), 30), cause=cause)
+        for cause, titles in edition.left_out.items()
+    ]
+
+
+def _send(request: Request, files_by_region: Mapping[str | None, Mapping[Path, bytes]], folder: Path) -> str:
+    email = request.config.email
+    assert email is not None  # the request is checked
+    letters = [
+        mail.letter(email, recipients, request.editions[region], request.config.title, files)
+        for region, files in files_by_region.items()
+        if (recipients := email.recipients(region))
+    ]
+    mail.send(email, folder, letters)
+    return message("E-mails sent: {number}.", number=len(letters))
+
+
+def _analyses(edition: Edition, request: Request) -> list[Analysis]:
+    runs = [section.excerpts[0].run for section in edition.sections if section.planned and section.excerpts]
+    return [Analysis(run, tuple(request.plugins.translations)) for run in runs]

@@ -13,7 +13,7 @@ from oncoreg.registry.stored.covariates import Covariates
 from oncoreg.registry.stored.groups import Groups
 from oncoreg.registry.stored.vital_status import VitalStatus
 from oncoreg.running.runner import Runner
-from oncoreg.store import DEFAULT_PATH, empty, reading
+from oncoreg.store import DEFAULT_PATH, Store, empty, reading
 from oncoreg.vocabulary.schemes import BUILT_IN_SCHEMES
 from oncoreg.vocabulary.spans import each_year, runs
 from oncoreg.vocabulary.standards import BUILT_IN_STANDARDS
@@ -34,38 +34,47 @@ class Overview:
 
 def overview(*, db: str | Path = DEFAULT_PATH) -> Overview:
     """Of a store that does not exist yet, it is empty."""
-    with (reading if Path(db).exists() else empty)(db) as store:
+    open_store = reading if Path(db).exists() else empty
+    with open_store(db) as store:
         runner = Runner(store, Plugins())
-        covered, definitions = each_year(store.frame("all_coverage")), runner.definitions
+        covered = each_year(store.frame("all_coverage"))
         events = covered.filter(pl.col("kind").is_in(["cases", "deaths"]))
-        sites: list[str] = []
-        for source in events["kind"].unique().sort():
-            with suppress(OncoregError):  # the default scheme may have none of its codes
-                sites += [site.name for site in runner.registry.counts(CountOptions(source=source, by=["site"])).sites]
+        years = dict(events.group_by("kind").agg(pl.col("year").unique().sort()).sort("kind").rows())
+        choices = _labelled_choices(runner, list(years), covered["region"]) | _plain_choices(store, "cases" in years)
+        return Overview(_years_by_region(covered), years, runner.last_year() if years else None, choices)
 
-        def loaded(table: str) -> list[str]:
-            return list(filter(None, store.column("names_in", table=table)))
 
-        regions = sorted({*covered["region"].drop_nulls(), *definitions.parents.values()} - {""})
-        choices = {
-            "sites": {site: definitions.label("site", site) for site in sites},
-            "regions": {region: definitions.label("region", region) for region in regions},
-            "standards": {
-                name: definitions.standard(name).title for name in (*BUILT_IN_STANDARDS, *loaded("standards"))
-            },
-        }
-        covariates = Covariates(store, "cases", Groups(store), VitalStatus(store))
-        plain = {
-            "covariates": covariates.recorded if "cases" in events["kind"] else [],
-            "site_schemes": [*BUILT_IN_SCHEMES, *loaded("sites")],
-            "populations": loaded("population"),
-            "life_tables": loaded("lifetable"),
-            "tables": loaded("named_tables"),
-        }
-        spans = covered.group_by("kind", "name", "region").agg(years="year").sort("kind", "name", "region")
-        return Overview(
-            spans.with_columns(years=pl.Series([runs(years) for years in spans["years"]], dtype=pl.String)),
-            dict(events.group_by("kind").agg(pl.col("year").unique().sort()).sort("kind").rows()),
-            runner.last_year() if events.height else None,
-            choices | {kind: {name: name for name in names} for kind, names in plain.items()},
-        )
+def _years_by_region(covered: pl.DataFrame) -> pl.DataFrame:
+    rows = covered.group_by("kind", "name", "region").agg(years="year").sort("kind", "name", "region")
+    return rows.with_columns(years=pl.Series([runs(years) for years in rows["years"]], dtype=pl.String))
+
+
+def _labelled_choices(runner: Runner, sources: list[str], covered_regions: pl.Series) -> dict[str, dict[str, str]]:
+    definitions = runner.definitions
+    sites: list[str] = []
+    for source in sources:
+        with suppress(OncoregError):  # the default scheme may have none of its codes
+            sites += [site.name for site in runner.registry.counts(CountOptions(source=source, by=["site"])).sites]
+    regions = sorted({*covered_regions.drop_nulls(), *definitions.parents.values()} - {""})
+    standards = [*BUILT_IN_STANDARDS, *_loaded_names(runner.store, "standards")]
+    return {
+        "sites": {site: definitions.label("site", site) for site in sites},
+        "regions": {region: definitions.label("region", region) for region in regions},
+        "standards": {name: definitions.standard(name).title for name in standards},
+    }
+
+
+def _plain_choices(store: Store, has_cases: bool) -> dict[str, dict[str, str]]:
+    """Those whose labels are their names."""
+    names_by_kind = {
+        "covariates": Covariates(store, "cases", Groups(store), VitalStatus(store)).recorded if has_cases else [],
+        "site_schemes": [*BUILT_IN_SCHEMES, *_loaded_names(store, "sites")],
+        "populations": _loaded_names(store, "population"),
+        "life_tables": _loaded_names(store, "lifetable"),
+        "tables": _loaded_names(store, "named_tables"),
+    }
+    return {kind: {name: name for name in names} for kind, names in names_by_kind.items()}
+
+
+def _loaded_names(store: Store, table: str) -> list[str]:
+    return [name for name in store.column("names_in", table=table) if name]

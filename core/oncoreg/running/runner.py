@@ -1,6 +1,6 @@
 """Runs methods over an open store."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,7 +10,11 @@ from oncoreg.contract.figures import Choropleth
 from oncoreg.contract.method import Method
 from oncoreg.contract.plugins import Plugins
 from oncoreg.contract.result import Result
-from oncoreg.errors import OncoregError
+from oncoreg.contract.method_run import MethodRun
+from oncoreg.errors import mistake
+from oncoreg.messages import caution
+from oncoreg.messages.notes import as_message
+from oncoreg.running.choices import Choices
 from oncoreg.registry.registry import Estimates, Registry
 from oncoreg.registry.stored.definitions import Definitions
 from oncoreg.running.analysis import Analysis
@@ -20,61 +24,58 @@ from oncoreg.vocabulary.progress import Progress, unwatched
 
 
 class Runner:
-    def __init__(
-        self,
-        store: Store,
-        plugins: Plugins,
-        earlier: Mapping[str, Analysis] | None = None,
-        progress: Progress | None = None,
-    ) -> None:
+    """Its runs share one registry, and so the counts that it has read."""
+
+    def __init__(self, store: Store, plugins: Plugins, progress: Progress | None = None) -> None:
         self.store = store
-        self._translations = tuple(plugins.translations)
         self.definitions = Definitions(store)
         self._earlier: dict[str, Result] = {}
         self._estimates: dict[str, Estimates] = {}
         self.registry = Registry(store, self.definitions, self._estimates, plugins.extensions, progress or unwatched)
-        for name, analysis in (earlier or {}).items():
-            self.keep(name, analysis)
 
     def last_year(self) -> int:
         """The last year with cases, or with deaths if there are no cases."""
         for kind in ("cases", "deaths"):
             if year := self.store.value("last_year", kind=kind):
                 return int(year)
-        raise OncoregError(f"{self.store.path} holds no cases or deaths. Load some with 'oncoreg load'.")
+        raise mistake("no-events", "{store} holds no cases or deaths. Load some with 'oncoreg load'.", store=self.store.path)
 
-    def run(self, method: Method, options: Options) -> Analysis:
+    def run(self, method: Method, options: Options) -> MethodRun:
         self.registry._take_extents()
-        result = method.run(self.registry, options)
-        if (earlier := earlier_analysis(options)) in self._earlier:
-            note = (
-                f"The counts are estimates from the analysis '{earlier}' ({self._earlier[earlier].scope}). "
-                "The limits leave out their error."
-            )
-            result = replace(result, notes=[note, *self._earlier[earlier].estimate_notes, *result.notes])
-        labels = {
-            (column, value): self.definitions.label(column, value)
-            for table in result.tables
-            for column in {"site", "region"} & set(table.strata)
-            for value in table.rows[column].drop_nulls().cast(pl.String).unique()
-        }
-        for column in (column for table in result.tables for column in table.columns):
-            labels |= {(column.name, value): label for value, label in column.labels.items()}
-        shapes = self.definitions.shapes if any(isinstance(own, Choropleth) for own in result.figures) else {}
-        labels |= {("region", region): self.definitions.label("region", region) for region in shapes}
-        return Analysis(method, options, result, labels, shapes, self.registry._take_extents(), self._translations)
+        result = self._with_notes_of_source(method.run(self.registry, options), options)
+        has_map = any(isinstance(figure, Choropleth) for figure in result.figures)
+        shapes = self.definitions.shapes if has_map else {}
+        return MethodRun(method, options, result, self._labels(result, shapes), shapes, self.registry._take_extents())
 
-    def keep(self, name: str, analysis: Analysis) -> None:
-        """Makes its estimates a source, in the place of any earlier ones of that name."""
-        if (counts := analysis._result.estimates) is not None:
-            self._earlier[name], self._estimates[name] = analysis._result, Estimates(counts, analysis.options)
+    def offer_as_source(self, name: str, result: Result, options: Options) -> None:
+        """Its estimates, if it has any, take the place of any earlier ones of that name."""
+        if result.estimates is not None:
+            self._earlier[name], self._estimates[name] = result, Estimates(result.estimates, options)
             self.registry._forget(f"analysis:{name}")
 
+    def _with_notes_of_source(self, result: Result, options: Options) -> Result:
+        name = Choices.of(options).earlier_analysis
+        if name not in self._earlier:
+            return result
+        source = self._earlier[name]
+        estimated = caution(
+            "estimated-counts",
+            "The counts are estimates from the analysis '{name}' ({scope}). The limits leave out their error.",
+            name=name,
+            scope=as_message(source.scope),
+        )
+        return replace(result, notes=[estimated, *source.estimate_notes, *result.notes])
 
-def earlier_analysis(options: Options) -> str | None:
-    """The analysis whose estimates these options take as their source."""
-    kind, _, name = str(getattr(options, "source", "")).partition(":")
-    return name if kind == "analysis" else None
+    def _labels(self, result: Result, mapped_regions: Iterable[str]) -> dict[tuple[str, str], str]:
+        """The store's names for sites and regions, unless the method has its own."""
+        labels = {("region", region): self.definitions.label("region", region) for region in mapped_regions}
+        for table in result.tables:
+            for stratum in {"site", "region"} & set(table.strata):
+                values = table.rows[stratum].drop_nulls().cast(pl.String).unique()
+                labels |= {(stratum, value): self.definitions.label(stratum, value) for value in values}
+        for table in result.tables:
+            labels |= {(column.name, value): label for column in table.columns for value, label in column.labels.items()}
+        return labels
 
 
 def run(
@@ -87,13 +88,24 @@ def run(
 ) -> Analysis:
     """Runs one method. Its options are keywords, spelt as in a config. `source` may be an earlier `Analysis`."""
     loaded = Plugins(plugins)
-    found = loaded.method(method)
-    results = {}
-    if isinstance(earlier := options.get("source"), Analysis):
-        if earlier._result.estimates is None:
-            raise OncoregError(f"source: this analysis by {earlier._method.name} has no estimated counts to pass on.")
-        results[earlier._method.name] = earlier
-        options["source"] = f"analysis:{earlier._method.name}"
-    with (reading if found.needs_store or Path(db).exists() else empty)(db) as store:
-        runner = Runner(store, loaded, results, progress)
-        return runner.run(found, checked(found.options, options, report_year=runner.last_year))
+    return Analysis(run_alone(loaded.method(method), options, db, loaded, progress), tuple(loaded.translations))
+
+
+def run_alone(
+    method: Method, options: Mapping[str, object], db: str | Path, plugins: Plugins, progress: Progress | None = None
+) -> MethodRun:
+    """Opens the store for this one run."""
+    source = options.get("source")
+    if isinstance(source, Analysis) and source.result.estimates is None:
+        raise mistake(
+            "no-estimates",
+            "source: this analysis by {method} has no estimated counts to pass on.",
+            method=source.method.name,
+        )
+    open_store = reading if method.needs_store or Path(db).exists() else empty
+    with open_store(db) as store:
+        runner = Runner(store, plugins, progress)
+        if isinstance(source, Analysis):
+            runner.offer_as_source(source.method.name, source.result, source.options)
+            options = {**options, "source": f"analysis:{source.method.name}"}
+        return runner.run(method, checked(method.options, options, report_year=runner.last_year))

@@ -10,7 +10,7 @@ from oncoreg.errors import mistake
 from oncoreg.loading.loader import load
 from oncoreg.loading.storing.ledger import loads
 from oncoreg.messages import message
-from oncoreg.output.export import write_whole
+from oncoreg.output.files import write_whole
 from oncoreg.reporting.report import Report, report
 from oncoreg.starters.init import annual_config
 from oncoreg.store import DEFAULT_PATH

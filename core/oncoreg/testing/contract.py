@@ -14,12 +14,12 @@ from oncoreg.contract.result import Result, Table
 from oncoreg.disclosure.control import Publication, protect
 from oncoreg.disclosure.rules import ProtectedTable, Rules
 from oncoreg.errors import OncoregError
-from oncoreg.output.downloads import published_rows
-from oncoreg.output.showing import Showing
+from oncoreg.output.tables.published import published_rows
+from oncoreg.output.shown_parts import ShownParts
 from oncoreg.running.analysis import Analysis
 from oncoreg.running.runner import run
 from oncoreg.testing import stores
-from oncoreg.translation.language import Language
+from oncoreg.output.wording import Wording
 
 
 def check_method(name: str, *, plugins: str | Path | None = None, **options: object) -> None:
@@ -31,7 +31,7 @@ def check_method(name: str, *, plugins: str | Path | None = None, **options: obj
     trial = _Trial(name, plugins, options)
     ordinary = trial.run(stores.ordinary_store())
     faults = [
-        *_faults_of_result(ordinary._result),
+        *_faults_of_result(ordinary.result),
         *_missing_descriptions(method),
         *_faults_of_repeatability(trial, ordinary),
     ]
@@ -141,13 +141,13 @@ def _with_keys(table: Table, protected: ProtectedTable) -> pl.DataFrame:
 
 
 def _protected(analysis: Analysis) -> Mapping[Table, ProtectedTable]:
-    showing = Showing.of(analysis._result, list(analysis.tables))
+    showing = ShownParts.of(analysis.result, list(analysis.tables))
     return protect([Publication(showing.uses, analysis._extents(), "", are_people=True)], Rules())
 
 
 def _as_published(analysis: Analysis) -> dict[str, pl.DataFrame]:
     """Every table as a report could print it, and the notes."""
-    tables = {table.name: published_rows(protected, Language()) for table, protected in _protected(analysis).items()}
+    tables = {table.name: published_rows(protected, Wording(is_public=True)) for table, protected in _protected(analysis).items()}
     return tables | {"a note": pl.DataFrame({"note": analysis.notes}, {"note": pl.String})}
 
 

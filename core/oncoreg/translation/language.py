@@ -54,6 +54,12 @@ class Language:
         """Makes a message and translates it at once. Templates of pages call this."""
         return self(as_message(template, **values))
 
+    def plain(self, text: str) -> str:
+        """A heading or a value that may be the user's or a plugin's, so that no entry need exist for it."""
+        if self.code == "en" or isinstance(text, Message):
+            return self(text)
+        return self._template_for(text) or self._plain_translator.translate(text)
+
     def word(self, name: str) -> str:
         """A name or title that may be the user's: only an entry for just that text translates it."""
         return self(name) if isinstance(name, Message) else self._template_for(name) or name

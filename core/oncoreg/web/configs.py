@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import oncoreg
-from oncoreg.output.export import write_whole
+from oncoreg.output.files import write_whole
 from oncoreg.vocabulary.toml_files import read_text, read_toml
 from oncoreg.web.command_and_config import as_config_block
 

@@ -119,7 +119,7 @@ def test_a_stored_total_among_the_targets_counts_once(store, work, targets, deat
 def test_pooled_estimates_say_so(store):
     options = {"sites": "Lung", "years": "2000-2010", "target_years": 2012}
     pooled, apart = store.analyse("rim", **options), store.analyse("rim", by="region", totals="region", **options)
-    assert "2000–2010" in pooled._result.scope
+    assert "2000–2010" in pooled.result.scope
     assert ["not the sum" in (note or "") for note in apart.table["note"]] == [False, False, True]
     cautions = [" ".join(store.analyse("rates", source=source, by="region").notes) for source in (pooled, apart)]
     assert ["do not compare" in text for text in cautions] == [True, False]

@@ -10,7 +10,7 @@ from werkzeug import Response
 import oncoreg
 from oncoreg import message
 from oncoreg.loading.kinds import KIND_LABELS
-from oncoreg.output.export import as_csv
+from oncoreg.output.tables.formats import as_csv
 from oncoreg.web import tasks
 from oncoreg.web.jobs import Job
 from oncoreg.web.mapping_form import preset_labels

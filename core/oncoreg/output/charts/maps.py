@@ -13,7 +13,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
 from oncoreg.contract.figures import Choropleth
-from oncoreg.output.drawing.panel import GREY, GRID, Panel
+from oncoreg.output.charts.panel import GREY, GRID, Panel
 from oncoreg.output.wording import Wording
 
 _CLASSES = 5

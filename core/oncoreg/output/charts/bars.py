@@ -10,7 +10,7 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from oncoreg.contract.figures import Bars, Forest, Timelines, Waterfall
-from oncoreg.output.drawing.panel import COLOURS, GREY, GRID, INK, SEX_COLOURS, Panel, colour_of
+from oncoreg.output.charts.panel import COLOURS, GREY, GRID, INK, SEX_COLOURS, Panel, colour_of
 
 
 def by_row(panel: Panel, rows: pl.DataFrame, columns: Sequence[str]) -> tuple[Canvas, Axes]:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from oncoreg.contract.figures import Curves, Lines
-from oncoreg.output.drawing.panel import COLOURS, DASHES, INK, Panel, colour_of
+from oncoreg.output.charts.panel import COLOURS, DASHES, INK, Panel, colour_of
 from oncoreg.output.wording import HIDDEN_SIGN
 
 

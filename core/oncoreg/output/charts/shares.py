@@ -7,9 +7,9 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from oncoreg.contract.figures import Pyramid, StackedBars
-from oncoreg.output.drawing.bars import by_row
-from oncoreg.output.drawing.panel import INK, SEX_COLOURS, Panel
-from oncoreg.output.layout import in_order
+from oncoreg.output.charts.bars import by_row
+from oncoreg.output.charts.panel import INK, SEX_COLOURS, Panel
+from oncoreg.output.tables.layout import in_order
 
 _UNKNOWN = "#c4cbd1"
 

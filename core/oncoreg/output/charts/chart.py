@@ -15,8 +15,8 @@ from oncoreg.contract import figures
 from oncoreg.contract.figures import Choropleth, Figure, Lines, Waterfall
 from oncoreg.contract.result import Table
 from oncoreg.disclosure.rules import HIDDEN, marked_rows
-from oncoreg.output.descriptions import described
-from oncoreg.output.export import printable
+from oncoreg.output.charts.descriptions import described
+from oncoreg.output.terminal import printable
 from oncoreg.output.wording import Wording
 
 _MOST_PANELS = 24
@@ -34,8 +34,8 @@ def draw(figure: Figure, table: Table, wording: Wording, key: str, shapes: Mappi
     """`key` keeps the ids inside the SVG apart from those of other figures on the page."""
     import matplotlib
 
-    from oncoreg.output.drawing import bars, lines, maps, shares
-    from oncoreg.output.drawing.panel import GREY, GRID, INK, Panel
+    from oncoreg.output.charts import bars, lines, maps, shares
+    from oncoreg.output.charts.panel import GREY, GRID, INK, Panel
 
     drawers: dict[type[Figure], Callable[[Any, Panel], Any]] = {
         figures.Bars: bars.bars,

@@ -7,7 +7,7 @@ import polars as pl
 
 from oncoreg.contract.columns import Column, Value
 from oncoreg.contract.result import Table
-from oncoreg.output.export import printable
+from oncoreg.output.terminal import printable
 from oncoreg.output.wording import Wording
 
 INK, GREY, GRID = "#1f2933", "#5f6b76", "#e3e7eb"

@@ -1,1 +1,0 @@
-"""Draws one panel of each kind of figure. These modules are slow to import."""
