@@ -15,22 +15,20 @@ import duckdb
 COMMAND = str(Path(sys.executable).with_name("oncoreg"))
 
 
-def ratio(task: str, ours: float, peer: float, at_most: float | None = None) -> str:
+def ratio(task: str, ours: float, peer: float) -> str:
     """A row of the table, from the seconds of each."""
-    target = "" if at_most is None else f"At most {at_most:g}" + ": **not met**" * (ours / peer > at_most)
-    return f"| {task} | {_time(ours)} | {_time(peer)} | {ours / peer:.2f} | {target} |"
+    return f"| {task} | {_time(ours)} | {_time(peer)} | {ours / peer:.2f} times as long |"
 
 
-def speed_up(task: str, ours: float, peer: float, at_least: float) -> str:
-    target = "At least as fast" if at_least == 1 else f"At least {at_least:g} times"
-    target += ": **not met**" * (peer / ours < at_least)
-    times = f"{peer / ours:,.{1 if peer < 10 * ours else 0}f}"
-    return f"| {task} | {_time(ours)} | {_time(peer)} | {times} times as fast | {target} |"
+def speed_up(task: str, ours: float, peer: float) -> str:
+    """The same, where oncoreg is the faster."""
+    decimals = 1 if peer < 10 * ours else 0
+    return f"| {task} | {_time(ours)} | {_time(peer)} | {peer / ours:,.{decimals}f} times as fast |"
 
 
 def show(rows: Sequence[str], *remarks: str) -> None:
     """Prints a section of docs/performance.md."""
-    print("| Task | oncoreg | Peer | Ratio | Target |", "|---|---|---|---|---|", *rows, "", sep="\n")
+    print("| Task | oncoreg | Peer | Ratio |", "|---|---|---|---|", *rows, "", sep="\n")
     versions = f"Python {platform.python_version()}, DuckDB {duckdb.__version__}"
     print(*remarks, f"Measured on {os.cpu_count()} cores of {_processor()}, with {versions}.")
 

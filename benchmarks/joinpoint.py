@@ -22,4 +22,4 @@ design = series.design([10, 20, 23])
 fits = sum((PERMUTATIONS + 1) * (series.placings(test.null) + series.placings(test.alternative)) for test in ours())
 sample, own = medians(lambda: [np.linalg.lstsq(design, series.values) for _ in range(SAMPLE)], ours, rounds=5)
 peer = sample * fits / SAMPLE
-show([speed_up(f"{fits:,} fits", own, peer, 100)], f"The peer's time is scaled from {SAMPLE:,} of them.")
+show([speed_up(f"{fits:,} fits", own, peer)], f"The peer's time is scaled from {SAMPLE:,} fits.")

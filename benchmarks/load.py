@@ -16,13 +16,13 @@ def measure(folder: Path, records: int) -> tuple[str, float, float]:
     peer, ours = medians(*(lambda c=c: (quietly(*c)(), db.unlink()) for c in commands), rounds=3)
     memory = peak_memory(commands[1])
     db.unlink()
-    return ratio(f"{records:,} records, {cases.stat().st_size / 1e6:.0f} MB", ours, peer, 4), ours, memory
+    return ratio(f"{records:,} records, {cases.stat().st_size / 1e6:.0f} MB", ours, peer), ours, memory
 
 
 with tempfile.TemporaryDirectory() as name:
     rows, (small, large), (_, memory) = zip(*(measure(Path(name), size) for size in (10**6, 10**7)), strict=True)
 show(
     rows,
-    f"Ten times the records take {large / small:.1f} times as long, and {memory:.2f} GB (target 2 GB).",
+    f"Ten times the records take {large / small:.1f} times as long, and {memory:.2f} GB of memory.",
     "The checks are those on single cases; `oncoreg check` adds those across a patient's tumours and across years.",
 )

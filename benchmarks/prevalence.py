@@ -42,7 +42,7 @@ for name in THESIS_SIMULATORS:
         partial(simulate, reference, target),
         partial(simulate, reference, million),
     )
-    rows.append(ratio(f"`{name}`", small, peer, 10))
+    rows.append(ratio(f"`{name}`", small, peer))
     growth.append(large / small)
 tracemalloc.start()
 simulate(reference, million)

@@ -38,7 +38,7 @@ with tempfile.TemporaryDirectory() as name:
     fits = oncoreg.run("projection", db=db, years="1997-2016").tables["candidates"]
     gaps = fits.join(peer, on=["sex", "site", "model"]).select(pl.col("aic") - pl.col("peer")).drop_nulls()["aic"]
 show(
-    [speed_up("The whole command, against R's fits alone", ours, peer["seconds"][0], 1)],
+    [speed_up("The whole command, against R's fits alone", ours, peer["seconds"][0])],
     f"Of {gaps.len()} AICs, {(gaps.abs() < 0.05).sum()} are within 0.05 of R's.",
-    f"Ours less R's runs from {gaps.min():.3f} to {gaps.max():.3f}.",
+    f"The difference, oncoreg's minus R's, runs from {gaps.min():.3f} to {gaps.max():.3f}.",
 )

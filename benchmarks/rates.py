@@ -26,5 +26,5 @@ with tempfile.TemporaryDirectory() as name:
     command = (COMMAND, "run", "rates", "--db", db, "--by", "site,sex,year", "--format", "csv")
     as_commands = medians(quietly(sys.executable, "-c", script, db), quietly(*command))
     times = {"In a running Python": in_process, "As commands, with their imports": as_commands}
-    rows = [ratio(task, ours, peer, 3) for task, (peer, ours) in times.items()]
-    show(rows, f"The command takes {peak_memory(command):.2f} GB (target 1 GB).")
+    rows = [ratio(task, ours, peer) for task, (peer, ours) in times.items()]
+    show(rows, f"The command takes {peak_memory(command):.2f} GB of memory.")

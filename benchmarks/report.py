@@ -39,4 +39,4 @@ with tempfile.TemporaryDirectory() as name:
     configs = [annual_config(Path(name, str(records)), records) for records in (50_000, 1_000_000)]
     small, large = medians(*(quietly(COMMAND, "report", config) for config in configs), rounds=3)
     size, memory = configs[1].with_suffix(".html").stat().st_size / 1e6, peak_memory([COMMAND, "report", configs[1]])
-show([ratio("A million records", large, small, 3)], f"It takes {memory:.2f} GB, and its file has {size:.1f} MB.")
+show([ratio("A million records", large, small)], f"It takes {memory:.2f} GB of memory, and its file has {size:.1f} MB.")

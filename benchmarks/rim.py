@@ -20,7 +20,7 @@ design = np.column_stack([year[:, None] ** [0, 1, 2], np.maximum(age[:, None] - 
 words = ["Rscript", REFERENCES / "jags.R", REFERENCES / "jags_cells.csv", "2000"]
 jags = pl.read_csv(subprocess.run(words, check=True, capture_output=True).stdout)
 seconds, effective = jags["seconds"][0], float(np.median(jags["effective"]))
-row, remarks = speed_up(f"{DRAWS:,} effective draws", ours, seconds / effective * DRAWS, 300), []
+row, remarks = speed_up(f"{DRAWS:,} effective draws", ours, seconds / effective * DRAWS), []
 
 with tempfile.TemporaryDirectory() as name:
     keys = {

@@ -41,8 +41,8 @@ for replicates in (10, 300):
     tracemalloc.stop()
 show(
     [
-        ratio("Against the model as written: a number for each woman, and for each case and exam", ours, described, 10),
-        ratio("Against the five numbers for each case that it draws in fact", ours, drawn, 10),
+        ratio("Against the model as written: a number for each woman, and for each case and exam", ours, described),
+        ratio("Against the five numbers for each case that it draws in fact", ours, drawn),
     ],
     f"With every correction set against the truth it takes {whole:.1f} s. Memory is {', and '.join(memory)}.",
 )

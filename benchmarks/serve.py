@@ -68,7 +68,7 @@ with tempfile.TemporaryDirectory() as name:
         raise SystemExit("The simulation ended before the pages were timed")
 show(
     [
-        ratio("The tables, against `oncoreg.run`", tables, call, 2),
+        ratio("The tables, against `oncoreg.run`", tables, call),
         ratio("With charts and downloads, against `.html()` too", whole, drawn),
         ratio("A form during a simulation, against the same when idle", busy, idle),
     ]

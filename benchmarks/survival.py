@@ -70,7 +70,7 @@ with tempfile.TemporaryDirectory() as name:
     ours, from_store = medians(compute, whole)
     rows, gaps = [], []
     for peer, seconds, *values in map(str.split, lines.stdout.splitlines()):
-        rows.append(speed_up(f"The computation to ten years, against {peer}", ours, float(seconds), 100))
+        rows.append(speed_up(f"The computation to ten years, against {peer}", ours, float(seconds)))
         gaps.append(abs(np.array(values, float) - compute()).max())
     show(
         rows,

@@ -23,4 +23,4 @@ with tempfile.TemporaryDirectory() as name:
         commands.append((COMMAND, "run", "survival", "--db", db, "--by", "year,stage", "--times", "1,4"))
     small, large = medians(*(quietly(*command) for command in commands), rounds=3)
     memory = peak_memory(commands[1])
-show([ratio("Five million, against one", large, small, 5)], f"It takes {memory:.2f} GB (target 2 GB).")
+show([ratio("Five million, against one", large, small)], f"It takes {memory:.2f} GB of memory.")

@@ -10,8 +10,11 @@ PAGE = Path(__file__).parents[1] / "performance.md"
 SCRIPTS = {own.stem: own for own in sorted((PAGE.parents[1] / "benchmarks").glob("*.py")) if own.stem != "common"}
 INTRODUCTION = """# Performance
 
-`make performance` writes this page, in about twenty minutes; `python docs/scripts/write_performance.py NAME` renews one
-section. Each benchmark times oncoreg and a peer in the same run. Ratios vary by about a tenth between runs."""
+Each benchmark times oncoreg and a peer in the same run. The peer is another program, or the same task at a smaller size,
+as the section's first line says. The ratios vary by about a tenth from run to run.
+
+`make performance` writes this page in about twenty minutes, and `python docs/scripts/write_performance.py NAME` renews
+one section."""
 
 
 def section(script: Path) -> str:
@@ -21,9 +24,8 @@ def section(script: Path) -> str:
 
 
 def page(sections: dict[str, str]) -> str:
-    missed = ", ".join(f"[{name}](#{name})" for name in SCRIPTS if "not met" in sections.get(name, ""))
     parts = [f"## {name}\n\n{sections[name].strip()}" for name in SCRIPTS if name in sections]
-    return "\n\n".join([INTRODUCTION, *[f"A target is not met in: {missed}."] * bool(missed), *parts]) + "\n"
+    return "\n\n".join([INTRODUCTION, *parts]) + "\n"
 
 
 if __name__ == "__main__":

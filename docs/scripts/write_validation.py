@@ -15,12 +15,16 @@ ROOT = Path(__file__).parents[2]
 FAMILIES = ("rates", "trends", "projection", "survival", "prevalence", "screening", "rim", "quality")
 INTRODUCTION = """# Validation
 
-`make validation` writes this page. It runs the tests that compare with an independent result, and the longer
-back-tests. Most need the public data in `ONCOREG_SHARED`. Limits are at 95%, and
-[error, bias and width](projections.md#back-testing) are percents. Read the [shortfalls](#shortfalls) too.
+This page says what each method was checked against, and how closely it agrees. For example, the first row below
+compares 648 values from `rates` with those that R gives. Read the [shortfalls](#shortfalls) too.
 
-Not checked: Windows and macOS; the [presets](files.md#presets) that were written from descriptions; the Spanish and
-Catalan by a native speaker. A method that is only worked by hand has not been set against another program."""
+Windows and macOS have not been checked. Nor have the [presets](files.md#presets) that were written from descriptions,
+and no native speaker has read the Spanish and Catalan. A method that is only worked by hand has not been compared with
+another program.
+
+"Limits" are those of 95% confidence or prediction intervals, and [error, bias and width](projections.md#back-testing)
+are percentages. `make validation` writes this page, by running the tests that compare with an independent result and
+the longer back-tests. Most of them need the public data in the folder that `ONCOREG_SHARED` names."""
 
 
 def table(*lines: list[str]) -> str:
@@ -57,11 +61,13 @@ def parts(agreements: list[Any], findings: list[Any]) -> Iterator[str]:
         ),
     )
     yield "## Shortfalls"
+    yield "Here a method disagrees with its reference, or does less well than a user might expect."
     yield table(
         ["Method", "On", "What", "Result", "Shortfall"],
         *([f"`{own.method}`", own.source, own.what, own.figures, own.shortfall] for own in findings if own.shortfall),
     )
     yield "## Choices, simulations and back-tests"
+    yield "These results are measured as a whole. A back-test predicts data that the method was not given."
     yield table(
         ["Method", "On", "What", "Result"],
         *([f"`{own.method}`", own.source, own.what, own.figures] for own in findings if not own.shortfall),

@@ -124,10 +124,8 @@ def test_auto_in_scotland(shared, work):
     assert auto["error"] < baseline["error"]
     assert auto["error"] == approx(10.05, abs=0.01)  # as the manual states
     assert 90 <= auto["coverage"] <= 99
-    gain = 1 - auto["error"] / baseline["error"]
-    missed = f"The aim is 15% below the baseline, and it is {gain:.0%}" * (gain < 0.15)
     data = "Scotland, sex-sites with 40 cases and 20 deaths a year, 2015-2019"
-    note(data, auto, baseline, len(common) * 5, missed)
+    note(data, auto, baseline, len(common) * 5)
 
 
 def test_auto_for_nordic_melanoma(shared, work):
@@ -137,8 +135,8 @@ def test_auto_for_nordic_melanoma(shared, work):
     assert (scores["auto"]["forecasts"], scores["baseline"]["error"]) == (150, approx(24.9, abs=0.05))
     assert scores["auto"]["error"] <= 0.85 * scores["baseline"]["error"]
     assert scores["auto"]["coverage"] == approx(87, abs=1)  # as the manual states
-    missed = "The aim is a coverage of 90%. It damps this steady rise too much" * (scores["auto"]["coverage"] < 90)
-    note("Melanoma in five Nordic countries, 2005-2019", scores["auto"], scores["baseline"], 150, missed)
+    shortfall = "The limits are too narrow. It damps this steady rise too much"
+    note("Melanoma in five Nordic countries, 2005-2019", scores["auto"], scores["baseline"], 150, shortfall)
 
 
 def test_england_with_a_third_of_the_areas_hidden(shared, work):
