@@ -68,10 +68,6 @@ def suggestion(word: str, choices: Iterable[str]) -> Message:
     return message("There are none.")
 
 
-def plural(number: float, noun: str) -> str:
-    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
-
-
 def public_message(error: Exception, store: Path | None = None) -> Message:
     """In words that have no patient's data, and not the folder of the `store`."""
     if isinstance(error, OncoregError):

@@ -16,7 +16,6 @@ from oncoreg.vocabulary.icd import codes, normal_code, parse_codes
 from oncoreg.vocabulary.primaries import histology_groups
 from oncoreg.vocabulary.schemes import built_in_scheme
 
-REPEATED_ID = message("the id of an earlier case")  # why the loader rejects a row
 _NEOPLASMS = codes("C00-C26, C30-C34, C37-C41, C43-C58, C60-C86, C88, C90-C97, D00-D07, D09-D48")
 
 

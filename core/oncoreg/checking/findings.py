@@ -4,13 +4,14 @@ from pathlib import Path
 
 import polars as pl
 
-from oncoreg.checking.cases import REPEATED_ID, checks_of_store, findings_of_cases
+from oncoreg.checking.cases import checks_of_store, findings_of_cases
 from oncoreg.checking.counts import findings_of_counts
 from oncoreg.checking.follow_up import findings_of_follow_up
 from oncoreg.checking.population import findings_of_population
 from oncoreg.messages import message
 from oncoreg.registry.store_view import StoreView
 from oncoreg.store import DEFAULT_PATH, Store, reading
+from oncoreg.vocabulary.rejections import REPEATED_ID, rejection_reason
 
 _SCHEMA = {
     **dict.fromkeys(("code", "severity", "file"), pl.String),
@@ -38,13 +39,16 @@ def check(*, db: str | Path = DEFAULT_PATH) -> pl.DataFrame:
 
 def _findings_of_rejected_rows(store: Store) -> pl.DataFrame:
     rows = store.frame("standing_faults")
-    # The store has the reason as English text, in which a remedy may follow the first sentence.
-    rows = rows.with_columns(
-        subject=pl.col("field").fill_null(message("the row")), fault=pl.col("reason").str.split(". ").list.first()
-    )
-    faults = rows.select("subject", "fault").unique()
-    texts = [message("Not loaded: {field} is {fault}", field=subject, fault=fault) for subject, fault in faults.rows()]
+    faults = rows.select("field", "reason").unique()
+    texts = [
+        message(
+            "Not loaded: {field} is {fault}",
+            field=field or message("the row"),
+            fault=rejection_reason(stored).statement,
+        )
+        for field, stored in faults.rows()
+    ]
     faults = faults.with_columns(message=pl.Series(texts, dtype=pl.String))
     code = pl.when(pl.col("reason") == REPEATED_ID).then(pl.lit("repeated-id")).otherwise(pl.lit("rejected-row"))
-    rows = rows.join(faults, on=["subject", "fault"], how="left", maintain_order="left")
-    return rows.with_columns(code=code, severity=pl.lit("error")).drop("reason", "subject", "fault")
+    rows = rows.join(faults, on=["field", "reason"], how="left", nulls_equal=True, maintain_order="left")
+    return rows.with_columns(code=code, severity=pl.lit("error")).drop("reason")

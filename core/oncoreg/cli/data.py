@@ -12,9 +12,8 @@ from oncoreg.cli.flags import flags_of, given_values
 from oncoreg.cli.terminal import db_option, format_option, plugins_option, print_notes, print_table, progress_bar
 from oncoreg.loading.layout.presets import BUILT_IN_PRESETS
 from oncoreg.loading.mapping import Mapping
-from oncoreg.output.tables.formats import as_csv
-from oncoreg.output.tables.formats import as_json
 from oncoreg.output.files import write_whole
+from oncoreg.output.tables.formats import as_csv, as_json
 from oncoreg.output.terminal import printable
 
 

@@ -7,10 +7,8 @@ from contextlib import contextmanager
 import click
 import polars as pl
 
-from oncoreg.output.tables.formats import as_csv
-from oncoreg.output.tables.formats import as_json
-from oncoreg.output.terminal import printable
-from oncoreg.output.terminal import aligned
+from oncoreg.output.tables.formats import as_csv, as_json
+from oncoreg.output.terminal import aligned, printable
 from oncoreg.store import DEFAULT_PATH
 from oncoreg.translation.catalogues import built_in_languages
 from oncoreg.vocabulary.progress import Progress, unwatched

@@ -1,9 +1,11 @@
 """Charts. Each names a table and its columns, so it can show only what the table does."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass
 
 import polars as pl
+
+from oncoreg.vocabulary.options import as_list
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,9 +23,12 @@ class Figure:
     @property
     def columns(self) -> list[str]:
         """All that it draws from, of the table's."""
-        named = [getattr(self, own.name) for own in fields(self) if own.name not in ("table", "title", "caption")]
-        lists = [own if isinstance(own, list | tuple) else [own] for own in named]
-        return [name for own in lists for name in own if isinstance(name, str)]
+        columns = []
+        for attribute, value in vars(self).items():
+            if attribute not in ("table", "title", "caption"):
+                # Every other text of a figure, alone or in a list, names a column.
+                columns += [name for name in as_list(value) if isinstance(name, str)]
+        return columns
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -53,7 +53,7 @@ class Hooks:
 
     @_hookspec
     def register_translations(self) -> list[Path]:
-        """CSV files with a column `en` and one for each other language."""
+        """gettext catalogues (.po), or CSV files with a column `en` and one for each other language."""
         return []
 
     @_hookspec

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from oncoreg.contract.method import Method
 from oncoreg.contract.result import Result
-from oncoreg.registry.extents import Extents
+from oncoreg.registry.arranging.counted_events import CountedEvents
 from oncoreg.vocabulary.options import Options
 
 
@@ -16,4 +16,4 @@ class MethodRun:
     result: Result
     labels: Mapping[tuple[str, str], str]  # what a page calls a column's value
     shapes: Mapping[str, str]  # each region's GeoJSON, if a map is to be drawn
-    extents: Callable[[], list[Extents]]  # worked out only if disclosure control asks
+    counted_events: Callable[[], list[CountedEvents]]  # worked out only if disclosure control asks

@@ -8,12 +8,14 @@ from functools import partial
 from importlib.metadata import entry_points
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
+from typing import Any
 
 import pluggy
 
 from oncoreg.contract.method import Hooks, Method
 from oncoreg.contract.reader import Reader
-from oncoreg.errors import OncoregError, suggestion
+from oncoreg.errors import mistake, suggestion
+from oncoreg.messages import Message, joined, message
 from oncoreg.version import __version__
 
 
@@ -27,58 +29,105 @@ class Plugins:
         self.presets: dict[str, Path] = {}
         self.extensions: dict[tuple[str, str], object] = {}
         self.translations: list[Path] = []
-        self.problems: list[str] = []
+        self.problems: list[Message] = []
         self._folder = folder
         self._manager = pluggy.PluginManager("oncoreg")
         self._manager.add_hookspecs(Hooks)
-        points = sorted(entry_points(group="oncoreg"), key=lambda p: not p.value.startswith("oncoreg_methods."))
+        self._add_installed()
+        if folder is not None:
+            self._add_folder(Path(folder))
+
+    def method(self, name: str) -> Method:
+        if name not in self.methods:
+            unknown = message(
+                "There is no method '{name}'. {suggestion}", name=name, suggestion=suggestion(name, self.methods)
+            )
+            lines = [unknown, *self.problems]
+            if self._folder is None and Path("plugins").is_dir():
+                lines.append(message("If it is in your plugins folder, add --plugins plugins."))
+            raise mistake("no-such-method", joined(lines, "\n"))
+        return self.methods[name]
+
+    def _add_installed(self) -> None:
+        bundled_first = sorted(
+            entry_points(group="oncoreg"), key=lambda point: not point.value.startswith("oncoreg_methods.")
+        )
         # Each look at a package's name reads its metadata again.
-        packages = {own: f"{own.name} {own.version}" for own in {point.dist for point in points} if own}
-        for point in points:
-            self._add(point.value, packages[point.dist] if point.dist else point.value, point.load)
-        if folder is not None and not Path(folder).is_dir():
-            raise OncoregError(f"There is no plugins folder {folder}. Create it, or correct the path.")
-        files = sorted(Path(folder).glob("[!_.]*.py")) if folder is not None else []
-        for file in (own for own in files if not own.name.startswith(("test_", "conftest."))):
-            self._add(str(file), file.name, partial(_import_file, file))
+        packages = {point.dist for point in bundled_first}
+        titles = {package: f"{package.name} {package.version}" for package in packages if package}
+        for point in bundled_first:
+            self._add(point.value, titles[point.dist] if point.dist else point.value, point.load)
+
+    def _add_folder(self, folder: Path) -> None:
+        if not folder.is_dir():
+            raise mistake(
+                "no-plugins-folder",
+                "There is no plugins folder {folder}. Create it, or correct the path.",
+                folder=self._folder,
+            )
+        for file in sorted(folder.glob("[!_.]*.py")):
+            if not file.name.startswith(("test_", "conftest.")):
+                self._add(str(file), file.name, partial(_import_file, file))
 
     def _add(self, name: str, origin: str, load: Callable[[], object]) -> None:
         try:
             plugin = load()
-            if _numbers(needed := str(getattr(plugin, "NEEDS_ONCOREG", ""))) > _numbers(__version__):
-                self.problems.append(f"The plugin {name} needs oncoreg {needed} or later. Upgrade this {__version__}.")
+            needed = str(getattr(plugin, "NEEDS_ONCOREG", ""))
+            if _numbers(needed) > _numbers(__version__):
+                self.problems.append(
+                    message(
+                        "The plugin {name} needs oncoreg {needed} or later. Upgrade this {version}.",
+                        name=name,
+                        needed=needed,
+                        version=__version__,
+                    )
+                )
                 return
-            earlier = self._manager.get_plugins()
-            self._manager.register(plugin, name)
-            offered, readers, presets, extensions, translations = (
-                [item for items in self._manager.subset_hook_caller(f"register_{hook}", earlier)() for item in items]
-                for hook in ("methods", "readers", "presets", "extensions", "translations")
-            )
-            methods = {method.name: method for method in offered}
-            self.presets = {Path(path).stem: Path(path) for path in presets} | self.presets
-            self.readers += readers
-            self.translations += map(Path, translations)
-            self.extensions = {(own.kind, own.name): own.value for own in extensions} | self.extensions
+            methods = self._register(plugin, name)
         except (Exception, SystemExit) as error:
-            hint = ". It may need a newer oncoreg." * (isinstance(error, ImportError) and error.name == "oncoreg")
-            self.problems.append(f"The plugin {name} cannot be used: {type(error).__name__}: {error}{hint}")
+            self.problems.append(_cannot_be_used(name, error))
             return
         for method in methods.values():
             if method.name in self.methods:
                 self.problems.append(
-                    f"The plugin {name} offers '{method.name}', which {self.origins[method.name]} does already. "
-                    "Rename it."
+                    message(
+                        "The plugin {name} offers '{method}', which {other} does already. Rename it.",
+                        name=name,
+                        method=method.name,
+                        other=self.origins[method.name],
+                    )
                 )
             else:
                 self.methods[method.name], self.origins[method.name] = method, origin
 
-    def method(self, name: str) -> Method:
-        if name not in self.methods:
-            lines = [f"There is no method '{name}'. {suggestion(name, self.methods)}", *self.problems]
-            if self._folder is None and Path("plugins").is_dir():
-                lines.append("If it is in your plugins folder, add --plugins plugins.")
-            raise OncoregError("\n".join(lines))
-        return self.methods[name]
+    def _register(self, plugin: object, name: str) -> dict[str, Method]:
+        """Takes all that it offers but its methods, which it returns. What an earlier plugin has named stays."""
+        earlier = self._manager.get_plugins()
+        self._manager.register(plugin, name)
+
+        def offered(hook: str) -> list[Any]:
+            return [item for items in self._manager.subset_hook_caller(hook, earlier)() for item in items]
+
+        # Every hook is called before anything is kept, so that a plugin that fails leaves nothing behind.
+        methods = {method.name: method for method in offered("register_methods")}
+        readers = offered("register_readers")
+        presets = {Path(path).stem: Path(path) for path in offered("register_presets")}
+        extensions = {(added.kind, added.name): added.value for added in offered("register_extensions")}
+        translations = [Path(path) for path in offered("register_translations")]
+        self.readers += readers
+        self.presets = presets | self.presets
+        self.extensions = extensions | self.extensions
+        self.translations += translations
+        return methods
+
+
+def _cannot_be_used(plugin: str, error: BaseException) -> Message:
+    problem = message(
+        "The plugin {name} cannot be used: {kind}: {cause}", name=plugin, kind=type(error).__name__, cause=error
+    )
+    if isinstance(error, ImportError) and error.name == "oncoreg":
+        return joined([problem, message("It may need a newer oncoreg.")], ". ")
+    return problem
 
 
 def _numbers(version: str) -> list[int]:

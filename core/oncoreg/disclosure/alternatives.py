@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from oncoreg.disclosure.cells import Universe
+from oncoreg.disclosure.cells import RelatedCounts
 from oncoreg.disclosure.sums import changes, dimensions_of, with_remainders
 
 Flags = NDArray[np.bool_]
@@ -22,8 +22,8 @@ _NEARLY_FREE = 1e-3  # keeps an alternative from changing more hidden cells than
 
 
 class Alternatives:
-    def __init__(self, universe: Universe) -> None:
-        cells = with_remainders(universe)
+    def __init__(self, related: RelatedCounts) -> None:
+        cells = with_remainders(related)
         links = (
             cells.select("__entries")
             .with_row_index("cell")
@@ -41,11 +41,13 @@ class Alternatives:
         self._most_down = (values - self._is_printed).clip(0)
         self._is_safe = ~self._is_printed | (values == 0)
         names = dimensions_of(cells)
+        # Along each dimension, the cells that are alike in all the others make one line of a table.
         lines = [
-            pl.struct(pl.lit(0), *(own for own in names if own != name)).rank("dense").alias(name) for name in names
+            pl.struct(pl.lit(0), *(other for other in names if other != name)).rank("dense").alias(name)
+            for name in names
         ]
         self._lines = cells.with_columns(lines).select(names).to_numpy()
-        self._ways = changes(universe, cells)
+        self._ways = changes(related, cells)
         self._random = np.random.default_rng(0)
 
     def hide_more(self, hidden: Flags) -> None:

@@ -33,8 +33,11 @@ class Dimension:
 
     def bits(self, members: Members) -> int:
         if members not in self._bits:
-            singles = sorted({one for own in members or () for one in self._finer.get(own, [own])}, key=repr)
-            self._bits[members] = sum(1 << self._places.setdefault(one, len(self._places)) for one in singles)
+            singles = {single for member in members or () for single in self._finer.get(member, [member])}
+            in_fixed_order = sorted(singles, key=lambda single: (not isinstance(single, str), str(single)))
+            self._bits[members] = sum(
+                1 << self._places.setdefault(single, len(self._places)) for single in in_fixed_order
+            )
         return self._bits[members]
 
     def union(self, sets: Iterable[Members]) -> int:
@@ -44,13 +47,13 @@ class Dimension:
         return self._numbers.setdefault(bits, len(self._numbers))
 
 
-class Universe:
+class RelatedCounts:
     """Counts of one kind, such as cases, which may be sums of each other."""
 
-    def __init__(self, extents: Iterable[CountedEvents] = ()) -> None:
+    def __init__(self, all_counted: Iterable[CountedEvents] = ()) -> None:
         # Where some table goes by morphology, a code stands for its tumours.
         tumours: dict[Hashable, set[Hashable]] = defaultdict(set)
-        for member in {member for own in extents for member in own.selected["site"] or ()}:
+        for member in {member for counted in all_counted for member in counted.selected["site"] or ()}:
             if SEPARATOR in str(member):
                 tumours[str(member).partition(SEPARATOR)[0]].add(member)
         self.dimensions = defaultdict(lambda: Dimension({}), site=Dimension(dict(tumours)))
@@ -65,15 +68,15 @@ class Universe:
             numbers[name] = pl.col(name).replace_strict(by_label, return_dtype=pl.Int32)
         self._parts.append(rows.with_columns(**numbers).select("__entry", "__value", *numbers))
 
-    def add_absent(self, extents: CountedEvents) -> None:
+    def add_absent(self, counted: CountedEvents) -> None:
         """A reader takes a row that is not there as zero."""
-        selected = {name: self.dimensions[name].bits(members) for name, members in extents.selected.items()}
-        for name in extents.labelled:
-            dimension, parts = self.dimensions[name], extents.parts(name)
+        selected = {name: self.dimensions[name].bits(members) for name, members in counted.selected.items()}
+        for name in counted.labelled:
+            dimension, parts = self.dimensions[name], counted.parts(name)
             is_listed = name in ("region", "site", "year")  # there may be more of these, which were not asked for
             whole = dimension.union(parts.values()) if is_listed else selected.get(name, EVERYTHING)
-            others = {other: labels for other, labels in extents.labelled.items() if other != name}
-            lines = extents.rows.filter(pl.col(name).is_in(parts)).sort(*others, name)
+            others = {other: labels for other, labels in counted.labelled.items() if other != name}
+            lines = counted.rows.filter(pl.col(name).is_in(parts)).sort(*others, name)
             lines = lines.group_by(list(others) or pl.lit(0), maintain_order=True).agg(name)
             for (labels,), rows in lines.group_by(name, maintain_order=True):
                 if absent := whole & ~dimension.union(parts[label] for label in labels):

@@ -15,12 +15,17 @@ def write_whole(path: Path, content: str | bytes) -> None:
             return
         if path.exists() and _is_database(path):
             raise mistake(
-                "would-overwrite-store", "{path} is a database, and will not be overwritten. Name another file.", path=path
+                "would-overwrite-store",
+                "{path} is a database, and will not be overwritten. Name another file.",
+                path=path,
             )
         _write_and_rename(path, data)
     except OSError as error:
         raise mistake(
-            "cannot-write", "{path} cannot be written: {cause}. Name another file with --out.", path=path, cause=error.strerror
+            "cannot-write",
+            "{path} cannot be written: {cause}. Name another file with --out.",
+            path=path,
+            cause=error.strerror,
         ) from None
 
 

@@ -4,6 +4,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from oncoreg.messages import Message
 from oncoreg.resources import TEMPLATES
 from oncoreg.translation.language import Language
 
@@ -20,17 +21,22 @@ def environment(language: Language, folder: Path | None = None) -> "Environment"
     """A template in the `folder` takes the place of the built-in one, which it can reach as `oncoreg/NAME`."""
     from jinja2 import ChoiceLoader, Environment, FileSystemLoader, PrefixLoader, StrictUndefined, select_autoescape
 
-    own = FileSystemLoader(folder or [], encoding="utf-8-sig")
-    made = Environment(
-        loader=ChoiceLoader([own, FileSystemLoader(TEMPLATES), PrefixLoader({"oncoreg": FileSystemLoader(TEMPLATES)})]),
+    built_in = FileSystemLoader(TEMPLATES)
+    of_registry = FileSystemLoader(folder or [], encoding="utf-8-sig")
+    jinja = Environment(
+        loader=ChoiceLoader([of_registry, built_in, PrefixLoader({"oncoreg": built_in})]),
         autoescape=select_autoescape(["html"]),
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    made.globals |= {"language": language, "say": language.say}
-    return made
+
+    def say_plural(for_one: str, for_others: str, /, **values: object) -> str:
+        return language(Message(for_one, values, for_others))
+
+    jinja.globals |= {"language": language, "say": language.say, "plural": say_plural}
+    return jinja
 
 
 def render(template: str, language: Language | None = None, /, **values: object) -> str:

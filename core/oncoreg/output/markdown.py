@@ -6,7 +6,7 @@ from urllib.parse import unquote
 
 from markupsafe import Markup
 
-from oncoreg.errors import OncoregError
+from oncoreg.errors import mistake
 
 _PICTURES = {".png": "png", ".jpg": "jpeg", ".jpeg": "jpeg", ".gif": "gif", ".webp": "webp", ".svg": "svg+xml"}
 
@@ -17,12 +17,20 @@ def data_address(content: bytes, media_type: str) -> str:
 
 def picture(path: Path) -> str:
     if path.suffix.lower() not in _PICTURES:
-        raise OncoregError(f"{path} is not a picture. Name a file that ends in {', '.join(_PICTURES)}.")
+        raise mistake(
+            "not-a-picture",
+            "{path} is not a picture. Name a file that ends in {endings}.",
+            path=path,
+            endings=", ".join(_PICTURES),
+        )
     try:
         return data_address(path.read_bytes(), f"image/{_PICTURES[path.suffix.lower()]}")
     except OSError as error:
-        raise OncoregError(
-            f"The picture {path} cannot be read: {error.strerror}. It must be a file: nothing comes from the network."
+        raise mistake(
+            "unreadable-picture",
+            "The picture {path} cannot be read: {cause}. It must be a file: nothing comes from the network.",
+            path=path,
+            cause=error.strerror,
         ) from None
 
 

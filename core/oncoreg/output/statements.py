@@ -70,7 +70,9 @@ def notes_of_sentences(statements: Sequence[Statement], tables: Mapping[str, Tab
             continue
         table = tables[statement.table]
         for row in _stated_rows(statement, table).drop_nulls(statement.columns).iter_rows(named=True):
-            notes.append(Stated(wording.row_title(_naming_strata(table), row), _cautions(statement, table, row, wording)))
+            notes.append(
+                Stated(wording.row_title(_naming_strata(table), row), _cautions(statement, table, row, wording))
+            )
     return _each_once(notes)
 
 

@@ -20,7 +20,7 @@ from oncoreg.vocabulary.options import Options
 class StoreView:
     """Whoever runs methods owns one, and gives them a `Registry` over it.
 
-    The covariates `checks` and `primary` rest on the checks of cases. Those are in the layer above, and so are handed in.
+    The covariates `checks` and `primary` rest on the checks of cases. Those are a layer above, so are handed in.
     """
 
     def __init__(self, store: Store, make_checks: MakeChecks) -> None:

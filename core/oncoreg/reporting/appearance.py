@@ -37,7 +37,10 @@ class Appearance:
             if self._templates_folder is None:
                 raise
             raise mistake(
-                "faulty-template", "A template in {folder} fails: {cause}. Mend it.", folder=self._templates_folder, cause=error
+                "faulty-template",
+                "A template in {folder} fails: {cause}. Mend it.",
+                folder=self._templates_folder,
+                cause=error,
             ) from None
 
     def _check_templates(self, folder: Path) -> None:
@@ -45,7 +48,9 @@ class Appearance:
 
         if not folder.is_dir():
             raise mistake(
-                "no-such-folder", "There is no templates folder {folder}. Create it, or correct the path.", folder=folder
+                "no-such-folder",
+                "There is no templates folder {folder}. Create it, or correct the path.",
+                folder=folder,
             )
         for file in sorted(folder.glob("*.html")):
             try:

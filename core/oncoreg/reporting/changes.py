@@ -55,7 +55,8 @@ def _side_by_side(table: Table, new: pl.DataFrame, old: pl.DataFrame, names: lis
     """The strata that both have, with each number and its `NAME_before`."""
     key = pl.struct(pl.lit(0), *table.strata).alias("__key")
     new, old = (
-        printed.with_columns(key).select("__key", pl.col(names).cast(pl.Float64, strict=False)) for printed in (new, old)
+        printed.with_columns(key).select("__key", pl.col(names).cast(pl.Float64, strict=False))
+        for printed in (new, old)
     )
     # An edition under laxer rules may have printed what this one must not.
     are_allowed = [~is_small(pl.col(name), rules.hide_below) for name in table.counts if name in names]

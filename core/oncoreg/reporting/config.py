@@ -8,9 +8,9 @@ from pydantic import BeforeValidator, Field
 
 from oncoreg.disclosure.rules import Rules
 from oncoreg.errors import OncoregError
+from oncoreg.messages import message
 from oncoreg.reporting.mail import Email
 from oncoreg.running.needs import Need
-from oncoreg.messages import message
 from oncoreg.store import DEFAULT_PATH
 from oncoreg.vocabulary.options import ListOf, Names, Options, checked
 from oncoreg.vocabulary.toml_files import read_toml
@@ -54,10 +54,14 @@ class Chapter(Prose):
 
 
 class Config(Prose):
-    title: str = Field(message("Cancer registry report"), description="Of the report. {year} and {region} are filled in")
+    title: str = Field(
+        message("Cancer registry report"), description="Of the report. {year} and {region} are filled in"
+    )
     subtitle: str = Field("", description="A line under the title, such as the registry's name")
     language: str = Field("en", description="en, es, ca, or one that your translations have")
-    translations: Names = Field([], description="Your own: .po catalogues, or CSV files with a column en and one for each language")
+    translations: Names = Field(
+        [], description="Your own: .po catalogues, or CSV files with a column en and one for each language"
+    )
     logo: str | None = Field(None, description="A picture for the cover")
     colour: Colour = Field("#12344d", description="Of the cover")
     accent: Colour = Field("#2f8fbf", description="Of the rules under headings and over key figures")

@@ -9,7 +9,7 @@ from oncoreg.contract.method_run import MethodRun
 from oncoreg.errors import mistake, public_message
 from oncoreg.messages import Message, message
 from oncoreg.output.shown_parts import ShownParts
-from oncoreg.registry.selection import CountOptions
+from oncoreg.registry.options import CountOptions
 from oncoreg.reporting.plan import PlannedChapter, PlannedSection
 from oncoreg.running.choices import Choices
 from oncoreg.running.needs import Need, StoreContents

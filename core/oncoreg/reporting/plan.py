@@ -13,8 +13,8 @@ from oncoreg.contract.plugins import Plugins
 from oncoreg.errors import OncoregError, mistake, suggestion
 from oncoreg.messages import message
 from oncoreg.output.markdown import as_html
-from oncoreg.registry.definitions import Definitions
-from oncoreg.registry.selection import Selection, StrataOptions
+from oncoreg.registry.options import Selection, StrataOptions
+from oncoreg.registry.stored.definitions import Definitions
 from oncoreg.reporting.config import Block, Chapter, Config, Prose, keys_at
 from oncoreg.running.choices import Choices
 from oncoreg.vocabulary.options import Options, checked
@@ -94,7 +94,9 @@ class Planner:
             )
         known = sorted({key for method in self.plugins.methods.values() for key in method.options.model_fields})
         for key in sorted(self.config.defaults.keys() - known):
-            error = mistake("invalid-option", "no method has this option. {suggestion}", suggestion=suggestion(key, known))
+            error = mistake(
+                "invalid-option", "no method has this option. {suggestion}", suggestion=suggestion(key, known)
+            )
             self.mistakes.append(error.at(f"{self.path}, defaults, {key}"))
 
     def _chapter(self, place: str, values: dict[str, Any]) -> PlannedChapter:

@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
+from oncoreg.contract.method_run import MethodRun
 from oncoreg.contract.result import Table
 from oncoreg.disclosure.rules import Rules, Use
 from oncoreg.reporting.edition import Edition
-from oncoreg.running.analysis import Analysis
 from oncoreg.running.choices import Choices
-from oncoreg.contract.method_run import MethodRun
 
 # Two runs that differ in these options alone count parts of one whole.
 _DIVIDING_OPTIONS = {"by", "totals", "regions", "sites", "sex", "top", "confidence"}
@@ -23,7 +22,7 @@ def protected_tables(editions: Sequence[Edition], rules: Rules) -> Mapping[Table
     publications = [
         Publication(
             uses,
-            run.extents(),
+            run.counted_events(),
             kind=(run.method.name, run.options.model_dump_json(exclude=_DIVIDING_OPTIONS)),
             are_people=Choices.of(run.options).earlier_analysis is None,
         )

@@ -1,16 +1,16 @@
 """What a report was made from."""
 
 import platform
-from importlib.metadata import version
 from collections.abc import Iterator
+from importlib.metadata import version
 from typing import NamedTuple
 
 import polars as pl
 
 from oncoreg.contract.plugins import Plugins
+from oncoreg.disclosure.rules import is_small
 from oncoreg.loading.kinds import KIND_LABELS
 from oncoreg.reporting.edition import Edition
-from oncoreg.disclosure.rules import is_small
 from oncoreg.reporting.edition_names import EditionNames
 from oncoreg.store import Store
 from oncoreg.version import __version__

@@ -68,7 +68,9 @@ def report(
         protected = protected_tables(editions, request.config.disclosure)
         day = date or datetime.date.today()
         files_by_region = {
-            edition.region: files_of(edition, request, protected, previous_editions.get(edition.region), day, steps.take)
+            edition.region: files_of(
+                edition, request, protected, previous_editions.get(edition.region), day, steps.take
+            )
             for edition in editions
         }
     # Only now, so that a fault in one edition leaves no others half published.

@@ -13,7 +13,7 @@ from markupsafe import Markup
 from oncoreg.contract.plugins import Plugins
 from oncoreg.errors import all_together, mistake, suggestion
 from oncoreg.output import pdf
-from oncoreg.registry.regions import Regions
+from oncoreg.registry.dimensions.regions import Regions
 from oncoreg.reporting.appearance import Appearance
 from oncoreg.reporting.config import Config, read_config
 from oncoreg.reporting.edition_names import EditionNames, slugs
@@ -86,13 +86,17 @@ def _check_delivery(config: Config, files: Sequence[Path], send: bool) -> None:
     for file in files:
         if file.suffix.lower() not in MEDIA_TYPES:
             raise mistake(
-                "no-such-format", "A report cannot be written as {file}. End its name in .html, .pdf or .xlsx.", file=file
+                "no-such-format",
+                "A report cannot be written as {file}. End its name in .html, .pdf or .xlsx.",
+                file=file,
             )
         if file.suffix.lower() == ".pdf":
             pdf.browser()
     if send:
         if config.email is None or not (config.email.to or config.email.regions):
-            error = mistake("no-recipient", "the config names nobody to send to. Add [email], with host, sender and to.")
+            error = mistake(
+                "no-recipient", "the config names nobody to send to. Add [email], with host, sender and to."
+            )
             raise error.in_option("send")
         config.email.require_password()
 

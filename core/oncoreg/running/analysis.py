@@ -25,7 +25,13 @@ from oncoreg.translation.language import Language
 from oncoreg.vocabulary.options import Options
 
 _language = lru_cache(maxsize=8)(Language)
-_ROW_NOTES = pl.Schema({"row": pl.Int64, "code": pl.String, "weight": pl.String, "columns": pl.List(pl.String), "text": pl.String})
+_ROW_NOTES: dict[str, pl.DataType] = {
+    "row": pl.Int64(),
+    "code": pl.String(),
+    "weight": pl.String(),
+    "columns": pl.List(pl.String),
+    "text": pl.String(),
+}
 
 
 class Analysis:
@@ -66,9 +72,9 @@ class Analysis:
         return [note for note in (*notes, *map(as_note, self.result.notes)) if note]
 
     def row_notes(self, table: str | None = None) -> pl.DataFrame:
-        """The column `note` as data: `row` (from 0), `code`, `weight`, the `columns` concerned (none is all), `text`."""
+        """The column `note` as data: `row` (from 0), `code`, `weight`, `columns` (none stands for all), `text`."""
         chosen = self._table(table)
-        texts = chosen.rows["note"] if "note" in chosen.rows.columns else []
+        texts = chosen.rows["note"].to_list() if "note" in chosen.rows.columns else []
         records = [
             {"row": row, **note_as_record(note)} for row, text in enumerate(texts) for note in chosen.notes_behind(text)
         ]
@@ -87,7 +93,10 @@ class Analysis:
             case "sart":
                 return as_sart(chosen.rows)
         raise mistake(
-            "no-such-format", "There is no format '{name}'. {suggestion}", name=format, suggestion=suggestion(format, FORMATS)
+            "no-such-format",
+            "There is no format '{name}'. {suggestion}",
+            name=format,
+            suggestion=suggestion(format, FORMATS),
         )
 
     def html(self, language: str = "en", charts: bool = True) -> str:

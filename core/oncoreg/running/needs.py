@@ -6,11 +6,9 @@ from typing import Literal
 
 import polars as pl
 
-from oncoreg.registry.stored.definitions import Definitions
 from oncoreg.messages import Message, message
 from oncoreg.running.choices import Choices
 from oncoreg.store import Store
-from oncoreg.vocabulary.options import Options
 from oncoreg.vocabulary.spans import Years, each_year
 from oncoreg.vocabulary.words import is_unknown
 

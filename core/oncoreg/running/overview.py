@@ -9,9 +9,7 @@ import polars as pl
 from oncoreg.contract.plugins import Plugins
 from oncoreg.errors import OncoregError
 from oncoreg.registry.options import CountOptions
-from oncoreg.registry.stored.covariates import Covariates
-from oncoreg.registry.stored.groups import Groups
-from oncoreg.registry.stored.vital_status import VitalStatus
+from oncoreg.registry.store_view import StoreView
 from oncoreg.running.runner import Runner
 from oncoreg.store import DEFAULT_PATH, Store, empty, reading
 from oncoreg.vocabulary.schemes import BUILT_IN_SCHEMES
@@ -40,7 +38,8 @@ def overview(*, db: str | Path = DEFAULT_PATH) -> Overview:
         covered = each_year(store.frame("all_coverage"))
         events = covered.filter(pl.col("kind").is_in(["cases", "deaths"]))
         years = dict(events.group_by("kind").agg(pl.col("year").unique().sort()).sort("kind").rows())
-        choices = _labelled_choices(runner, list(years), covered["region"]) | _plain_choices(store, "cases" in years)
+        choices = _labelled_choices(runner, list(years), covered["region"])
+        choices |= _plain_choices(runner.view, "cases" in years)
         return Overview(_years_by_region(covered), years, runner.last_year() if years else None, choices)
 
 
@@ -64,10 +63,11 @@ def _labelled_choices(runner: Runner, sources: list[str], covered_regions: pl.Se
     }
 
 
-def _plain_choices(store: Store, has_cases: bool) -> dict[str, dict[str, str]]:
+def _plain_choices(view: StoreView, has_cases: bool) -> dict[str, dict[str, str]]:
     """Those whose labels are their names."""
+    store = view.store
     names_by_kind = {
-        "covariates": Covariates(store, "cases", Groups(store), VitalStatus(store)).recorded if has_cases else [],
+        "covariates": view.covariates("cases").recorded if has_cases else [],
         "site_schemes": [*BUILT_IN_SCHEMES, *_loaded_names(store, "sites")],
         "populations": _loaded_names(store, "population"),
         "life_tables": _loaded_names(store, "lifetable"),

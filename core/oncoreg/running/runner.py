@@ -6,18 +6,20 @@ from pathlib import Path
 
 import polars as pl
 
+from oncoreg.checking.cases import checks_of_store
 from oncoreg.contract.figures import Choropleth
 from oncoreg.contract.method import Method
+from oncoreg.contract.method_run import MethodRun
 from oncoreg.contract.plugins import Plugins
 from oncoreg.contract.result import Result
-from oncoreg.contract.method_run import MethodRun
 from oncoreg.errors import mistake
 from oncoreg.messages import caution
 from oncoreg.messages.notes import as_message
-from oncoreg.running.choices import Choices
-from oncoreg.registry.registry import Estimates, Registry
-from oncoreg.registry.stored.definitions import Definitions
+from oncoreg.registry.registry import Registry
+from oncoreg.registry.store_view import StoreView
+from oncoreg.registry.stored.estimates import Estimates
 from oncoreg.running.analysis import Analysis
+from oncoreg.running.choices import Choices
 from oncoreg.store import DEFAULT_PATH, Store, empty, reading
 from oncoreg.vocabulary.options import Options, checked
 from oncoreg.vocabulary.progress import Progress, unwatched
@@ -28,30 +30,32 @@ class Runner:
 
     def __init__(self, store: Store, plugins: Plugins, progress: Progress | None = None) -> None:
         self.store = store
-        self.definitions = Definitions(store)
-        self._earlier: dict[str, Result] = {}
-        self._estimates: dict[str, Estimates] = {}
-        self.registry = Registry(store, self.definitions, self._estimates, plugins.extensions, progress or unwatched)
+        self.view = StoreView(store, checks_of_store)
+        self._earlier: dict[str, Result] = {}  # the results that have estimates, by the names of their analyses
+        self.definitions = self.view.definitions
+        self.registry = Registry(self.view, plugins.extensions, progress or unwatched)
 
     def last_year(self) -> int:
         """The last year with cases, or with deaths if there are no cases."""
         for kind in ("cases", "deaths"):
             if year := self.store.value("last_year", kind=kind):
                 return int(year)
-        raise mistake("no-events", "{store} holds no cases or deaths. Load some with 'oncoreg load'.", store=self.store.path)
+        raise mistake(
+            "no-events", "{store} holds no cases or deaths. Load some with 'oncoreg load'.", store=self.store.path
+        )
 
     def run(self, method: Method, options: Options) -> MethodRun:
-        self.registry._take_extents()
+        self.view.handed_out.take()  # what was asked for before this run is none of its counts
         result = self._with_notes_of_source(method.run(self.registry, options), options)
         has_map = any(isinstance(figure, Choropleth) for figure in result.figures)
         shapes = self.definitions.shapes if has_map else {}
-        return MethodRun(method, options, result, self._labels(result, shapes), shapes, self.registry._take_extents())
+        return MethodRun(method, options, result, self._labels(result, shapes), shapes, self.view.handed_out.take())
 
     def offer_as_source(self, name: str, result: Result, options: Options) -> None:
         """Its estimates, if it has any, take the place of any earlier ones of that name."""
         if result.estimates is not None:
-            self._earlier[name], self._estimates[name] = result, Estimates(result.estimates, options)
-            self.registry._forget(f"analysis:{name}")
+            self._earlier[name] = result
+            self.view.keep_estimates(name, Estimates(result.estimates, options))
 
     def _with_notes_of_source(self, result: Result, options: Options) -> Result:
         name = Choices.of(options).earlier_analysis
@@ -74,7 +78,9 @@ class Runner:
                 values = table.rows[stratum].drop_nulls().cast(pl.String).unique()
                 labels |= {(stratum, value): self.definitions.label(stratum, value) for value in values}
         for table in result.tables:
-            labels |= {(column.name, value): label for column in table.columns for value, label in column.labels.items()}
+            labels |= {
+                (column.name, value): label for column in table.columns for value, label in column.labels.items()
+            }
         return labels
 
 

@@ -13,14 +13,12 @@ from oncoreg.output.files import write_whole
 from oncoreg.output.html import render
 from oncoreg.registry.arranging.strata import Strata
 from oncoreg.registry.options import CountOptions
-from oncoreg.running.needs import StoreContents
 from oncoreg.running.choices import Choices
+from oncoreg.running.needs import StoreContents
 from oncoreg.running.runner import Runner
 from oncoreg.store import DEFAULT_PATH, Store, reading
 from oncoreg.translation.language import Language
 from oncoreg.vocabulary.icd import OTHER_SKIN
-from oncoreg.vocabulary.options import Options
-
 
 _LONGEST_PROJECTION = 10  # years
 _LEADING_SITES = 4
@@ -118,7 +116,9 @@ def _facts_of_source(runner: Runner, contents: StoreContents, source: str, repor
         has_sexes=by_sex is not None and by_sex.rows.height > 1,
         has_sites=len(sites) > 1,
         adds_up=by_sex is not None,
-        has_skin=has_skin and by_sex is not None and _counts(runner, source, by=["site"], sites=["C00-C97"]) is not None,
+        has_skin=has_skin
+        and by_sex is not None
+        and _counts(runner, source, by=["site"], sites=["C00-C97"]) is not None,
         leading=", ".join(json.dumps(site, ensure_ascii=False) for site in leading),
     )
 

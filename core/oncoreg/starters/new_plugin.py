@@ -23,7 +23,9 @@ def new_plugin(name: str, *, folder: str | Path | None = None, package: bool = F
         if file.exists():
             raise mistake("file-exists", "{path} exists already. Move it away, or choose another name.", path=file)
     for file, template in templates.items():
-        write_whole(file, render(f"plugin/{template}.jinja", name=name, module=module, package=package, version=__version__))
+        write_whole(
+            file, render(f"plugin/{template}.jinja", name=name, module=module, package=package, version=__version__)
+        )
     return list(templates)
 
 

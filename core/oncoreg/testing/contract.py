@@ -9,17 +9,17 @@ from polars.testing import assert_frame_equal
 
 from oncoreg.contract.columns import Stratum, Text, Value
 from oncoreg.contract.method import Method
+from oncoreg.contract.method_run import MethodRun
 from oncoreg.contract.plugins import Plugins
 from oncoreg.contract.result import Result, Table
 from oncoreg.disclosure.control import Publication, protect
 from oncoreg.disclosure.rules import ProtectedTable, Rules
 from oncoreg.errors import OncoregError
-from oncoreg.output.tables.published import published_rows
 from oncoreg.output.shown_parts import ShownParts
-from oncoreg.running.analysis import Analysis
-from oncoreg.running.runner import run
-from oncoreg.testing import stores
+from oncoreg.output.tables.published import published_rows
 from oncoreg.output.wording import Wording
+from oncoreg.running.runner import run_alone
+from oncoreg.testing import stores
 
 
 def check_method(name: str, *, plugins: str | Path | None = None, **options: object) -> None:
@@ -27,8 +27,9 @@ def check_method(name: str, *, plugins: str | Path | None = None, **options: obj
 
     It is run on lung and breast cancer in Midvale and Northmoor, 1997-2021, with follow-up, deaths and a life table.
     """
-    method = Plugins(plugins).method(name)
-    trial = _Trial(name, plugins, options)
+    loaded = Plugins(plugins)
+    method = loaded.method(name)
+    trial = _Trial(method, loaded, options)
     ordinary = trial.run(stores.ordinary_store())
     faults = [
         *_faults_of_result(ordinary.result),
@@ -46,14 +47,14 @@ def check_method(name: str, *, plugins: str | Path | None = None, **options: obj
 class _Trial:
     """The method under test, with its options."""
 
-    name: str
-    plugins: str | Path | None
+    method: Method
+    plugins: Plugins
     options: Mapping[str, object]
 
-    def run(self, db: Path) -> Analysis:
-        return run(self.name, db=db, plugins=self.plugins, progress=None, **self.options)
+    def run(self, db: Path) -> MethodRun:
+        return run_alone(self.method, self.options, db, self.plugins)
 
-    def run_unless_refused(self, db: Path, contents: str) -> Analysis | None:
+    def run_unless_refused(self, db: Path, contents: str) -> MethodRun | None:
         """A method may refuse data that are too few, but not crash on them."""
         try:
             return self.run(db)
@@ -61,7 +62,7 @@ class _Trial:
             return None
         except Exception as error:
             raise AssertionError(
-                f"{self.name} crashes on {contents}. Give empty values and a note, or an OncoregError."
+                f"{self.method.name} crashes on {contents}. Give empty values and a note, or an OncoregError."
             ) from error
 
 
@@ -87,11 +88,11 @@ def _missing_descriptions(method: Method) -> Iterator[str]:
             yield f"The option {option} has no description."
 
 
-def _faults_of_repeatability(trial: _Trial, ordinary: Analysis) -> Iterator[str]:
-    table = _first_difference(ordinary.tables, trial.run(stores.shuffled_store()).tables)
+def _faults_of_repeatability(trial: _Trial, ordinary: MethodRun) -> Iterator[str]:
+    table = _first_difference(_tables(ordinary), _tables(trial.run(stores.shuffled_store())))
     if table is None:
         return
-    if _first_difference(ordinary.tables, trial.run(stores.ordinary_store()).tables):
+    if _first_difference(_tables(ordinary), _tables(trial.run(stores.ordinary_store()))):
         yield f"The table {table} changes between two runs with one seed."
     else:
         yield f"The table {table} changes with the order of the rows."
@@ -140,15 +141,21 @@ def _with_keys(table: Table, protected: ProtectedTable) -> pl.DataFrame:
     return protected.rows.with_columns(keys["__key"])
 
 
-def _protected(analysis: Analysis) -> Mapping[Table, ProtectedTable]:
-    showing = ShownParts.of(analysis.result, list(analysis.tables))
-    return protect([Publication(showing.uses, analysis._extents(), "", are_people=True)], Rules())
+def _tables(run: MethodRun) -> dict[str, pl.DataFrame]:
+    return {table.name: table.rows for table in run.result.tables}
 
 
-def _as_published(analysis: Analysis) -> dict[str, pl.DataFrame]:
+def _protected(run: MethodRun) -> Mapping[Table, ProtectedTable]:
+    shown = ShownParts.of(run.result, list(_tables(run)))
+    return protect([Publication(shown.uses, run.counted_events(), kind="", are_people=True)], Rules())
+
+
+def _as_published(run: MethodRun) -> dict[str, pl.DataFrame]:
     """Every table as a report could print it, and the notes."""
-    tables = {table.name: published_rows(protected, Wording(is_public=True)) for table, protected in _protected(analysis).items()}
-    return tables | {"a note": pl.DataFrame({"note": analysis.notes}, {"note": pl.String})}
+    wording, result = Wording(is_public=True), run.result
+    tables = {table.name: published_rows(protected, wording) for table, protected in _protected(run).items()}
+    notes = [result.scope, result.method_note, *result.notes]
+    return tables | {"a note": pl.DataFrame({"note": notes}, {"note": pl.String})}
 
 
 def _first_difference(one: dict[str, pl.DataFrame], other: dict[str, pl.DataFrame]) -> str | None:

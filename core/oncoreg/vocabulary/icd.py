@@ -42,7 +42,9 @@ class Codes:
         return Codes(self.bits & ~other.bits)
 
     def __contains__(self, other: Self | None) -> bool:
-        return not self.partial and other is not None and 0 != other.bits == other.bits & self.bits
+        if self.partial or not other:
+            return False
+        return other.bits & self.bits == other.bits
 
     def overlaps(self, other: Self) -> bool:
         return bool(self.bits & other.bits)
@@ -78,7 +80,8 @@ def parse_codes(text: str) -> Codes | None:
     included, *excluded = map(_ranges, _EXCLUDING.split(bare, maxsplit=1))
     if not included or not all(excluded):
         return None
-    return Codes((included - (excluded[0] or Codes())).bits, included.partial) if excluded else included
+    left_out = excluded[0] if excluded else None
+    return Codes((included - left_out).bits, included.partial) if left_out else included
 
 
 def codes(text: str) -> Codes:

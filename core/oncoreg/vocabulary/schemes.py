@@ -61,14 +61,14 @@ def _common_names() -> dict[str, str]:
 
 def codes_of(site: str, scheme: list[SchemeSite]) -> Codes | None:
     """What a site holds: by its own text, by the scheme, or by what its name commonly means."""
-    if own := parse_codes(site):
-        return own
+    if written := parse_codes(site):
+        return written
     if converted := icd9_ranges(site):
         return converted
     # Codes beside a label, as in 'Colon (C18)' and 'C18 Colon'.
     for beside in re.findall(r"\(([^()]*)\)\s*$", site) + re.findall(r"^([A-Z]\d[\dA-Z.,-]*)\s+\W*[^\W\d]{3}", site):
-        if own := parse_codes(beside):
-            return None if re.search(r"exc|except|but|sin ", site.replace(beside, "").lower()) else own
+        if written := parse_codes(beside):
+            return None if re.search(r"exc|except|but|sin ", site.replace(beside, "").lower()) else written
     name = folded(site.replace("_", " "))
     for defined in (defined for defined in scheme if not defined.morphologies):
         if name in (folded(defined.site.replace("_", " ")), folded(defined.label or "")):

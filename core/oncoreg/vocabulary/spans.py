@@ -7,6 +7,8 @@ from typing import Self
 
 import polars as pl
 
+from oncoreg.messages import message
+
 OLDEST = 130  # an open age group ends here
 DAYS_PER_YEAR = 365.241  # as in R's life tables
 FIVE_YEAR_GROUPS = tuple(range(0, 90, 5))
@@ -38,7 +40,7 @@ class Ages(Span):
             ages = cls(int(match[1]), OLDEST if match[3] else int(match[2] or match[1]))
             if ages.first <= ages.last <= OLDEST:
                 return ages
-        raise ValueError(f"'{text}' is not a range of ages. Write it as 35-64 or 25+")
+        raise ValueError(message("'{text}' is not a range of ages. Write it as 35-64 or 25+", text=text))
 
     @property
     def is_open(self) -> bool:
@@ -66,10 +68,12 @@ class Years(Span):
             )
         match = re.fullmatch(rf"([12]\d{{3}})(?:{_DASH}([12]\d{{3}}))?", spelt)
         if not match:
-            raise ValueError(f"'{text}' is not a range of years. Write it as 2011, 2007-2011 or Y-4..Y")
+            raise ValueError(
+                message("'{text}' is not a range of years. Write it as 2011, 2007-2011 or Y-4..Y", text=text)
+            )
         years = cls(int(match[1]), int(match[2] or match[1]))
         if years.first > years.last:
-            raise ValueError(f"'{text}' runs backwards. Put the earlier year first")
+            raise ValueError(message("'{text}' runs backwards. Put the earlier year first", text=text))
         return years
 
 

@@ -15,9 +15,9 @@ class Standard:
     @property
     def lower_bounds(self) -> set[int]:
         """Its own groups, and five-year groups at ages that it leaves out."""
-        own = {edge for ages in self.weights for edge in (ages.first, ages.last + 1)}
+        edges = {edge for ages in self.weights for edge in (ages.first, ages.last + 1)}
         left_out = {age for age in FIVE_YEAR_GROUPS if not any(Ages(age, age) in a for a in self.weights)}
-        return own | left_out
+        return edges | left_out
 
     def weight(self, ages: Ages) -> float | None:
         """None if the ages cut through one of its groups, which is never split."""

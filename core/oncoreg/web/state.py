@@ -12,7 +12,7 @@ from werkzeug import Response
 
 import oncoreg
 from oncoreg.contract.plugins import Plugins
-from oncoreg.output.pages import environment
+from oncoreg.output.html import environment
 from oncoreg.translation.catalogues import built_in_languages
 from oncoreg.translation.language import Language
 from oncoreg.web.jobs import Job, Jobs

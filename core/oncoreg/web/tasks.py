@@ -11,7 +11,7 @@ import polars as pl
 import oncoreg
 from oncoreg import message
 from oncoreg.messages.notes import as_message
-from oncoreg.output.export import as_csv
+from oncoreg.output.tables.formats import as_csv
 from oncoreg.vocabulary.progress import Progress
 from oncoreg.web.problems import Problem, problems_of
 

@@ -19,7 +19,7 @@ Event = tuple[Literal["progress", "result", "done", "failed", "cancelled"], Any]
 """What a worker sends. With `progress` come the step and the share done, and with `failed` the problems."""
 
 # A worker imports these while it waits for its first task.
-_SLOW_IMPORTS = ("duckdb", "scipy.stats", "oncoreg.output.drawing.lines", "matplotlib.backends.backend_svg")
+_SLOW_IMPORTS = ("duckdb", "scipy.stats", "oncoreg.output.charts.curves", "matplotlib.backends.backend_svg")
 
 
 class _Cancelled(BaseException):

@@ -44,11 +44,6 @@ def stack_rows(rows: Sequence[Mapping[str, object]], columns: Sequence[Column]) 
     return table.with_columns(empty_columns)
 
 
-def stacked(parts: Iterable[pl.DataFrame], numbers: Iterable[str] = (), texts: Sequence[str] = ()) -> pl.DataFrame:
-    """With `stratum`, `why` and the columns named, even if there are no parts."""
-    return stack_parts(parts, numbers, [*texts, "why"]).drop(FIT_NOTES)
-
-
 def whole_numbers(rows: pl.DataFrame, *names: str) -> pl.DataFrame:
     """Casts those of the columns that have no fractions, since times read better as 5 than as 5.0."""
     return rows.cast({name: pl.Int64 for name in names if (rows[name] % 1 == 0).all()})

@@ -40,7 +40,7 @@ def test_a_window_before_registration_is_flagged(store):
 
 
 def test_each_note_says_which_columns_it_concerns(store):
-    table = store.analyse("prevalence", regions="A", **END)._result.tables[0]
+    table = store.analyse("prevalence", regions="A", **END).result.tables[0]
     notes = {note.code: note for note in table.notes_behind(table.rows["note"][0])}
     assert (notes["many-lost"].weight, notes["many-lost"].concerns("population")) == ("caution", False)
     assert notes["many-lost"].concerns("prevalent")

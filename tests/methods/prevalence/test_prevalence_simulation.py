@@ -83,7 +83,7 @@ def test_ways_past_the_guards(store):
 
 def test_a_curve_that_fails_keeps_its_code_and_names_its_ages(store):
     options = {"regions": "A", "target_regions": "B", "sites": "Breast", "duration": 8, "index_date": 2005}
-    table = store.analyse("prevalence-simulation", **options)._result.tables[0]
+    table = store.analyse("prevalence-simulation", **options).result.tables[0]
     note = next(note for note in table.notes_behind(table.rows["note"][0]) if note.code == "curve-too-short")
     assert note.startswith("Ages 0+: follow-up ends")
     assert (note.weight, note.concerns("mean"), note.concerns("counted")) == ("reason", True, False)

@@ -15,7 +15,7 @@ def test_mirror_has_the_count_of_its_own_patients_as_its_mean(store):
 
 def test_a_hold_out_that_leaves_nothing_says_so(store):
     analysis = store.analyse("prevalence-validation", simulators="mirror", hold_out="years,regions", **FEW)
-    table = analysis._result.tables[0]
+    table = analysis.result.tables[0]
     codes = [[note.code for note in table.notes_behind(text)] for text in table.rows["note"]]
     assert codes == [["needs-same-years"], ["nothing-left-by-hold-out"]]
     assert table.rows["error"].to_list() == [None, None]

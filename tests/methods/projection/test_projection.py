@@ -131,7 +131,7 @@ def test_riskdiff_compares_a_projection_with_what_was_observed(store):
 
 
 def test_notes_have_codes_and_cautions_go_on_with_the_estimates(store):
-    result = store.analyse("projection", target_years="2005-2006", sites="Liver", by="sex")._result
+    result = store.analyse("projection", target_years="2005-2006", sites="Liver", by="sex").result
     table = result.tables[0]
     with_people, without_people = (table.notes_behind(text) for text in table.rows["note"])
     assert [(note.code, note.weight) for note in with_people] == [("steep-rise", "caution")]

@@ -137,11 +137,11 @@ def test_a_late_registry_and_a_site_without_recent_cases(work):
 
 
 def test_smoothing_says_which_rates_it_lacks(store):
-    table = store.analyse("rim", sites="Lung", estimator="smoothing", target_years=2016)._result.tables[0]
+    table = store.analyse("rim", sites="Lung", estimator="smoothing", target_years=2016).result.tables[0]
     (note,) = table.notes_behind(table.rows["note"].item())
     assert (note.code, note.concerns("asr"), note.concerns("predicted")) == ("estimate-has-no-ages", True, False)
 
 
 def test_estimates_come_in_a_fixed_order(store):
-    estimates = store.analyse("rim", by="region,site", estimator="baseline")._result.estimates
+    estimates = store.analyse("rim", by="region,site", estimator="baseline").result.estimates
     assert estimates.equals(estimates.sort("region", "sex", "site", "year", "age_from"))

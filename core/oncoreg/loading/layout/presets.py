@@ -13,13 +13,8 @@ from oncoreg.loading.kinds import KINDS, OTHER_TABLE, Kind
 from oncoreg.loading.layout.checks import check_fields
 from oncoreg.loading.layout.input_file import InputFile
 from oncoreg.loading.mapping import Mapping
-<<<<<<< HEAD
 from oncoreg.messages import listed, message
-from oncoreg.output.export import write_whole
-=======
-from oncoreg.messages import listed
 from oncoreg.output.files import write_whole
->>>>>>> f5d8daf (Lay out results and reports from notes as data, under plain names)
 from oncoreg.vocabulary.options import checked
 from oncoreg.vocabulary.toml_files import as_toml, read_toml
 

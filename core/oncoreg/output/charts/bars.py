@@ -65,8 +65,8 @@ def forest(figure: Forest, panel: Panel) -> Canvas:
             axes.plot(np.full(beyond.sum(), edge), places[beyond], marker, color=colour, ms=4, clip_on=False)
     values = rows[figure.value].to_numpy()
     no_effect = -np.inf if figure.no_effect is None else figure.no_effect
-    clear = (lower > no_effect) | (upper < no_effect)
-    for chosen, fill in ((clear, colour), (~clear, "white")):
+    excludes_no_effect = (lower > no_effect) | (upper < no_effect)
+    for chosen, fill in ((excludes_no_effect, colour), (~excludes_no_effect, "white")):
         chosen = chosen & (values >= left)
         axes.plot(values[chosen], places[chosen], "o", color=colour, markerfacecolor=fill, markersize=5.5)
     return canvas
@@ -101,9 +101,8 @@ def waterfall(figure: Waterfall, panel: Panel) -> Canvas:
     axes.bar(places, heights, 0.66, bottoms, color=colours)
     axes.hlines(levels, places[:-1] + 0.33, places[1:] - 0.33, color=GREY, linewidth=0.7)
     for place, column, height, bottom in zip(places, columns, heights, bottoms, strict=True):
-        text = "+" * int(column.name in figure.steps and height > 0) + panel.wording.number(
-            height, 0 if levels[0] > 50 else 1
-        )
+        sign = "+" if column.name in figure.steps and height > 0 else ""
+        text = sign + panel.wording.number(height, 0 if levels[0] > 50 else 1)
         top = max(bottom, bottom + height)
         axes.annotate(text, (place, top), (0, 3), textcoords="offset points", ha="center", fontsize=8.5)
     axes.set_xticks(

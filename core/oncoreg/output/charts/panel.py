@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -9,6 +10,9 @@ from oncoreg.contract.columns import Column, Value
 from oncoreg.contract.result import Table
 from oncoreg.output.terminal import printable
 from oncoreg.output.wording import Wording
+
+if TYPE_CHECKING:
+    import numpy as np
 
 INK, GREY, GRID = "#1f2933", "#5f6b76", "#e3e7eb"
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -38,7 +42,8 @@ class Panel:
         return self.wording.heading(self.table.column(column))
 
     def names(self, rows: pl.DataFrame, columns: Sequence[str]) -> list[str]:
-        return [printable(self.wording.title(columns, [row[c] for c in columns])) for row in rows.iter_rows(named=True)]
+        values = ([row[column] for column in columns] for row in rows.iter_rows(named=True))
+        return [printable(self.wording.title(columns, of_row)) for of_row in values]
 
     def tick(self, value: float, _: object) -> str:
         return self.wording.language.digits(f"{value:,.10g}".replace("-", "−"))
@@ -47,6 +52,11 @@ class Panel:
         value = rows[self.column.name]
         lower, upper = (rows[limit].fill_null(value) for limit in self.limits) if self.limits else (value, value)
         return lower, upper
+
+
+def numbers(values: pl.Series) -> "np.ndarray":
+    """An empty value becomes NaN, which matplotlib leaves out."""
+    return values.cast(pl.Float64).to_numpy()
 
 
 def colour_of(rows: pl.DataFrame) -> str:

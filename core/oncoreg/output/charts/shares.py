@@ -1,5 +1,7 @@
 """Stacked bars and population pyramids."""
 
+import math
+
 import numpy as np
 import polars as pl
 from matplotlib import colormaps
@@ -23,19 +25,19 @@ def stacked_bars(figure: StackedBars, panel: Panel) -> Canvas:
     canvas, axes = by_row(panel, bars, figure.labels)
     start, drawn = np.zeros(bars.height), []
     for level in levels:
-        own = bars.select("__bar").join(
+        of_level = bars.select("__bar").join(
             rows.filter(pl.col(figure.parts) == level), on="__bar", how="left", maintain_order="left"
         )
-        width = own[figure.value].fill_null(0).to_numpy()
+        width = of_level[figure.value].fill_null(0).to_numpy()
         colour = colours.get(level, _UNKNOWN)
         drawn.append(axes.barh(range(bars.height), width, 0.72, start, color=colour, edgecolor="white", linewidth=0.6))
         start = start + width
     names = [panel.wording.name(figure.parts, level) for level in levels]
     columns = 5 if sum(map(len, names[:5])) < 24 else 2
-    canvas.set_figheight(canvas.get_figheight() + 0.2 + 0.19 * -(-len(names) // columns))
+    canvas.set_figheight(canvas.get_figheight() + 0.2 + 0.19 * math.ceil(len(names) / columns))
     title = panel.wording.heading(panel.table.column(figure.parts))
     canvas.legend(
-        [own.patches[0] for own in drawn],
+        [layer.patches[0] for layer in drawn],
         names,
         title=title,
         loc="outside lower center",
@@ -54,16 +56,17 @@ def pyramid(figure: Pyramid, panel: Panel) -> Canvas:
     rows = panel.rows if "sex" in panel.rows.columns else panel.rows.with_columns(sex=pl.lit("both"))
     sides = {sex: side for sex, side in (("male", -1), ("female", 1)) if sex in rows["sex"]} or {"both": 1}
     for sex, side in sides.items():
-        own = rows.filter(sex=sex)
-        places = np.array([ages.index(age) for age in own["age"]])
+        of_sex = rows.filter(sex=sex)
+        places = np.array([ages.index(age) for age in of_sex["age"]])
         label = panel.wording.name("sex", sex)
-        axes.barh(places, side * own[figure.value].to_numpy(), 0.86, color=SEX_COLOURS[sex], label=label)
+        axes.barh(places, side * of_sex[figure.value].to_numpy(), 0.86, color=SEX_COLOURS[sex], label=label)
         if figure.outline:
-            widths = side * own[figure.outline].cast(pl.Float64).to_numpy()
+            widths = side * of_sex[figure.outline].cast(pl.Float64).to_numpy()
             axes.plot(widths.repeat(2), np.add.outer(places, [-0.5, 0.5]).ravel(), color=INK, linewidth=1)
     if len(sides) == 2:
         axes.axvline(0, color="white", linewidth=1)
-        axes.set_xlim(-(reach := max(map(abs, axes.get_xlim()))), reach)
+        reach = max(map(abs, axes.get_xlim()))
+        axes.set_xlim(-reach, reach)
     axes.set_yticks(range(len(ages)), [panel.wording.name("age", age) for age in ages], color=INK)
     axes.set(ylim=(-0.6, len(ages) - 0.4), xlabel=panel.unit)
     axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))

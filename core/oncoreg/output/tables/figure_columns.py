@@ -98,7 +98,9 @@ class SpreadColumns:
         width = 2 if self._has_intervals else 1
         cells = []
         for level in levels:
-            cells += _cells(self.value, by_level[level], self.wording)[:width] if level in by_level else [Cell("")] * width
+            cells += (
+                _cells(self.value, by_level[level], self.wording)[:width] if level in by_level else [Cell("")] * width
+            )
         return cells
 
     @property

@@ -1,20 +1,19 @@
 """A table as a reader gets it: rounded, in parts, with its notes as footnotes. Pages and terminals share it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count, product
 from string import ascii_lowercase
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import polars as pl
 
-from oncoreg.contract.columns import Column, Count, Stratum, Value
+from oncoreg.contract.columns import Stratum, Value
 from oncoreg.contract.result import Table
-from oncoreg.disclosure.rules import UNRELIABLE, marked_rows
+from oncoreg.disclosure.rules import marked_rows
+from oncoreg.output.tables.figure_columns import Cell, FigureColumns, Heading, Line, PlainColumns, SpreadColumns
 from oncoreg.output.wording import SYMBOLS, UNRELIABLE_SIGN, Wording
 from oncoreg.vocabulary.icd import parse_codes, takes_in
-
-from oncoreg.output.tables.figure_columns import Cell, FigureColumns, Heading, Line, PlainColumns, SpreadColumns
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,9 @@ def lay_out(table: Table, wording: Wording, for_page: bool) -> Layout:
     rows = marked_rows(table)
     figures = _figure_columns(table, rows, wording, for_page)
     strata = [
-        column for column in table.columns if isinstance(column, Stratum) and column.shown and column.name != figures.across
+        column
+        for column in table.columns
+        if isinstance(column, Stratum) and column.shown and column.name != figures.across
     ]
     in_title = _strata_of_parts(strata, rows) if for_page else []
     stubs = [column for column in strata if column.name not in in_title]
@@ -60,7 +61,9 @@ def lay_out(table: Table, wording: Wording, for_page: bool) -> Layout:
         lines = figures.lines(part_rows, [column.name for column in stubs])
         for levels in figures.level_sets():
             headings = [*stub_headings, *figures.headings(levels)]
-            parts.append(Part(wording.title(in_title, values), headings, [row_maker.row(line, levels) for line in lines]))
+            parts.append(
+                Part(wording.title(in_title, values), headings, [row_maker.row(line, levels) for line in lines])
+            )
     footnotes = {wording.row_notes(table.notes_behind(text)).removesuffix("."): mark for text, mark in marks.items()}
     return Layout(
         title=figures.title(),
@@ -109,7 +112,9 @@ def _about_sites(table: Table, wording: Wording) -> dict[str, _AboutSite]:
 
     def about(site: str) -> _AboutSite:
         is_labelled = parse_codes(site) and wording.label("site", site) != site
-        is_part = site in single_sites and any(takes_in(other, site) and not takes_in(site, other) for other in single_sites)
+        is_part = site in single_sites and any(
+            takes_in(other, site) and not takes_in(site, other) for other in single_sites
+        )
         return _AboutSite(site if is_labelled else "", is_part)
 
     return {site: about(site) for site in sites if site} if single_sites else {}
@@ -130,7 +135,10 @@ class _RowMaker:
         site = self.sites.get(first["site"], _AboutSite()) if ends_in_site else _AboutSite()
         marks = dict.fromkeys(self.marks.get(row["note"]) for row in line)
         return Row(
-            cells=[*(Cell(self.wording.cell(column, first)) for column in self.stubs), *self.figures.cells(line, levels)],
+            cells=[
+                *(Cell(self.wording.cell(column, first)) for column in self.stubs),
+                *self.figures.cells(line, levels),
+            ],
             mark=",".join(filter(None, marks)),
             is_total=any(first[column.name] in self.table.totals.get(column.name, ()) for column in self.stubs),
             codes=site.codes,

@@ -66,7 +66,7 @@ def arrange(tally: Tally, arrangement: Arrangement, definitions: Definitions) ->
 
 def _refuse_names_of_columns(query: Query) -> None:
     for name in query.covariate_columns:
-        if name in ("stratum", "note", "caution", *_COLUMNS_AFTER_LABELS):
+        if name in ("stratum", "note", *_COLUMNS_AFTER_LABELS):
             raise mistake(
                 "reserved-name", "'{name}' is the name of a column of the results. Rename it in the file.", name=name
             ).in_option("by")

@@ -20,7 +20,7 @@ _ALIASES = {"region": "__region", "sex": "__sex", "year": "__year"}
 
 @dataclass(frozen=True)
 class Cases:
-    """A `cell` is a combination of region, sex, year, site and covariates. A case has only its number, to save memory."""
+    """A `cell` is a combination of region, sex, year, site and covariates. A case has its number, to save memory."""
 
     rows: pl.DataFrame
     cells: pl.DataFrame  # in the order of their numbers

@@ -46,7 +46,7 @@ def rows_of(at_ages: AgeCells, tally: Tally, arrangement: Arrangement) -> pl.Dat
 
 
 def _sums(cells: pl.DataFrame, ages: Ages) -> pl.DataFrame:
-    """With the labels of the first `split_group`, which reaches beyond the ages, and the first `group_without_people`."""
+    """With the labels of the first `split_group`, which the ages cut, and the first `group_without_people`."""
 
     def first_group(test: pl.Expr, name: str) -> pl.DataFrame:
         first = cells.filter(test).sort("age_from").unique("stratum", keep="first")

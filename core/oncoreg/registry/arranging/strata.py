@@ -23,11 +23,7 @@ _PREFERENCE_OF_OTHERS = 2
 
 def with_english_notes(rows: pl.DataFrame) -> pl.DataFrame:
     """Adds `note`, which is the English of `data_notes`."""
-    return with_text_of_cautions(rows).with_columns(note=as_english(rows["data_notes"]))
-
-
-def with_text_of_cautions(rows: pl.DataFrame) -> pl.DataFrame:
-    return rows.with_columns(caution=as_english(rows["data_cautions"]))
+    return rows.with_columns(note=as_english(rows["data_notes"]))
 
 
 def join_strata(rows: pl.DataFrame, other: pl.DataFrame, on: Sequence[str]) -> pl.DataFrame:

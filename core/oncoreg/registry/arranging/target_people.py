@@ -4,7 +4,7 @@ import polars as pl
 
 from oncoreg.errors import mistake
 from oncoreg.messages import joined, message, row_notes
-from oncoreg.registry.arranging.strata import Strata, with_text_of_cautions
+from oncoreg.registry.arranging.strata import Strata
 from oncoreg.registry.counting.people_cautions import cautions_on_undivided
 from oncoreg.registry.dimensions.groups import Group
 from oncoreg.registry.dimensions.regions import ALL_REGIONS, Regions
@@ -46,7 +46,7 @@ def target_people(
             people.with_columns(data_cautions=row_notes(*cautions_on_undivided(group, population, covariates)))
         )
 
-    people = with_text_of_cautions(pl.concat(parts)).sort("stratum", maintain_order=True)
+    people = pl.concat(parts).sort("stratum", maintain_order=True)
     if later_years:
         people = people.filter(_YEAR.is_in(later_years))
     return _at_ages(people, ages)

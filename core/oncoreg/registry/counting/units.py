@@ -54,7 +54,7 @@ def units_of_strata(selected: Selected, query: Query, population: Population) ->
 def _numbered(units: pl.DataFrame, query: Query) -> Units:
     main_strata = units.select(_LABELS).unique().sort(_LABELS).with_row_index("main_stratum")
     units = units.join(main_strata, on=_LABELS)
-    split = {}  # for a column of the units, its name in the cells
+    split: dict[str, str] = {}  # for a column of the units, its name in the cells
     if "year" in query.split:
         split |= {"block_from": "year", "block_to": "year_to"}
     if "sex" in query.split:
@@ -90,7 +90,8 @@ def _in_years(units: pl.DataFrame, query: Query, years: Years | None) -> pl.Data
         if cut_through.height:
             raise mistake(
                 "period-cannot-be-split",
-                "The {events} are for the period {period}, which cannot be split. Choose years that take whole periods.",
+                "The {events} are for the period {period}, which cannot be split. "
+                "Choose years that take whole periods.",
                 events=term(query.source),
                 period=Years(*cut_through.select(_PERIOD).row(0)),
             )

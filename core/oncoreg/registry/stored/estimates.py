@@ -5,7 +5,6 @@ from functools import cached_property
 
 import polars as pl
 
-from oncoreg.messages import as_note, encode_notes
 from oncoreg.messages.row_cells import ROW_NOTES
 from oncoreg.vocabulary.options import Options
 from oncoreg.vocabulary.spans import Ages
@@ -44,10 +43,5 @@ class Estimates:
     def notes(self) -> pl.DataFrame:
         """The `row_notes` of each `region`, `sex`, `site` and `year` that has any."""
         cells = self.counts[ROW_NOTES].cast(pl.String) if ROW_NOTES in self.counts.columns else pl.lit(None, pl.String)
-        if ROW_NOTES not in self.counts.columns and "caution" in self.counts.columns:
-            texts = self.counts["caution"].cast(pl.String)
-            cells = texts.replace(
-                {text: encode_notes(map(as_note, text.split(". "))) for text in texts.drop_nulls().unique()}
-            )
         places = self.as_stored.select("region", "sex", "site", "year")
         return places.with_columns(cells.alias(ROW_NOTES)).drop_nulls(ROW_NOTES).unique()

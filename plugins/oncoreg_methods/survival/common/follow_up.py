@@ -15,7 +15,6 @@ from oncoreg import (
     Strata,
     Table,
     encode_notes,
-    join_notes,
     reason,
     row_notes,
 )
@@ -116,9 +115,6 @@ class FollowUp:
         rows = strata.rows.with_columns(
             data_notes=row_notes("data_notes", on_follow_up), data_cautions=row_notes("data_cautions", on_follow_up)
         )
-        texts = {stratum: ". ".join(notes) for stratum, notes in self._cautions.items() if notes}
-        as_text = pl.col("stratum").replace_strict(texts, default=None, return_dtype=pl.String)
-        rows = rows.with_columns(join_notes(name, as_text).alias(name) for name in ("note", "caution") if name in rows)
         return replace(strata, rows=rows)
 
     @property
