@@ -10,8 +10,8 @@ PAGE = Path(__file__).parents[1] / "performance.md"
 SCRIPTS = {own.stem: own for own in sorted((PAGE.parents[1] / "benchmarks").glob("*.py")) if own.stem != "common"}
 INTRODUCTION = """# Performance
 
-Each benchmark times oncoreg and a peer in the same run. The peer is another program, or the same task at a smaller size,
-as the section's first line says. The ratios vary by about a tenth from run to run.
+Each benchmark times oncoreg and a peer in the same run. The peer is another program, or the same task at a smaller
+size, as the section's first line says. The ratios vary by about a tenth from run to run.
 
 `make performance` writes this page in about twenty minutes, and `python docs/scripts/write_performance.py NAME` renews
 one section."""

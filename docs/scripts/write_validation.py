@@ -15,8 +15,8 @@ ROOT = Path(__file__).parents[2]
 FAMILIES = ("rates", "trends", "projection", "survival", "prevalence", "screening", "rim", "quality")
 INTRODUCTION = """# Validation
 
-This page says what each method was checked against, and how closely it agrees. For example, the first row below
-compares 648 values from `rates` with those that R gives. Read the [shortfalls](#shortfalls) too.
+This page says what each method was checked against, and how closely it agrees. Read the
+[shortfalls](#shortfalls) too.
 
 Windows and macOS have not been checked. Nor have the [presets](files.md#presets) that were written from descriptions,
 and no native speaker has read the Spanish and Catalan. A method that is only worked by hand has not been compared with
