@@ -1,5 +1,5 @@
 -- name: table_names
-SELECT table_name FROM duckdb_tables() WHERE NOT temporary
+SELECT table_name FROM duckdb_tables() WHERE database_name = current_database()
 
 -- name: format_version
 SELECT version FROM oncoreg_format

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from babel.messages.catalog import Catalog
+from babel.messages.catalog import Catalog, Message
 from babel.messages.extract import extract_from_file
 from babel.messages.pofile import read_po, write_po
 
@@ -112,6 +112,11 @@ def read(language: str) -> Catalog:
         return read_po(file, language)
 
 
+def is_open(entry: Message) -> bool:
+    forms = entry.string if entry.pluralizable else [entry.string]
+    return entry.fuzzy or not all(forms)
+
+
 def write(catalog: Catalog) -> None:
     for entry in catalog:
         entry.flags.discard("python-format")  # Babel takes "5% in" for a placeholder
@@ -129,5 +134,5 @@ if __name__ == "__main__":
         catalog = read(language)
         catalog.update(texts)
         write(catalog)
-        open_entries = [entry for entry in catalog if entry.id and (entry.fuzzy or not any(entry.string))]
+        open_entries = [entry for entry in catalog if entry.id and is_open(entry)]
         print(f"{language}.po: {len(catalog)} texts, of which {len(open_entries)} are empty or marked fuzzy")

@@ -13,7 +13,7 @@ import polars as pl
 class Published:
     def __init__(self, path):
         self.page = Path(path).read_text(encoding="utf-8")
-        links = re.findall(r'data-table="([^"]*)" data-scope="[^"]*" href="[^",]*,([^"]*)"', self.page)
+        links = re.findall(r'data-table="([^"]*)" [^>]*? href="[^",]*,([^"]*)"', self.page)
         self.csv = {html.unescape(key): base64.b64decode(data).decode("utf-8-sig") for key, data in links}
 
     def table(self, key):

@@ -82,7 +82,7 @@ def stated_sites(statements: Sequence[Statement], tables: Mapping[str, Table]) -
     for statement in statements:
         table = tables[statement.table]
         if "site" in table.strata and not statement.compares_sites:
-            sites += _stated_rows(statement, table)["site"]
+            sites += _stated_rows(statement, table)["site"].to_list()
     return list(dict.fromkeys(sites))
 
 

@@ -1,6 +1,5 @@
 """The store's format: numbered migrations, applied in order."""
 
-from contextlib import suppress
 from pathlib import Path
 
 from oncoreg.errors import mistake
@@ -27,17 +26,16 @@ def pending(store: Store) -> list[Path]:
 
 def _format_version(store: Store) -> int:
     """An empty database has the format 0."""
-    import duckdb
-
-    with suppress(duckdb.CatalogException):  # tried first, since listing the tables takes ten times as long
-        return int(store.value("format_version"))
-    if store.column("table_names"):
+    tables = store.column("table_names")
+    if not tables:
+        return 0
+    if "oncoreg_format" not in tables:
         raise mistake(
             "not-a-store",
             "{path} is a database, but not an oncoreg store. Name another file with --db.",
             path=store.path,
         )
-    return 0
+    return int(store.value("format_version"))
 
 
 def migrate(store: Store) -> None:

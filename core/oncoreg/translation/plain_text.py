@@ -19,12 +19,15 @@ from oncoreg.messages import listed, message
 from oncoreg.messages.templates import PLACEHOLDER
 from oncoreg.translation.capitals import cased_as, with_other_case
 from oncoreg.translation.catalogues import Entry, EntryKey
+from oncoreg.vocabulary.labels import STRATA
 from oncoreg.vocabulary.toml_files import read_text
 
 _NAME = re.compile(r"\{(\w+)\}")
 _NUMBER = re.compile(r"[-−]?\d+(,\d{3})*(\.\d+)?")
 _NUMBERS = re.compile(r"[-−]?\d(?:[-–+\d., ]*[+\d])?")
 _SENTENCE_END = re.compile(r"(?<=[.?]) (?![a-z(](?!\S*\.\w))")  # only a file's name starts one in lower case
+_PROSE = re.compile(r" [a-z]|^[a-z]+ ")  # several words, not all of which are names
+_FEWEST_TELLING_WORDS = 4
 _MOST_PIECES = 4  # that full stops may cut one sentence into
 
 
@@ -145,10 +148,17 @@ class PlainTranslator:
         if translation := self._word(text):
             return translation
         for english, pattern in self._patterns:
-            if match := pattern.fullmatch(text) or pattern.fullmatch(with_other_case(text)):
+            match = pattern.fullmatch(text) or pattern.fullmatch(with_other_case(text))
+            if match and not self._fits_by_chance(english, match):
                 translation = self._filled(self._rows[english], match)
                 return translation if match.string == text else cased_as(text, translation)
         return None
+
+    def _fits_by_chance(self, english: str, match: re.Match[str]) -> bool:
+        """An entry such as "{kind} for {years}" fits much English that it was never meant for."""
+        if english in self._csv_rows or len(_NAME.sub("", english).split()) >= _FEWEST_TELLING_WORDS:
+            return False
+        return any(_PROSE.search(value) and self._value(value) == value for value in match.groups())
 
     def _filled(self, translation: str, match: re.Match[str]) -> str:
         values = {name: self._value(value) for name, value in match.groupdict().items()}
@@ -162,7 +172,12 @@ class PlainTranslator:
         may_be_one_phrase = separator in (", ", None)
         if translation := self._phrase(text) if may_be_one_phrase else self._word(text):
             return translation
-        return separator.join(map(self._value, text.split(separator))) if separator else text
+        if separator:
+            return separator.join(map(self._value, text.split(separator)))
+        covariate, _, level = text.partition(" ")  # a scope's filter, such as "stage unknown"
+        if covariate.islower() and covariate.capitalize() in STRATA and level and " " not in level:
+            return f"{self._word(covariate) or covariate} {self._value(level)}"
+        return text
 
 
 def _as_rows(entries: Mapping[EntryKey, Entry]) -> Iterator[tuple[str, str]]:

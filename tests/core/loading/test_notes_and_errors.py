@@ -35,7 +35,7 @@ def assert_translated(*texts):
         ("faulty-rows", "sites", "site,codes,morphologies\nA,lung,8140\nB,C34,x", {}),
         ("rows-outside-coverage", "cases", CASES, {"covers": "years=2001"}),
         ("no-such-sex", "cases", CASES, {"covers": "sex=robot"}),
-        ("several-measures", "cases", "site,A 0-49,A 50+,B 0-49,B 50+\nC34,1,2,3,4", MEN),
+        ("several-measures", "cases", "site,Urban 0-49,Urban 50+,Rural 0-49,Rural 50+\nC34,1,2,3,4", MEN),
         ("ambiguous-chance", "lifetable", "age,qx\n0-49,0.1\n50+,1", MEN),
         ("period-on-1-january", "population", "sex,age,year,pop\n1,all,2000-2001,5", {"january": True}),
         ("weights-are-zero", "standard", "age,weight\n0-49,0\n50+,0", {}),
@@ -69,7 +69,13 @@ def test_an_error_has_a_code_and_translations(work, code, kind, text, options):
             MEN,
         ),
         (
-            ["rows-not-wanted", "population-of-unknown-age", "population-ends-early", "rows-set-aside"],
+            [
+                "rows-not-wanted",
+                "columns-not-used",
+                "population-of-unknown-age",
+                "population-ends-early",
+                "rows-set-aside",
+            ],
             "population",
             "age,population,series\n0-4,10,a\nunknown,2,a\nall,12,a\n0-4,11,b",
             MEN | {"keep": "series=a"},

@@ -9,6 +9,9 @@ import pytest
 
 import oncoreg
 from helpers import grid, refused
+from oncoreg.output.charts import chart
+from oncoreg.running.runner import Runner
+from oncoreg.translation.plain_text import PlainTranslator
 from published import Published
 
 SEXES, AGES = ["male", "female"], ["0-14", "15-64", "65+"]
@@ -172,15 +175,15 @@ def test_the_changes_since_the_previous_edition(work):
 )
 def test_spanish_and_catalan(work, monkeypatch, language, texts):
     load(work, ["cases", "deaths"], regions=["North"])
+    # Only what has no entry in the catalogue is handed to the translator of plain text.
     english = set()
     monkeypatch.setattr(
-        "oncoreg.translation.language.Language._kept",
-        lambda self, text: english.update(re.findall("[A-Za-z]{2,}", text)) or text,
+        PlainTranslator, "translate", lambda _, text: english.update(re.findall("[A-Za-z]{2,}", text)) or text
     )
     published = annual(work, language=language, date=date(2023, 3, 1))
     assert [text for text in texts if text not in published.text()] == []
     assert f'<html lang="{language}">' in published.page
-    assert english == {"North"}
+    assert english == set()
     assert published.table("incidence/rates")["asr"][0] == 20
 
 
@@ -231,8 +234,13 @@ def test_mistakes_in_the_look_and_the_chapters_are_told_together(work):
 
 def test_nothing_is_computed_twice(work, monkeypatch):
     load(work, regions=["North", "South"])
-    runs, run = [], oncoreg.running.runner.Runner.run
-    monkeypatch.setattr("oncoreg.running.runner.Runner.run", lambda *own: runs.append(repr(own[2])) or run(*own))
-    monkeypatch.setattr("oncoreg.output.charts.draw", lambda *own: oncoreg.output.charts.Chart("", "", False, []))
+    runs, run = [], Runner.run
+
+    def recorded_run(runner, method, options):
+        runs.append((method.name, options.model_dump_json()))
+        return run(runner, method, options)
+
+    monkeypatch.setattr(Runner, "run", recorded_run)
+    monkeypatch.setattr(chart, "draw", lambda *_: chart.Chart("", "", False, []))
     oncoreg.report(oncoreg.init(work.folder), each_region=True)
     assert len(runs) == len(set(runs)) > 15
