@@ -10,6 +10,14 @@ from oncoreg.cli import oncoreg as commands
 from oncoreg.cli.flags import flags_of
 
 PAGE = Path(__file__).parents[1] / "reference.md"
+INTRODUCTION = """# Commands and options
+
+This page lists every command, method and option, as `--help` does. The flag `--age-groups` is `age_groups` in a config
+or in Python: write `_` for `-`. An option shown with `...` takes several values. `make reference` writes this page."""
+METHODS = """## Methods
+
+Run a method as in `oncoreg run rates --years 2021`. Each also takes `--table`, `--format` and `--out`, which
+[Reading and saving results](results.md) explains."""
 
 
 def table(parameters: Iterable[click.Parameter]) -> Iterator[str]:
@@ -22,23 +30,33 @@ def table(parameters: Iterable[click.Parameter]) -> Iterator[str]:
         yield "\n".join(["| Option | Meaning |", "|---|---|", *(f"| {row} |" for row in rows)])
 
 
+def flags(options: Iterable[str]) -> str:
+    return ", ".join(f"`--{option.replace('_', '-')}`" for option in options)
+
+
 def parts() -> Iterator[str]:
-    yield "# Commands and options\n\n`make reference` writes this page. A config spells options with `_` for `-`."
+    yield INTRODUCTION
     yield "## Commands"
     for name, command in commands.commands.items():
         usage = " ".join(command.collect_usage_pieces(click.Context(command)))
         yield f"### {name}\n\n`oncoreg {name} {usage}`\n\n{' '.join((command.help or '').split())}"
         yield from table(command.params)
     shared = oncoreg.StrataOptions.model_fields
-    yield "## Methods\n\nEach also takes `--table`, `--format` and `--out`.\n\n### Shared options"
+    yield METHODS
+    yield "### Shared options\n\n[Choosing data](selection.md) explains these with examples."
     yield from table(flags_of(oncoreg.StrataOptions))
     for name, method in oncoreg.methods().items():
         if method.run.__module__.startswith("oncoreg_methods."):
             fields = method.options.model_fields
             same = [own for own in shared if own in fields and repr(fields[own]) == repr(shared[own])]
-            lacking = ", ".join(f"`--{own.replace('_', '-')}`" for own in shared if own not in fields)
-            takes = f" It takes the shared options{f' but {lacking}' * bool(lacking)}." * (len(same) > 1)
-            yield f"### {name}\n\n{method.summary}.{takes}"
+            sentences = [f"{method.summary}."]
+            if len(same) > 1:
+                lacking = [own for own in shared if own not in fields]
+                exceptions = f", except {flags(lacking)}" if lacking else ""
+                sentences.append(f"It takes the shared options{exceptions}.")
+            if method.options.ignored_options:
+                sentences.append(f"It accepts but ignores {flags(method.options.ignored_options)}.")
+            yield f"### {name}\n\n{' '.join(sentences)}"
             yield from table(own for own in flags_of(method.options) if own.name not in same or len(same) == 1)
 
 
