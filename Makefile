@@ -4,15 +4,21 @@ BIN := $(VENV)/bin
 # Tests on other people's data read this folder, and skip without it.
 export ONCOREG_SHARED ?= $(wildcard ../shared)
 
-.PHONY: demo test lint translations example reference validation performance
+.PHONY: demo test validation lint translations example reference validation-page performance
+
+# There is a worker for each core, so more threads would only be in the way. glibc keeps freed memory, which DuckDB
+# would otherwise have mapped anew for every small query.
+PYTEST := OPENBLAS_NUM_THREADS=1 POLARS_MAX_THREADS=1 MALLOC_TRIM_THRESHOLD_=268435456 MALLOC_MMAP_THRESHOLD_=33554432 \
+	$(BIN)/pytest --numprocesses auto --dist loadfile
 
 demo: $(VENV)/installed
 	$(BIN)/oncoreg demo
 
-# There is a worker for each core, so more threads would only be in the way.
 test: $(VENV)/installed
-	$(BIN)/python -m compileall -q core plugins
-	OPENBLAS_NUM_THREADS=1 POLARS_MAX_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadfile
+	$(PYTEST) -m "not long"
+
+validation: $(VENV)/installed
+	$(PYTEST) -m long
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check
@@ -29,7 +35,7 @@ example: $(VENV)/installed
 reference: $(VENV)/installed
 	$(BIN)/python docs/scripts/write_reference.py
 
-validation: $(VENV)/installed
+validation-page: $(VENV)/installed
 	$(BIN)/python docs/scripts/write_validation.py
 
 performance: $(VENV)/installed
@@ -37,5 +43,5 @@ performance: $(VENV)/installed
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
 	touch $@

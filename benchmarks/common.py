@@ -47,11 +47,11 @@ def medians(*tasks: Callable[[], object], rounds: int = 7) -> list[float]:
     """Seconds for each task. They take turns, so that a slow spell hits all alike."""
     times: list[list[float]] = [[] for _ in tasks]
     for _ in range(rounds):
-        for task, own in zip(tasks, times, strict=True):
+        for task, seconds in zip(tasks, times, strict=True):
             start = time.perf_counter()
             task()
-            own.append(time.perf_counter() - start)
-    return [statistics.median(own) for own in times]
+            seconds.append(time.perf_counter() - start)
+    return [statistics.median(seconds) for seconds in times]
 
 
 def peak_memory(words: Sequence[str | Path]) -> float:

@@ -20,6 +20,6 @@ def ours() -> list[PermutationTest]:
 # The peer is spared building its designs, and each test's fits are counted at the size of its two hypotheses.
 design = series.design([10, 20, 23])
 fits = sum((PERMUTATIONS + 1) * (series.placings(test.null) + series.placings(test.alternative)) for test in ours())
-sample, own = medians(lambda: [np.linalg.lstsq(design, series.values) for _ in range(SAMPLE)], ours, rounds=5)
+sample, seconds = medians(lambda: [np.linalg.lstsq(design, series.values) for _ in range(SAMPLE)], ours, rounds=5)
 peer = sample * fits / SAMPLE
-show([speed_up(f"{fits:,} fits", own, peer)], f"The peer's time is scaled from {SAMPLE:,} fits.")
+show([speed_up(f"{fits:,} fits", seconds, peer)], f"The peer's time is scaled from {SAMPLE:,} fits.")

@@ -16,4 +16,4 @@ peer, *ours = medians(
     quietly(COMMAND, "methods"),
     rounds=15,
 )
-show([ratio(f"`oncoreg {name}`", own, peer) for name, own in zip(("--help", "methods"), ours, strict=True)])
+show([ratio(f"`oncoreg {name}`", seconds, peer) for name, seconds in zip(("--help", "methods"), ours, strict=True)])

@@ -35,7 +35,7 @@ cat("popEpi", seconds, fit$r.pp[c(12, 60, 120)], "\\n")
 TIMES = np.array([1.0, 5, 10])
 
 with tempfile.TemporaryDirectory() as name:
-    db, file, script = (Path(name) / own for own in ("registry.duckdb", "cases.csv", "net.R"))
+    db, file, script = (Path(name) / file_name for file_name in ("registry.duckdb", "cases.csv", "net.R"))
     data = Path(os.environ["ONCOREG_SHARED"]) / "data" / "r-slovenia-colorectal"
     cases = (
         pl.read_csv(data / "cases.csv", try_parse_dates=True).drop("id").sample(60_000, with_replacement=True, seed=1)

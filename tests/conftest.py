@@ -3,11 +3,13 @@ import os
 import shutil
 from pathlib import Path
 
+import duckdb
 import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 import oncoreg
+import reused_duckdb
 from helpers import Workspace
 from oncoreg.store import opening
 
@@ -23,6 +25,15 @@ def _lean():
     opening._SETTINGS["threads"] = 1
     gc.freeze()
     gc.set_threshold(20_000)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _reused_duckdb(request):
+    """The tests of the store itself, and of what releases wrote, open their files just as users do."""
+    with pytest.MonkeyPatch.context() as patch:
+        if request.path.parent.name not in ("store", "release"):
+            patch.setattr(duckdb, "connect", reused_duckdb.connect)
+        yield
 
 
 def skip_outside_ci(reason):

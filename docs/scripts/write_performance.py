@@ -7,7 +7,9 @@ import sys
 from pathlib import Path
 
 PAGE = Path(__file__).parents[1] / "performance.md"
-SCRIPTS = {own.stem: own for own in sorted((PAGE.parents[1] / "benchmarks").glob("*.py")) if own.stem != "common"}
+SCRIPTS = {
+    script.stem: script for script in sorted((PAGE.parents[1] / "benchmarks").glob("*.py")) if script.stem != "common"
+}
 INTRODUCTION = """# Performance
 
 Each benchmark times oncoreg and a peer in the same run. The peer is another program, or the same task at a smaller

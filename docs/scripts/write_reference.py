@@ -22,7 +22,7 @@ Run a method as in `oncoreg run rates --years 2021`. Each also takes `--table`, 
 
 def table(parameters: Iterable[click.Parameter]) -> Iterator[str]:
     context = click.Context(commands)
-    records = [own.get_help_record(context) for own in parameters if isinstance(own, click.Option)]
+    records = [flag.get_help_record(context) for flag in parameters if isinstance(flag, click.Option)]
     rows = [
         " | ".join([f"`{flag}`".replace("|", "\\|"), " ".join(help.split())]) for flag, help in filter(None, records)
     ]
@@ -48,16 +48,16 @@ def parts() -> Iterator[str]:
     for name, method in oncoreg.methods().items():
         if method.run.__module__.startswith("oncoreg_methods."):
             fields = method.options.model_fields
-            same = [own for own in shared if own in fields and repr(fields[own]) == repr(shared[own])]
+            same = [option for option in shared if option in fields and repr(fields[option]) == repr(shared[option])]
             sentences = [f"{method.summary}."]
             if len(same) > 1:
-                lacking = [own for own in shared if own not in fields]
+                lacking = [option for option in shared if option not in fields]
                 exceptions = f", except {flags(lacking)}" if lacking else ""
                 sentences.append(f"It takes the shared options{exceptions}.")
             if method.options.ignored_options:
                 sentences.append(f"It accepts but ignores {flags(method.options.ignored_options)}.")
             yield f"### {name}\n\n{' '.join(sentences)}"
-            yield from table(own for own in flags_of(method.options) if own.name not in same or len(same) == 1)
+            yield from table(flag for flag in flags_of(method.options) if flag.name not in same or len(same) == 1)
 
 
 def reference() -> str:

@@ -23,7 +23,7 @@ and no native speaker has read the Spanish and Catalan. A method that is only wo
 another program.
 
 "Limits" are those of 95% confidence or prediction intervals, and [error, bias and width](projections.md#back-testing)
-are percentages. `make validation` writes this page, by running the tests that compare with an independent result and
+are percentages. `make validation-page` writes this page, by running the tests that compare with an independent result and
 the longer back-tests. Most of them need the public data in the folder that `ONCOREG_SHARED` names."""
 
 
@@ -35,16 +35,19 @@ def table(*lines: list[str]) -> str:
 def difference(value: float, is_relative: bool) -> str:
     if value < 1e-12:
         return "None" if value == 0 else "Under 1e-12"
-    return f"{value:.2g}".replace("e-0", "e-") + " of the value" * is_relative
+    number = f"{value:.2g}".replace("e-0", "e-")
+    return f"{number} of the value" if is_relative else number
 
 
 def parts(agreements: list[Any], findings: list[Any]) -> Iterator[str]:
-    family = {name: own.run.__module__.split(".")[1:2] for name, own in oncoreg.methods().items()}
-    order = [*(name for own in FAMILIES for name in family if family[name] == [own]), "load"]
+    family = {name: method.run.__module__.split(".")[1:2] for name, method in oncoreg.methods().items()}
+    order = [*(name for package in FAMILIES for name in family if family[name] == [package]), "load"]
     groups: dict[tuple[str, str, str, bool], list[Any]] = {}
-    for own in sorted(agreements, key=lambda own: order.index(own.method)):
-        groups.setdefault((own.method, own.source, own.what, own.is_relative), []).append(own)
-    findings = sorted(findings, key=lambda own: order.index(own.method))
+    for agreement in sorted(agreements, key=lambda agreement: order.index(agreement.method)):
+        groups.setdefault((agreement.method, agreement.source, agreement.what, agreement.is_relative), []).append(
+            agreement
+        )
+    findings = sorted(findings, key=lambda finding: order.index(finding.method))
     yield INTRODUCTION
     yield "## Agreement, value by value\n\nA difference is in the value's own unit, unless it says otherwise."
     yield table(
@@ -54,8 +57,8 @@ def parts(agreements: list[Any], findings: list[Any]) -> Iterator[str]:
                 f"`{method}`",
                 source,
                 what,
-                f"{sum(own.values for own in rows):,}",
-                difference(max(own.difference for own in rows), is_relative),
+                f"{sum(agreement.values for agreement in rows):,}",
+                difference(max(agreement.difference for agreement in rows), is_relative),
             ]
             for (method, source, what, is_relative), rows in groups.items()
         ),
@@ -64,20 +67,30 @@ def parts(agreements: list[Any], findings: list[Any]) -> Iterator[str]:
     yield "Here a method disagrees with its reference, or does less well than a user might expect."
     yield table(
         ["Method", "On", "What", "Result", "Shortfall"],
-        *([f"`{own.method}`", own.source, own.what, own.figures, own.shortfall] for own in findings if own.shortfall),
+        *(
+            [f"`{finding.method}`", finding.source, finding.what, finding.figures, finding.shortfall]
+            for finding in findings
+            if finding.shortfall
+        ),
     )
     yield "## Choices, simulations and back-tests"
     yield "These results are measured as a whole. A back-test predicts data that the method was not given."
     yield table(
         ["Method", "On", "What", "Result"],
-        *([f"`{own.method}`", own.source, own.what, own.figures] for own in findings if not own.shortfall),
+        *(
+            [f"`{finding.method}`", finding.source, finding.what, finding.figures]
+            for finding in findings
+            if not finding.shortfall
+        ),
     )
 
 
 if __name__ == "__main__":
     os.environ["CI"] = "true"  # so that missing data fail, and do not thin the page
     files = [
-        own for own in sorted((ROOT / "tests").rglob("test_*.py")) if "from evidence import" in own.read_text("utf-8")
+        file
+        for file in sorted((ROOT / "tests").rglob("test_*.py"))
+        if "from evidence import" in file.read_text("utf-8")
     ]
     if pytest.main(["-q", *map(str, files)]):
         sys.exit("Some tests failed, so the page stays as it was.")

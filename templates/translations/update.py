@@ -22,6 +22,7 @@ from oncoreg.starters.init import annual_config
 from oncoreg.translation.catalogues import FOLDER, OPTION_CONTEXT
 from oncoreg.translation.language import has_words, label_of
 from oncoreg.vocabulary.schemes import BUILT_IN_SCHEMES, built_in_scheme
+from oncoreg.web.mapping_form import LOAD_CONTROLS
 
 ROOT = FOLDER.parents[1]
 # The functions that make a message, and which of their arguments are templates.
@@ -71,6 +72,8 @@ def texts_of_options() -> Iterator[Text]:
             yield Text((label_of(name),), file, OPTION_CONTEXT)
             if field.description and not isinstance(field.description, oncoreg.Message):
                 yield Text((field.description,), file)
+    for control in LOAD_CONTROLS:
+        yield Text((label_of(control.name),), "core/oncoreg/web/mapping_form.py", OPTION_CONTEXT)
     for name in dict.fromkeys(field for kind in KINDS.values() for field in kind.fields):
         yield Text((label_of(name),), "core/oncoreg/loading/kinds.py", OPTION_CONTEXT)
 

@@ -14,7 +14,7 @@ def test_every_public_name_is_in_the_manual():
 
 def test_every_method_has_its_evidence():
     page = (ROOT / "docs" / "validation.md").read_text(encoding="utf-8")
-    assert [name for name in oncoreg.methods() if f"| `{name}` |" not in page] == [], "Run: make validation"
+    assert [name for name in oncoreg.methods() if f"| `{name}` |" not in page] == [], "Run: make validation-page"
 
 
 def test_the_reference_is_not_stale():
@@ -28,4 +28,6 @@ def test_every_link_leads_somewhere():
             target = page.parent / file if file else page
             assert target.exists(), f"{page.name}: {file}"
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE) if anchor else []
-            assert not anchor or anchor in [re.sub(r"[^\w -]", "", own).lower().replace(" ", "-") for own in headings]
+            assert not anchor or anchor in [
+                re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
+            ]

@@ -86,7 +86,7 @@ def run_line(work, line):
         assert words[0] != "run" or re.search(r"\d\.\d", printed), line
 
 
-@pytest.mark.parametrize("page", [page for page, blocks in BLOCKS.items() if {own[0] for own in blocks} - {"text"}])
+@pytest.mark.parametrize("page", [page for page, blocks in BLOCKS.items() if {kind for kind, *_ in blocks} - {"text"}])
 def test_a_page_runs(work, request, page):
     if page not in (*FROM_NOTHING, *ON_COUNTS):
         shutil.copytree(request.getfixturevalue("like_the_example"), work.folder, dirs_exist_ok=True)

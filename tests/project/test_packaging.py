@@ -15,8 +15,9 @@ def test_the_wheel_holds_every_file_and_makes_a_report(work):
     with zipfile.ZipFile(next(work.folder.glob("*.whl"))) as wheel:
         wheel.extractall(site)
     for folder, place in PLACES.items():
-        files = [own for own in (ROOT / folder).rglob("*.*") if "__pycache__" not in own.parts]
-        assert [own for own in files if not (site / place / own.relative_to(ROOT / folder)).exists()] == []
+        files = [file for file in (ROOT / folder).rglob("*.*") if "__pycache__" not in file.parts]
+        files = [file for file in files if file.name != "update.py"]  # which is for developers
+        assert [file for file in files if not (site / place / file.relative_to(ROOT / folder)).exists()] == []
     work.file("sex,age,year,site,count\nmale,50-54,2000,C34,9", "cases.csv")
     work.file('language = "ca"\n[[analysis]]\nmethod = "describe"', "r.toml")
     script = (

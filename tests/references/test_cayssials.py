@@ -80,13 +80,13 @@ def test_patients_with_the_printed_windows_give_the_five_year_table(printed, sto
         printed("population").filter(BANDS, year=2003).select("year", "population", sex=2, age="age_group"),
     )
     tables = work.analyse("prevalence", by="age").tables
-    own = pl.concat([tables["windows"].drop("window"), tables["prevalence"]])
+    ours = pl.concat([tables["windows"].drop("window"), tables["prevalence"]])
     expected = table.sort("table", maintain_order=True)
-    assert own["prevalent"].to_list() == expected["cases"].to_list()
+    assert ours["prevalent"].to_list() == expected["cases"].to_list()
     THESIS.agrees(
         "prevalence",
         "Proportions by age and window, printed to two decimals",
-        own["proportion"].to_list(),
+        ours["proportion"].to_list(),
         expected["rate"].to_list(),
         abs=0.006,
     )
@@ -111,20 +111,22 @@ def test_the_closed_form_of_2003(store, printed, fit, total, median):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("region", "spread"), [("catalonia", "uniform"), ("girona_tarragona", "midpoint")])
 @pytest.mark.parametrize("fit", ["weibull_ols", "loglogistic_ml"])
 def test_the_derived_means_and_deviations(store, printed, fit, region, spread):
     expected = printed("expected_prevalence_derived").filter(BANDS, region=region, method=fit, age_rule=spread)
-    own = simulated(store, fit, region, age_spread=spread, replicates=0)
+    ours = simulated(store, fit, region, age_spread=spread, replicates=0)
     DERIVED.agrees(
         "prevalence-simulation",
         "Means and deviations by age",
-        own.select("mean", "sd").to_numpy(),
+        ours.select("mean", "sd").to_numpy(),
         expected.select("mean", "sd").to_numpy(),
         abs=0.0001,
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("fit", FITS)
 def test_the_parametric_discrepancy_ratios(store, printed, fit):
     """Where a band's population is not known nobody is in it, so any will do."""
@@ -140,12 +142,12 @@ def test_the_parametric_discrepancy_ratios(store, printed, fit):
         .join(people, on=["year", "age"])
         .join(counted, on=["year", "age"])
     )
-    own = column(rows.group_by("year").agg(ratio=scores.thesis_discrepancy()), "ratio", "year")
+    ours = column(rows.group_by("year").agg(ratio=scores.thesis_discrepancy()), "ratio", "year")
     expected = printed("discrepancy_ratio").filter(pl.col("year") != "total", method=fit).cast({"year": int})
     THESIS.agrees(
         "prevalence-validation",
         "Discrepancy ratios of the parametric simulators",
-        own,
+        ours,
         column(expected, "mean_discrepancy_ratio", "year"),
         abs=0.05,
     )

@@ -69,8 +69,8 @@ def test_each_interval_through_the_command(stores, data):
     printed = pl.read_csv(data / "expected" / "colon_localised_ederer2_by_sex.csv").select("n", "d", "w", "p", "p_star")
     words = ["--estimator", "ederer2", "--step", 1, "--age-rule", "start", "--calendar-rule", "year", "--times", 10]
     table = stores["colon"].csv("survival", *words, "--where", "stage=1", "--by", "sex", "--table", "intervals")
-    own = table.select("at_risk", "deaths", "withdrawn", "chance", "expected")
-    STATA_TABLES.agrees("survival", "strs: each interval", own.to_numpy(), printed.to_numpy(), abs=0.00006)
+    ours = table.select("at_risk", "deaths", "withdrawn", "chance", "expected")
+    STATA_TABLES.agrees("survival", "strs: each interval", ours.to_numpy(), printed.to_numpy(), abs=0.00006)
 
 
 @pytest.mark.parametrize(

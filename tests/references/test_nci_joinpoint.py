@@ -42,8 +42,8 @@ def test_joinpoints_changes_and_limits_for_the_published_number(nci, name):
         ("segments", "apc", ["Model", "Segment Start", "Segment End"], ["APC", "APC 95% LCL", "APC 95% UCL"]),
         ("aapc", "aapc", ["Joinpoint Model", "Start Obs", "End Obs"], ["AAPC", "AAPC C.I. Low", "AAPC C.I. High"]),
     ):
-        published, own = exported(nci, name, ending), pl.concat(fit[table] for fit in fits)
-        both = published.join(own, left_on=[*by, *keys], right_on=[*by, "joinpoints", "start", "end"])
+        published, ours = exported(nci, name, ending), pl.concat(fit[table] for fit in fits)
+        both = published.join(ours, left_on=[*by, *keys], right_on=[*by, "joinpoints", "start", "end"])
         assert (both.height, both.n_unique(by)) == (published.height, SETS[name][4])
         NCI.agrees(
             "joinpoint",
@@ -56,16 +56,16 @@ def test_joinpoints_changes_and_limits_for_the_published_number(nci, name):
 
 @pytest.mark.parametrize(("name", "agreeing"), [("states", 50), ("opioids", 26)])
 def test_permutation_tests_choose_as_nci_does_but_for_chance(nci, name, agreeing):
-    by, own = SETS[name][1], tables(nci, name)
+    by, ours = SETS[name][1], tables(nci, name)
     published = column(exported(nci, name, "aapc"), "Joinpoint Model", *by)
-    chosen = column(own["aapc"], "joinpoints", *by)
+    chosen = column(ours["aapc"], "joinpoints", *by)
     same = sum(chosen[key] == number for key, number in published.items())
     assert same >= agreeing
     tipped = "A p near its level can fall on either side of it, by the seed" * (same < len(published))
     NCI.found("joinpoint", f"The number of joinpoints, by permutation: {name}", f"{same} of {len(published)}", tipped)
     keys = ["Null Hypothesis", "Alt Hypothesis"]
     both = exported(nci, name, "modelselection").join(
-        own["tests"], left_on=by + keys, right_on=[*by, "null", "alternative"]
+        ours["tests"], left_on=by + keys, right_on=[*by, "null", "alternative"]
     )
     theirs, ours = both["P-Value"].to_numpy(), both["p"].to_numpy()
     assert both["test_level"].to_list() == approx(both["Significance level"].to_list(), abs=1e-7)
@@ -76,13 +76,13 @@ def test_permutation_tests_choose_as_nci_does_but_for_chance(nci, name, agreeing
 
 def test_the_sample_through_the_command(nci):
     published = pl.read_csv(nci.data / "sample" / "expected_apc.csv").sort("sex", "start")
-    own = nci.csv("joinpoint", "--rates", "sample").sort("sex", "start")
-    assert own.select("sex", "start", "end").equals(published.select("sex", "start", "end"))
+    ours = nci.csv("joinpoint", "--rates", "sample").sort("sex", "start")
+    assert ours.select("sex", "start", "end").equals(published.select("sex", "start", "end"))
     NCI.agrees(
         "joinpoint",
         "The APCs of its sample, printed to two decimals",
-        own["apc"].to_list(),
+        ours["apc"].to_list(),
         published["apc"].to_list(),
         abs=0.005,
     )
-    assert (own["p"] < 0.05).to_list() == (published["significant"] == 1).to_list()
+    assert (ours["p"] < 0.05).to_list() == (published["significant"] == 1).to_list()

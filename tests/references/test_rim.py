@@ -47,6 +47,7 @@ def note(data, scores, baseline, forecasts, shortfall=""):
     Source(data).found("rim", f"Back-test of `{scores['estimator'] or 'auto'}`", figures, shortfall)
 
 
+@pytest.mark.long
 def test_the_600_estimates_through_the_command(tarragona):
     words = ["--estimators", "c1,c3,c5,linear,quadratic", "--slope", "recent", "--point", "plug-in"]
     ours = tarragona.csv("rim-backtest", "--sites", tarragona.sites, "--target-years", "2002-2011", *words)
@@ -81,6 +82,7 @@ def test_the_worked_case_by_smoothing(tarragona):
     assert ratios.row(0)[1:] == approx((1.596854, 3.039296), abs=0.002)  # percentiles of 2,000 draws
 
 
+@pytest.mark.long
 def test_auto_beats_the_baseline_in_tarragona(tarragona):
     scores = overall(tarragona, sites=tarragona.sites, estimators="auto,c3")
     auto = scores["auto"]
@@ -93,6 +95,7 @@ def test_auto_beats_the_baseline_in_tarragona(tarragona):
     note("Tarragona, 12 sex-sites, 2002-2011", scores["c3"], scores["baseline"], auto["forecasts"])
 
 
+@pytest.mark.long
 def test_sites_with_few_deaths(tarragona):
     scores = overall(tarragona, sites=FEW_DEATHS, estimators="auto")
     assert scores["auto"]["error"] < scores["baseline"]["error"]
@@ -101,6 +104,7 @@ def test_sites_with_few_deaths(tarragona):
     assert table["note"].str.contains("cells without deaths").all()
 
 
+@pytest.mark.long
 def test_auto_in_scotland(shared, work):
     data = shared / "data" / "scotland-cancer"
     for kind, name in (("cases", "incidence.csv.gz"), ("deaths", "deaths.csv.gz"), ("population", "population.csv")):
@@ -128,6 +132,7 @@ def test_auto_in_scotland(shared, work):
     note(data, auto, baseline, len(common) * 5)
 
 
+@pytest.mark.long
 def test_auto_for_nordic_melanoma(shared, work):
     for kind, name in (("cases", "incidence"), ("deaths", "deaths"), ("population", "population")):
         work.load(kind, shared / "data" / "nordcan-melanoma" / f"{name}.csv")
@@ -139,6 +144,7 @@ def test_auto_for_nordic_melanoma(shared, work):
     note("Melanoma in five Nordic countries, 2005-2019", scores["auto"], scores["baseline"], 150, shortfall)
 
 
+@pytest.mark.long
 def test_england_with_a_third_of_the_areas_hidden(shared, work):
     for kind in ("cases", "deaths"):
         work.load(kind, shared / "data" / "england-lung-areas" / "lung_male.csv", preset=ENGLAND)

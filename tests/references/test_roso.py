@@ -49,13 +49,13 @@ def store(folder, tmp_path_factory):
 
 def test_all_105_corrected_values_through_the_command(store, folder):
     words = ["--grouped", "life_tables", "--mean-lead-time", 4, "--corrections", "walter-stitt,xu-prorok,xu"]
-    own = store.csv("lead-time", *words, "--times", "1,2,3,4,5,6,7,8,9,10,11,12").drop_nulls("corrected")
+    ours = store.csv("lead-time", *words, "--times", "1,2,3,4,5,6,7,8,9,10,11,12").drop_nulls("corrected")
     published = pl.read_csv(folder / "corrected_survival.csv")
     published = published.with_columns(
         correction=pl.col("method").replace(NAMES), c=pl.col("c").replace(1, None), time="year"
     )
-    both = published.join(own, on=["dataset", "correction", "c", "time"], nulls_equal=True)
-    assert both.height == own.height == 105
+    both = published.join(ours, on=["dataset", "correction", "c", "time"], nulls_equal=True)
+    assert both.height == ours.height == 105
     RECOMPUTED.agrees(
         "lead-time", "Corrected survival", both["corrected"].to_list(), both["recomputed"].to_list(), abs=1e-5
     )
@@ -71,11 +71,11 @@ def test_all_105_corrected_values_through_the_command(store, folder):
 def test_both_fits_and_life_tables(store, folder):
     tables = store.analyse("lead-time", grouped="life_tables", sites="Breast", corrections="walter-stitt").tables
     published = pl.read_csv(folder / "walter_stitt_fits.csv")
-    for own, theirs, digit in (("theta", "theta", 1e-6), ("se", "se", 1e-5), ("log_likelihood", "loglik", 1e-4)):
+    for ours, theirs, digit in (("theta", "theta", 1e-6), ("se", "se", 1e-5), ("log_likelihood", "loglik", 1e-4)):
         RECOMPUTED.agrees(
             "lead-time",
             "Walter and Stitt's fits",
-            tables["models"][own].to_list(),
+            tables["models"][ours].to_list(),
             published[f"{theirs}_recomputed"].to_list(),
             abs=digit,
         )
@@ -87,8 +87,8 @@ def test_both_fits_and_life_tables(store, folder):
 def test_fisher_on_the_published_tables(folder):
     rows = pl.read_csv(folder / "case_characteristics.csv").filter(pl.len().over("dataset", "variable") == 2)
     tables = [
-        own.select("screen_detected", "not_screen_detected").to_numpy()
-        for own in rows.partition_by("dataset", "variable")
+        part.select("screen_detected", "not_screen_detected").to_numpy()
+        for part in rows.partition_by("dataset", "variable")
     ]
     assert [fisher_p(table, 1) < 0.0001 for table in tables] == [True] * 4
 
@@ -101,18 +101,19 @@ def test_the_stand_ins_are_the_published_tables(store):
     assert rates == approx(1e5 * np.array([stand_ins.incidence, stand_ins.mortality]), abs=0.0051)
     usual = store.analyse("screening-simulation", **settings)
     assert loaded.tables["cancer_survival"].equals(usual.tables["cancer_survival"])
-    assert ["stand-ins" in " ".join(own.notes) for own in (loaded, usual)] == [False, True]
+    assert ["stand-ins" in " ".join(analysis.notes) for analysis in (loaded, usual)] == [False, True]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("preset", ["default", "thesis"])
 def test_the_measures_of_each_scenario(store, folder, preset):
-    own = store.csv("screening-simulation", "--preset", preset, "--corrections", "none")
-    both = pl.read_csv(folder / "standin_expected.csv").filter(preset=preset).join(own, on=["scenario", "measure"])
-    assert both.height == own.height == 40
+    ours = store.csv("screening-simulation", "--preset", preset, "--corrections", "none")
+    both = pl.read_csv(folder / "standin_expected.csv").filter(preset=preset).join(ours, on=["scenario", "measure"])
+    assert both.height == ours.height == 40
     assert ((both["mean"] - both["mean_1000_runs"]).abs() <= 4 * both["sd_one_run"] * (1 / 100 + 1 / 1000) ** 0.5).all()
     assert both["sd"].to_list() == approx(both["sd_one_run"].to_list(), rel=0.3)
     if preset == "thesis":
-        both = pl.read_csv(folder / "simulation_results.csv").join(own, on=["scenario", "measure"])
+        both = pl.read_csv(folder / "simulation_results.csv").join(ours, on=["scenario", "measure"])
         assert both.height == 40
         assert (
             (both["mean"] - both["published"]).abs()
@@ -127,6 +128,7 @@ def test_the_measures_of_each_scenario(store, folder, preset):
         )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "options"), [("default", {}), ("thesis", {"preset": "thesis"}), ("default_alpha_1", {"clayton_alpha": 1})]
 )
@@ -138,14 +140,14 @@ def test_each_correction_against_the_truth(folder, tmp_path, name, options):
         .with_columns(pl.col("curve").replace(CURVES))
     )
     assert errors.height == expected.height
-    for own, theirs in (
+    for ours, theirs in (
         *((f"survival_{t}", f"survival_{t}y") for t in (5, 10, 20)),
         ("rmse", "rmse_vs_true_post_lead_time"),
     ):
         RECOMPUTED.agrees(
             "screening-simulation",
             "Survival and error of each correction, over 100 random cohorts",
-            column(errors, own, "curve"),
+            column(errors, ours, "curve"),
             column(expected, theirs, "curve"),
             abs=0.01,
         )

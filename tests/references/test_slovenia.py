@@ -119,22 +119,25 @@ def test_hakulinen_and_crude_probabilities(slovenia):
 
 def test_excess_hazard(slovenia):
     tables = slovenia.analyse("excess-hazard", by="none", covariates="stage,sex", times="1,2,3,4,5").tables
-    own = [*flat(tables["terms"], "estimate", "se"), *np.log(tables["baseline"]["excess_hazard"] / 100)]
-    IN_R.agrees("excess-hazard", "Estimates, standard errors and baseline", own, R["excess"], abs=1e-3)
+    ours = [*flat(tables["terms"], "estimate", "se"), *np.log(tables["baseline"]["excess_hazard"] / 100)]
+    IN_R.agrees("excess-hazard", "Estimates, standard errors and baseline", ours, R["excess"], abs=1e-3)
 
 
 def test_prevalence(slovenia):
     table = slovenia.csv("prevalence", "--index-date", "2000-12-31", "--by", "sex")
     expected = pl.read_csv(slovenia.data / "expected-prevalence.csv")
-    own = table.select(expected.columns).sort("sex")
-    assert own["sex"].equals(expected["sex"])
-    IN_R.agrees("prevalence", "Five-year counts", own.drop("sex").to_numpy(), expected.drop("sex").to_numpy(), abs=0)
+    ours = table.select(expected.columns).sort("sex")
+    assert ours["sex"].equals(expected["sex"])
+    IN_R.agrees("prevalence", "Five-year counts", ours.drop("sex").to_numpy(), expected.drop("sex").to_numpy(), abs=0)
 
 
+@pytest.mark.long
 def test_validation_with_years_held_out(slovenia):
     tables = slovenia.analyse("prevalence-validation", by="none", hold_out="none,years", no_donors="pool").tables
     years = tables["years"]
-    mirror, later = (years.filter(simulator="mirror", hold_out=own).row(0, named=True) for own in ("none", "years"))
+    mirror, later = (
+        years.filter(simulator="mirror", hold_out=design).row(0, named=True) for design in ("none", "years")
+    )
     assert mirror["mean"] == approx(mirror["counted"], abs=4 * mirror["sd"] / 1000**0.5)
     assert (later["mean"], later["note"]) == (None, "It needs patients of the same years")
     # Survival improved, so the patients of 1994-1995 predict too few.

@@ -14,7 +14,7 @@ from published import Published
 
 
 @pytest.fixture(
-    params=sorted(own.parent for own in Path(__file__).parent.glob("*/interface.txt")), ids=lambda p: p.name
+    params=sorted(file.parent for file in Path(__file__).parent.glob("*/interface.txt")), ids=lambda p: p.name
 )
 def release(request, work):
     """Its folder. Its store is the workspace's."""

@@ -37,7 +37,7 @@ class Source:
         assert ours == approx(theirs, **tolerance), what
         if isinstance(theirs, dict):
             ours, theirs = [ours[key] for key in theirs], list(theirs.values())
-        ours, theirs = (np.ravel(own).astype(float) for own in (ours, theirs))
+        ours, theirs = (np.ravel(values).astype(float) for values in (ours, theirs))
         is_relative, is_known = "rel" in tolerance, ~np.isnan(theirs)
         gaps = abs(ours - theirs) / (np.where(theirs == 0, 1, abs(theirs)) if is_relative else 1)
         AGREEMENTS.append(Agreement(method, self.name, what, int(is_known.sum()), gaps[is_known].max(), is_relative))

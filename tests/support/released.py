@@ -96,7 +96,8 @@ def _of_class(name, cls):
         yield from _keys(name, cls)
     elif fields and not any(field.startswith("_") for field in fields):  # the others are only ever handed out
         yield from _arguments(name, cls)
-    for member in {*dir(cls), *fields} - set(dir(BaseModel if is_model else Exception)):
+    base = BaseModel if is_model else str if issubclass(cls, str) else Exception
+    for member in {*dir(cls), *fields} - set(dir(base)):
         if not member.startswith("_"):
             yield f"{name} has {member}"
             if inspect.isroutine(getattr(cls, member, None)):
@@ -115,7 +116,9 @@ def interface():
             elif inspect.isfunction(value):
                 lines.update(_arguments(name, value))
     for name, sub in command.commands.items():
-        lines.update(f"command {name} takes {flag}" for own in sub.params for flag in (*own.opts, *own.secondary_opts))
+        lines.update(
+            f"command {name} takes {flag}" for option in sub.params for flag in (*option.opts, *option.secondary_opts)
+        )
     for name, method in oncoreg.methods().items():
         lines.update(_keys(f"method {name}", method.options))
     for model in (Mapping, Config, Chapter, Block, Rules, Email):

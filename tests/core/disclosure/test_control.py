@@ -285,6 +285,7 @@ def config_of(names):
     return "".join(f'[[analysis]]\nname = "{name}"\nfigures = []\n{LINKED[name]}\n' for name in names)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", [1, 2])
 def test_linear_programming_recovers_no_hidden_count(work, seed):
     atoms = load_random(work, seed)
@@ -317,7 +318,7 @@ def test_no_count_of_the_demo_is_small_or_can_be_recovered(demo):
     for key in published.csv:
         table = published.table(key)
         counts = table.select(set(table.columns) & {"count", "patients", "at_risk", "deaths", "cases", "known_alive"})
-        assert not any(0 < count < 5 for own in counts for count in own.drop_nulls()), key
+        assert not any(0 < count < 5 for of_column in counts for count in of_column.drop_nulls()), key
     recent = pl.col("year") >= 2017
     tables = {"mortality/rates": recent, "mortality/age_specific": recent}
     tables |= dict.fromkeys(("mortality_trend/eapc", "mortality_trend/series"), True)

@@ -3,6 +3,7 @@
 import tempfile
 
 import polars as pl
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
@@ -32,6 +33,7 @@ def rates(*loads):
         return work.run(by="region,sex,site,year", totals="sex,region")
 
 
+@pytest.mark.long
 @given(records, st.integers(0, 999))
 def test_row_order_splitting_and_counting_change_nothing(cases, seed):
     expected = rates([cases])

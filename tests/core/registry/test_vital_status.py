@@ -169,7 +169,7 @@ def test_causes_by_code(work):
     work.load("cases", dead.with_columns(code="cause"), set=PATIENT)
     for index, cause in enumerate(("cancer", "any-cancer")):
         table = work.run("survival", by="code", cause=cause, **KAPLAN_MEIER)
-        assert column(table, "deaths", "code") == {code: own[index] for code, own in causes.items()} | {"R99": 0}
+        assert column(table, "deaths", "code") == {code: deaths[index] for code, deaths in causes.items()} | {"R99": 0}
         assert table.filter(code="R99")["patients"][0] == 0
 
 

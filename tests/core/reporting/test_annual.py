@@ -115,7 +115,7 @@ def test_the_same_store_gives_the_same_bytes(work, chromium):
     work.file('[[analysis]]\nmethod = "rates"\ntotals = "site"\ntop = 1', "r.toml")
     endings = ("html", "xlsx", "pdf")
     for folder in "ab":  # two processes, whose hashes differ
-        outs = (f"--out={folder}/r.{own}" for own in endings)
+        outs = (f"--out={folder}/r.{ending}" for ending in endings)
         work.command("report", "r.toml", "--date", "2024-01-01", *outs, apart=folder == "b")
     for ending in endings:
         assert (work.folder / f"a/r.{ending}").read_bytes() == (work.folder / f"b/r.{ending}").read_bytes(), ending
@@ -139,7 +139,7 @@ def test_a_report_for_each_region(work):
     written = oncoreg.report(work.file(config, "r.toml"), each_region=True)
     assert [path.name for path in written.paths] == ["r.html", "r-north.html", "r-sao-tome-2.html"]
     whole, north, other = map(Published, written.paths)
-    assert [own.table("own/rates")["count"][0] for own in (whole, north, other)] == [2880, 1440, 1440]
+    assert [edition.table("own/rates")["count"][0] for edition in (whole, north, other)] == [2880, 1440, 1440]
     assert other.csv["all/rates"] == whole.csv["all/rates"]
     assert "<h1>In 2021: São Tomé/2</h1>" in other.page
     assert "No deaths are loaded" in other.summary

@@ -33,6 +33,7 @@ def restore(work):
     shutil.copy("before", work.db)
 
 
+@pytest.mark.long
 def test_a_load_killed_at_any_moment(work, extract):
     words = [COMMAND, "load", "cases", extract, "--replace"]
     start = time.monotonic()
@@ -59,6 +60,7 @@ def test_a_load_killed_just_before_it_commits(work, extract):
     assert state(work) == (1, 1)
 
 
+@pytest.mark.long
 def test_a_full_disk(work, extract):
     import resource
 

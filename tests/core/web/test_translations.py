@@ -103,7 +103,7 @@ def test_a_load_tells_its_rejected_rows_and_notes_in_spanish(client):
 def test_a_report_tells_its_failures_in_spanish(client, work):
     work.file('[[analysis]]\nmethod = "rates"\nsites = "Lunk"', "report.toml")
     page = words(client.submit(client.get("/reports"), "/build"))
-    assert "'Lunk'" in page
+    assert "«Lunk»" in page
     assert "Did you mean" not in page
 
 

@@ -83,6 +83,7 @@ def test_each_variant_has_its_closed_form(name):
     assert whole["mean"] == approx(sum(window["mean"] for window in windows), rel=1e-12)
 
 
+@pytest.mark.long
 def test_the_default_limits_cover_another_region():
     """Fixed curves do not, which shows that the uncertainty of survival is what makes them cover."""
     random = np.random.default_rng(2)
@@ -105,6 +106,7 @@ def test_the_default_limits_cover_another_region():
     SIMULATED.found("prevalence-simulation", "Another region with the same survival", figures)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["weibull", "loglogistic-graphical", "mirror", "empirical"])
 def test_drawn_survival_varies_as_it_does_between_registries(name):
     """The target is so large that nothing else matters. 50 registries give the deviation to 10%."""

@@ -101,6 +101,7 @@ def covered(forecast, people, observed):
     return abs(observed - predicted[0]) <= 1.959964 * se[0]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("model", MODELS)
 def test_limits_cover_when_the_model_is_true(model):
     """18 age groups and 10 years, predicted 5 years on. 1,200 registries give the coverage to 0.7 points."""
@@ -117,6 +118,7 @@ def test_limits_cover_when_the_model_is_true(model):
     SIMULATED.found("projection", f"`{model}`, 18 ages × 10 years", f"The limits cover {np.mean(hits):.1%} of 1,200")
 
 
+@pytest.mark.long
 def test_nordpred_limits_cover_when_its_model_is_true():
     random = np.random.default_rng(3)
     means = 1e5 * (np.linspace(0.25, 0.35, 7)[:, None] + 0.004 * np.arange(5)) ** 5

@@ -30,7 +30,7 @@ def test_the_backtest_by_hand(store):
 
 def test_a_model_that_cannot_be_fitted_says_why(store):
     scores, overall, _ = store.analyse("projection-backtest", sites="Liver", by="sex", hold_out_years=1).result.tables
-    for table, code in ((scores, "no-five-year-periods"), (overall, "no-forecast")):
+    for table, code in ((scores, "too-few-years"), (overall, "no-forecast")):
         assert [note.code for note in table.notes_behind(table.rows.filter(model="nordpred")["note"].item())] == [code]
 
 

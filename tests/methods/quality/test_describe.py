@@ -3,23 +3,10 @@
 from evidence import Source
 from helpers import column
 
-CASES = """
-    region,year,sex,age,site,basis,stage
-    A,2000,male,50,C34,7,1
-    A,2000,male,61,C34,5,4
-    A,2001,male,70,C34,0,
-    A,2001,female,90,C34,2,4
-    A,2001,female,unknown,C61,7,1
-    B,2001,unknown,40,C80,9,
-    B,2001,male,44,C16,7,2
-    B,2001,male,44,C16,,2
-    B,2001,male,80,C44,7,1
-"""
 
-
-def test_ages_and_stages(work):
+def test_ages_and_stages(cases, work):
     work.people(ages=[0, 50], regions="AB")  # its groups do not blur the ages
-    work.load("cases", CASES)
+    work.load("cases", cases)
     analysis = work.analyse("describe", by="none")
     # R: quantile(c(40, 44, 44, 50, 61, 70, 90))
     ages = analysis.table.select("count", "lower_quartile", "median_age", "upper_quartile").row(0)

@@ -5,22 +5,9 @@ from pytest import approx
 from evidence import BY_HAND
 from helpers import column
 
-CASES = """
-    region,year,sex,age,site,basis,stage
-    A,2000,male,50,C34,7,1
-    A,2000,male,61,C34,5,4
-    A,2001,male,70,C34,0,
-    A,2001,female,90,C34,2,4
-    A,2001,female,unknown,C61,7,1
-    B,2001,unknown,40,C80,9,
-    B,2001,male,44,C16,7,2
-    B,2001,male,44,C16,,2
-    B,2001,male,80,C44,7,1
-"""
 
-
-def test_the_indicators(work):
-    work.load("cases", CASES)
+def test_the_indicators(cases, work):
+    work.load("cases", cases)
     deaths = (
         "region,year,site,count\nA,2001,C34,3\nB,2001,C16,1\nB,2000,C16,50\nC,2001,C34,50\nC,2001,C18,1\nC,2001,C61,1"
     )

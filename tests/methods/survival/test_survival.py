@@ -169,8 +169,8 @@ def test_life_tables_by_region_age_and_year(work):
         follow_up_unit="months",
     )
     work.load("lifetable", "sex,age,year,hazard\nmale,70,2000,0.02\nmale,71,2000,9\nmale,70,2001,9\nmale,71,2001,0.03")
-    own = grid(region="BC", sex=["male"], age=["70-98", "99-99"], year=[1999, 2001])
-    work.load("lifetable", own.with_columns(hazard=pl.Series([0.0, 0, 0.45, 0.45, 0.1, 0.3, 0, 0])))
+    regional = grid(region="BC", sex=["male"], age=["70-98", "99-99"], year=[1999, 2001])
+    work.load("lifetable", regional.with_columns(hazard=pl.Series([0.0, 0, 0.45, 0.45, 0.1, 0.3, 0, 0])))
     analysis = work.analyse(
         "survival", by="region", estimator="ederer2", times=2, age_rule="start", calendar_rule="year"
     )

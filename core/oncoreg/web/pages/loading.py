@@ -24,7 +24,7 @@ pages = Blueprint("loading", __name__, url_prefix="/upload")
 _ASKED_WITH_THE_FILE = ("preset", "set:region", "encoding")
 # The codes of two of the loader's notes.
 _ALREADY_LOADED = "already-loaded"
-_WHERE_REJECTED_ROWS_ARE = "rejected-rows-listed"  # it names a command, for which the page has a link
+_WHERE_REJECTED_ROWS_ARE = "where-rejected-rows-are"  # it names a command, for which the page has a link
 
 
 @pages.post("")

@@ -58,6 +58,7 @@ def test_the_cumulative_hazard_follows_age_and_year(table):
     assert table.lines(patients).cumulative(patients.exit) == approx(summed, rel=1e-5)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("approach", ["cohort", "period", "intervals"])
 def test_pohar_perme_is_unbiased_and_covers(table, approach):
     random = np.random.default_rng(2)
@@ -92,7 +93,7 @@ def test_pohar_perme_equals_its_definition(table):
     patients = simulated(np.random.default_rng(4), 300)
     lines, expected, before = table.lines(patients), 1.0, 0.0
     for time in [*np.sort(patients.exit[patients.exit < 5]), 5]:
-        then, now = (np.exp(lines.cumulative(own)) * (patients.exit >= time) for own in (before, time))
+        then, now = (np.exp(lines.cumulative(moment)) * (patients.exit >= time) for moment in (before, time))
         expected *= (now.sum() - now @ (patients.died & (patients.exit == time))) / then.sum()
         before = time
     assert continuous.pohar_perme(patients, table, FIVE).survival[0] == approx(expected, abs=2e-5)
