@@ -9,7 +9,7 @@ export ONCOREG_SHARED ?= $(wildcard ../shared)
 # There is a worker for each core, so more threads would only be in the way. glibc keeps freed memory, which DuckDB
 # would otherwise have mapped anew for every small query.
 PYTEST := OPENBLAS_NUM_THREADS=1 POLARS_MAX_THREADS=1 MALLOC_TRIM_THRESHOLD_=268435456 MALLOC_MMAP_THRESHOLD_=33554432 \
-	$(BIN)/pytest --numprocesses auto --dist loadfile
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses auto --dist loadfile
 
 demo: $(VENV)/installed
 	$(BIN)/oncoreg demo
@@ -41,7 +41,9 @@ validation-page: $(VENV)/installed
 performance: $(VENV)/installed
 	$(BIN)/python docs/scripts/write_performance.py
 
+# pip would compile on one core, and the libraries' own tests too. A file that fails to compile is never imported.
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
+	$(BIN)/python -m compileall -qq -j 0 -x /tests/ $(VENV)/lib || true
 	touch $@

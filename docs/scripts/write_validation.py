@@ -23,8 +23,8 @@ and no native speaker has read the Spanish and Catalan. A method that is only wo
 another program.
 
 "Limits" are those of 95% confidence or prediction intervals, and [error, bias and width](projections.md#back-testing)
-are percentages. `make validation-page` writes this page, by running the tests that compare with an independent result and
-the longer back-tests. Most of them need the public data in the folder that `ONCOREG_SHARED` names."""
+are percentages. `make validation-page` writes this page, by running the tests that compare with an independent result
+and the longer back-tests. Most of them need the public data in the folder that `ONCOREG_SHARED` names."""
 
 
 def table(*lines: list[str]) -> str:

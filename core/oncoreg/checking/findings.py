@@ -8,7 +8,7 @@ from oncoreg.checking.cases import checks_of_store, findings_of_cases
 from oncoreg.checking.counts import findings_of_counts
 from oncoreg.checking.follow_up import findings_of_follow_up
 from oncoreg.checking.population import findings_of_population
-from oncoreg.messages import message
+from oncoreg.messages import Message, message
 from oncoreg.registry.store_view import StoreView
 from oncoreg.store import DEFAULT_PATH, Store, reading
 from oncoreg.vocabulary.rejections import REPEATED_ID, rejection_reason
@@ -37,18 +37,23 @@ def check(*, db: str | Path = DEFAULT_PATH) -> pl.DataFrame:
     return findings.with_columns(pl.col("region").replace("", None)).sort("severity", maintain_order=True)
 
 
+def messages_of_rejected_rows(db: str | Path) -> list[Message]:
+    """A cell of `check` holds only their English. Any other finding's text has no placeholder, and is its own entry."""
+    with reading(db) as store:
+        return [
+            _not_loaded(*fault) for fault in store.frame("standing_faults").select("field", "reason").unique().rows()
+        ]
+
+
+def _not_loaded(field: str | None, stored_reason: str) -> Message:
+    fault = rejection_reason(stored_reason).statement
+    return message("Not loaded: {field} is {fault}", field=field or message("the row"), fault=fault)
+
+
 def _findings_of_rejected_rows(store: Store) -> pl.DataFrame:
     rows = store.frame("standing_faults")
     faults = rows.select("field", "reason").unique()
-    texts = [
-        message(
-            "Not loaded: {field} is {fault}",
-            field=field or message("the row"),
-            fault=rejection_reason(stored).statement,
-        )
-        for field, stored in faults.rows()
-    ]
-    faults = faults.with_columns(message=pl.Series(texts, dtype=pl.String))
+    faults = faults.with_columns(message=pl.Series([_not_loaded(*fault) for fault in faults.rows()], dtype=pl.String))
     code = pl.when(pl.col("reason") == REPEATED_ID).then(pl.lit("repeated-id")).otherwise(pl.lit("rejected-row"))
     rows = rows.join(faults, on=["field", "reason"], how="left", nulls_equal=True, maintain_order="left")
     return rows.with_columns(code=code, severity=pl.lit("error")).drop("reason")

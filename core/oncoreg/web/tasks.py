@@ -10,6 +10,7 @@ import polars as pl
 
 import oncoreg
 from oncoreg import message
+from oncoreg.checking.findings import messages_of_rejected_rows
 from oncoreg.messages.notes import as_message
 from oncoreg.output.tables.formats import as_csv
 from oncoreg.vocabulary.progress import Progress
@@ -39,6 +40,7 @@ class AnalysisResult(WithDownloads):
 @dataclass(frozen=True)
 class CheckResult(WithDownloads):
     findings: pl.DataFrame
+    messages: Sequence[oncoreg.Message]  # behind the English of some findings
 
 
 @dataclass(frozen=True)
@@ -111,7 +113,7 @@ def undo(progress: Progress, *, load: int, db: Path) -> Iterator[None]:
 def check(progress: Progress, *, db: Path) -> Iterator[CheckResult]:
     findings = oncoreg.check(db=db)
     download = Download("findings.csv", as_csv(findings).encode(CSV_ENCODING), message("All as CSV"))
-    yield CheckResult([download], findings)
+    yield CheckResult([download], findings, messages_of_rejected_rows(db))
 
 
 def report(progress: Progress, *, config: Path, **options: Any) -> Iterator[ReportResult]:

@@ -101,7 +101,7 @@ def _findings_page(job: Job[tasks.CheckResult]) -> str:
     return state.render(
         "check.html",
         job=job,
-        counts=for_reader(counts, state.language),
-        findings=for_reader(first_findings.drop("code", "severity"), state.language),
+        counts=for_reader(counts, state.language, job.result.messages),
+        findings=for_reader(first_findings.drop("code", "severity"), state.language, job.result.messages),
         total=findings.height,
     )
