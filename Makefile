@@ -6,10 +6,8 @@ export ONCOREG_SHARED ?= $(wildcard ../shared)
 
 .PHONY: demo test validation lint translations example reference validation-page performance
 
-# There is a worker for each core, so more threads would only be in the way. glibc keeps freed memory, which DuckDB
-# would otherwise have mapped anew for every small query.
-PYTEST := OPENBLAS_NUM_THREADS=1 POLARS_MAX_THREADS=1 MALLOC_TRIM_THRESHOLD_=268435456 MALLOC_MMAP_THRESHOLD_=33554432 \
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses auto --dist loadfile
+# There is a worker for each core, so more threads would only be in the way.
+PYTEST := OPENBLAS_NUM_THREADS=1 POLARS_MAX_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses auto --dist loadfile
 
 demo: $(VENV)/installed
 	$(BIN)/oncoreg demo
