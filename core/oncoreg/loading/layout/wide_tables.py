@@ -12,7 +12,7 @@ from oncoreg.loading.layout.columns import Layout, lay_out
 from oncoreg.loading.layout.counts import FIGURE
 from oncoreg.loading.layout.headings import heading_key
 from oncoreg.loading.mapping import Mapping
-from oncoreg.loading.values.ages import age_label
+from oncoreg.loading.values.age_labels import age_label
 from oncoreg.loading.values.years import years_of
 from oncoreg.messages import Note, detail, listed
 from oncoreg.vocabulary import rejections

@@ -10,7 +10,7 @@ from pytest import approx
 import oncoreg
 from helpers import column, grid, refused
 from oncoreg.loading.mapping import Mapping
-from oncoreg.loading.values.ages import age_label
+from oncoreg.loading.values.age_labels import age_label
 from oncoreg.loading.values.dates import days_of
 
 MAN = {"sex": "male", "age": 60, "year": 2000}
