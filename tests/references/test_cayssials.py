@@ -133,7 +133,7 @@ def test_the_parametric_discrepancy_ratios(store, printed, fit):
     people = (
         printed("population")
         .filter(BANDS)
-        .select("year", age="age_group", per_person=1e5 / pl.col("population").fill_null(3e4))
+        .select("year", age="age_group", proportion_factor=1e5 / pl.col("population").fill_null(3e4))
     )
     counted = printed("prevalence_observed").filter(BANDS, table=4.5).select("year", age="age_group", counted="cases")
     rows = (
@@ -160,10 +160,10 @@ def test_the_thesis_formula_on_its_printed_simulations(printed, method, ratio):
     rows = (
         printed("simulated_prevalence_2003")
         .filter(BANDS, method=method)
-        .with_columns(per_person=1e5 / pl.col("population"))
+        .with_columns(proportion_factor=1e5 / pl.col("population"))
     )
     rows = rows.with_columns(
-        counted="observed_cases", median="cases_median", sd=pl.col("rate_sd") / pl.col("per_person")
+        counted="observed_cases", median="cases_median", sd=pl.col("rate_sd") / pl.col("proportion_factor")
     )
     assert rows.select(scores.thesis_discrepancy()).item() == approx(ratio, abs=0.0001)
 

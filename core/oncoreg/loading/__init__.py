@@ -12,7 +12,8 @@ To load a new kind of file:
     Another program's or office's layout   a preset, which is a TOML file in layout/built_in_presets/
     Another heading for a field            layout/headings.csv
     Another format                         reading/formats.py
-    Another spelling of an age or date     values/age_labels.py or values/dates.py; of a sex or status, vocabulary/words.py
+    Another spelling of an age or date     values/age_labels.py or values/dates.py
+    Another word for a sex or status       vocabulary/words.py
     Another field                          kinds.py, values/parsers.py, and a migration in sql/migrations/
     Another option of `oncoreg load`       mapping.py
 

@@ -1,4 +1,4 @@
-"""Options, resolved once into frozen values. No later step looks at the options again."""
+"""Options, resolved once into frozen values. The steps that count and arrange see only these."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,8 @@
-"""Counts and person-years of every stratum at all ages, in the finest age groups."""
+"""Counts and person-years of every stratum at all ages, in the finest age groups.
+
+A unit is one site, region, year and sex. A main stratum is a set of units, and a stratum is a main stratum at one level
+of the covariates. A pool is the units of a main stratum that are added up into one set of cells.
+"""
 
 from dataclasses import dataclass
 
@@ -56,13 +60,14 @@ def make_tally(query: Query, selected: Selected, population: Population, inherit
     counts = _counts_by_pool(selected, units.rows, [absent[name] for name in query.covariate_columns if name in absent])
     levels = combinations_of_levels(counts, query, population)
 
-    denominators = []
+    denominators = []  # levels that have the same people and the same absences are one set, and share the work
     for level_set in level_sets(levels, query, population, absent):
         people = population.of_group({**inherited, **level_set.group})
         if not query.whole_years:
             people = people.during(selected.source.part_years)
         denominators.append(_denominators(query, selected, population, units, absent, level_set, people))
 
+    # A number of its own for each pair of a main stratum and a level, in the order of both.
     stratum = (pl.col("main_stratum") * levels.height + pl.col("level")).alias("stratum")
     cells = _summed([_cells_of_counts(counts, levels, query), *(part.cells for part in denominators)], units, stratum)
     scales = _scales(cells, units.split, by=["stratum"])
@@ -81,7 +86,7 @@ def can_have_rate(split: list[str]) -> pl.Expr:
 
 
 def _counts_by_pool(selected: Selected, units: pl.DataFrame, absent: list[pl.DataFrame]) -> pl.DataFrame:
-    """Those in places that do not record some covariate of the strata are `unrecorded` too."""
+    """A count is `unrecorded` too if its region and year do not record some covariate of the strata."""
     keys = ["site", *(key for key in ("region", "sex", "year") if key in selected.counts.columns)]
     counts = under_sites(selected.counts, selected.sites).join(units.select("pool", *keys).unique(), on=keys)
     if not absent:
@@ -126,7 +131,7 @@ def _denominators(
 
 
 def _usable(units: pl.DataFrame, absent: list[pl.DataFrame]) -> tuple[pl.DataFrame, list[int]]:
-    """Those that can give a count, and the strata that have none. Such a stratum keeps its units, and so its row."""
+    """The units that can give a count, and the strata with no such unit. These keep their units, and so their rows."""
     if not absent:
         return units, []
     usable = units.join(pl.concat(absent), on=PLACE, how="anti")
@@ -135,7 +140,7 @@ def _usable(units: pl.DataFrame, absent: list[pl.DataFrame]) -> tuple[pl.DataFra
 
 
 def _without_unknown_regions(units: pl.DataFrame) -> pl.DataFrame:
-    """Those of unknown region live in the others, so beside any of those their units are no further place."""
+    """Patients of unknown region live in the known regions, so beside any of those their units cover nothing more."""
     unknown = unknown_among(units["region"].unique())
     if not unknown:
         return units

@@ -20,8 +20,8 @@ _HALF_A_MONTH = 16 / 365
 
 
 @dataclass(frozen=True)
-class VitalStatus:
-    """Of each patient, on the index date."""
+class StatusOnIndexDate:
+    """Of each patient."""
 
     is_known_alive: Flags
     is_lost: Flags  # last seen alive before it
@@ -63,7 +63,7 @@ def at_index_date(patients: pl.DataFrame, index_date: date, options: IndexOption
     )
 
 
-def vital_status(patients: pl.DataFrame, options: IndexOptions) -> VitalStatus:
+def vital_status(patients: pl.DataFrame, options: IndexOptions) -> StatusOnIndexDate:
     """Of patients who have been through `at_index_date`."""
     exit, elapsed = patients["exit"].to_numpy(), patients["elapsed"].to_numpy()
     is_gone_at_exit = patients["died"].to_numpy() | _has_emigrated(patients)
@@ -73,7 +73,7 @@ def vital_status(patients: pl.DataFrame, options: IndexOptions) -> VitalStatus:
     chance_alive = is_known_alive.astype(float)
     if is_lost.any():
         chance_alive[is_lost] = _chances_of_the_lost(patients.filter(is_lost), patients, options)
-    return VitalStatus(is_known_alive, is_lost, chance_alive)
+    return StatusOnIndexDate(is_known_alive, is_lost, chance_alive)
 
 
 def survival_groups(

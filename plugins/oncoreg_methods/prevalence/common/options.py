@@ -58,8 +58,12 @@ class IndexOptions(FollowUpOptions):
     duration: int = Field(
         5, gt=0, le=_LONGEST_DURATION, description="Count those diagnosed up to this many years before"
     )
-    windows: ListOf[AgesOption] = Field([], description="Years after diagnosis to tell apart (default: 1,2-3,4-5,6-10)")
-    attained_age: Literal["exact", "thesis"] = Field("exact", description="thesis goes by whole years and months")
+    windows: ListOf[AgesOption] = Field(
+        [], description="Years after diagnosis to tell apart (default: 1,2-3,4-5,6-10 and the rest)"
+    )
+    attained_age: Literal["exact", "thesis"] = Field(
+        "exact", description="thesis goes by whole years and months, as Cayssials da Cunha (2015) does"
+    )
     age_groups: AgeGroups = Field(list(FIVE_YEAR_GROUPS), description="Lower bounds of attained age")
     survival_groups: AgeGroups = Field(
         [], description="Of age at diagnosis, each with its own curve (default: 0,35,45,55,65,75, merged where thin)"

@@ -13,8 +13,9 @@ _NO_POPULATION = reason("no-population-for-row", "No population for this year, o
 
 
 def labelled_rows(strata: Strata, numbers: pl.DataFrame, population: pl.DataFrame) -> pl.DataFrame:
-    """Adds the `by` columns, `population`, `row_notes`, and `per_person`, which turns a count into a proportion.
+    """Adds the `by` columns, `population`, `row_notes` and `proportion_factor`.
 
+    A count times that factor is a proportion per 100,000.
     `numbers` has `stratum`, `year`, `window`, `age` and `fit_notes`.
     """
     labels = strata.rows.select("stratum", *strata.by, "data_notes", "data_cautions")
@@ -29,7 +30,7 @@ def labelled_rows(strata: Strata, numbers: pl.DataFrame, population: pl.DataFram
             "population_notes",
             pl.when(lacks_population).then(row_notes(_NO_POPULATION)),
         ),
-        per_person=pl.when(pl.col("population") > 0).then(PER / pl.col("population")),
+        proportion_factor=pl.when(pl.col("population") > 0).then(PER / pl.col("population")),
     )
 
 

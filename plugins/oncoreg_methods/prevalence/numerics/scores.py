@@ -16,12 +16,12 @@ _THESIS_SD_FLOOR = 0.001  # the thesis adds it, so that a band that cannot vary 
 def thesis_discrepancy() -> pl.Expr:
     """The mean over all bands of Møller's discrepancy ratio, on rates rounded as Cayssials da Cunha (2015) has them.
 
-    `per_person` turns a count into a rate. If a band lacks it, there is no mean.
+    `proportion_factor` turns a count into a rate. If a band lacks it, there is no mean.
     """
-    per_person = pl.col("per_person")
-    counted_rate = (_COUNTED * per_person).round(3)
-    simulated_rate = (_MEDIAN.round() * per_person).round(2)
-    sd_of_rate = (_SD * per_person).round(3) + _THESIS_SD_FLOOR
+    proportion_factor = pl.col("proportion_factor")
+    counted_rate = (_COUNTED * proportion_factor).round(3)
+    simulated_rate = (_MEDIAN.round() * proportion_factor).round(2)
+    sd_of_rate = (_SD * proportion_factor).round(3) + _THESIS_SD_FLOOR
     ratio = (counted_rate - simulated_rate).abs() / (_Z * sd_of_rate)
     return pl.when(ratio.null_count() == 0).then(ratio.mean())
 

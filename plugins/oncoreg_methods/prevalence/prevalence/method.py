@@ -52,10 +52,12 @@ def _read_diagnosed_before(index_date: date, registry: Registry, options: Preval
 
 
 def _with_proportions(rows: pl.DataFrame, confidence: float) -> pl.DataFrame:
-    prevalent, per_person = pl.col("prevalent"), pl.col("per_person")
+    prevalent, proportion_factor = pl.col("prevalent"), pl.col("proportion_factor")
     lower, upper = poisson_limits(prevalent, confidence)
     return rows.with_columns(
-        proportion=prevalent * per_person, proportion_lower=lower * per_person, proportion_upper=upper * per_person
+        proportion=prevalent * proportion_factor,
+        proportion_lower=lower * proportion_factor,
+        proportion_upper=upper * proportion_factor,
     )
 
 

@@ -46,11 +46,11 @@ def run(registry: Registry, options: SimulationOptions) -> Result:
 
 
 def _with_proportions(rows: pl.DataFrame) -> pl.DataFrame:
-    per_person = pl.col("per_person")
+    proportion_factor = pl.col("proportion_factor")
     return rows.with_columns(
-        proportion=pl.col("mean") * per_person,
-        proportion_lower=pl.col("lower") * per_person,
-        proportion_upper=pl.col("upper") * per_person,
+        proportion=pl.col("mean") * proportion_factor,
+        proportion_lower=pl.col("lower") * proportion_factor,
+        proportion_upper=pl.col("upper") * proportion_factor,
     )
 
 
