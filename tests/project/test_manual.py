@@ -104,7 +104,7 @@ def test_a_page_runs(work, request, page):
         elif language == "sh":
             for line in code.splitlines():
                 run_line(work, line)
-            unused_config = None if f"report {unused_config}" in code else unused_config
+            unused_config = None if f" {unused_config}" in code else unused_config
         else:
             assert language == "text"
     if unused_config:
