@@ -1,10 +1,11 @@
 """How one value, heading or note is written for a reader."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from oncoreg.contract.columns import Column, Count, Value
+from oncoreg.contract.result import Table
 from oncoreg.disclosure.rules import HIDDEN
 from oncoreg.messages import Note, joined, message
 from oncoreg.messages.notes import PLAIN_TEXT
@@ -40,6 +41,10 @@ class Wording:
     labels: Mapping[tuple[str, str], str] = field(default_factory=dict)
     language: Language = field(default_factory=Language)
     is_public: bool = False  # notes then lose their advice
+    columns: Mapping[str, Column] = field(default_factory=dict)  # of the table in hand, by name
+
+    def for_table(self, table: Table) -> "Wording":
+        return replace(self, columns={column.name: column for column in table.columns})
 
     def number(self, value: float | None, decimals: int) -> str:
         if value is None:
@@ -100,7 +105,9 @@ class Wording:
         names = []
         for column, value in zip(columns, values, strict=False):
             name = self.name(column, value)
-            names.append(name if column in _SELF_EXPLANATORY else f"{self.heading(Column(column))} {name}")
+            if column not in _SELF_EXPLANATORY:
+                name = f"{self.heading(self.columns.get(column, Column(column)))} {name}"
+            names.append(name)
         return ", ".join(names)
 
     def row_title(self, columns: Sequence[str], row: Mapping[str, Any]) -> str:

@@ -31,7 +31,7 @@ def draw(figure: Figure, table: Table, wording: Wording, key: str, shapes: Mappi
     """`key` keeps the ids inside the SVG apart from those of other figures on the page."""
     from oncoreg.output.charts.svg import inline_svg
 
-    language = wording.language
+    wording, language = wording.for_table(table), wording.language
     rows = marked_rows(table).filter(True if figure.where is None else figure.where)
     hides_some = rows[HIDDEN].list.contains(figure.value).any()
     on_hiding = language.say("Hidden values are not drawn.") if hides_some else ""

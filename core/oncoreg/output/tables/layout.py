@@ -43,7 +43,7 @@ class Layout:
 
 def lay_out(table: Table, wording: Wording, for_page: bool) -> Layout:
     """A terminal gets one part. A page may get several, and may have a stratum spread over the columns."""
-    rows = marked_rows(table)
+    rows, wording = marked_rows(table), wording.for_table(table)
     figures = _figure_columns(table, rows, wording, for_page)
     strata = [
         column
