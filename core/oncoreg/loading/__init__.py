@@ -12,8 +12,7 @@ To load a new kind of file:
     Another program's or office's layout   a preset, which is a TOML file in layout/built_in_presets/
     Another heading for a field            layout/headings.csv
     Another format                         reading/formats.py
-    Another spelling of an age or date     values/age_labels.py or values/dates.py
-    Another word for a sex or status       vocabulary/words.py
+    Another word for an age, sex or month  vocabulary/data/words.csv or months.csv
     Another field                          kinds.py, values/parsers.py, and a migration in sql/migrations/
     Another option of `oncoreg load`       mapping.py
 

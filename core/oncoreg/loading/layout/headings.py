@@ -27,11 +27,30 @@ def heading_key(heading: str) -> str:
 def common_headings(kind_name: str) -> dict[str, list[str]]:
     """For each field its keys, the surest first. Its own name is the first of all."""
     keys = {field: [heading_key(field)] for field in KINDS[kind_name].fields}
-    with Path(__file__).with_name("headings.csv").open(encoding="utf-8", newline="") as file:
-        for row in csv.DictReader(file):
-            if row["field"] in keys and row["kinds"] in ("", kind_name):
-                keys[row["field"]] += map(heading_key, row["headings"].split("|"))
+    for row in _rows():
+        if row["field"] in keys and row["kinds"] in ("", kind_name):
+            keys[row["field"]] += map(heading_key, row["headings"].split("|"))
     return keys
+
+
+@cache
+def _rows() -> list[dict[str, str]]:
+    with Path(__file__).with_name("headings.csv").open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@cache
+def _languages_by_key() -> dict[str, set[str]]:
+    languages: dict[str, set[str]] = {}
+    for row in _rows():
+        for heading in row["headings"].split("|"):
+            languages.setdefault(heading_key(heading), set()).add(row["language"])
+    return languages
+
+
+def languages_of(heading: str) -> set[str]:
+    """Those in which it is a common heading, such as es and pt for Sexo."""
+    return _languages_by_key().get(heading_key(heading), set())
 
 
 def headings_of_counts() -> set[str]:

@@ -10,6 +10,7 @@ import polars as pl
 from oncoreg.errors import mistake
 from oncoreg.loading.kinds import CASES, LIFE_TABLE_MEASURES, SITES
 from oncoreg.loading.layout.columns import Layout
+from oncoreg.loading.layout.headings import languages_of
 from oncoreg.loading.layout.input_file import InputFile
 from oncoreg.loading.reading.sheet import Sheet
 from oncoreg.loading.values import cleaning, dates, labels
@@ -60,10 +61,17 @@ def parse_fields(store: Store, file: InputFile, sheet: Sheet, fields: list[str])
         has_status="status" in file.layout,
         notes=file.notes,
         inferred=file.inferred,
+        heading_languages=[languages_of(heading) for heading in file.layout.headings],
     )
     texts = {field: _distinct_texts(store, file, sheet, field) for field in fields}
     columns = [
-        Column(field, texts[field].filter(pl.col("text") != ""), context, _stored_spellings(store, file, field))
+        Column(
+            field,
+            texts[field].filter(pl.col("text") != ""),
+            context,
+            _stored_spellings(store, file, field),
+            languages_of(_heading(file.layout, field)),
+        )
         for field in fields
     ]
     dates.infer_date_order([column for column in columns if column.field.endswith("_date")])
@@ -79,11 +87,15 @@ def parse_fields(store: Store, file: InputFile, sheet: Sheet, fields: list[str])
     return [*by_field.values(), tumours]
 
 
+def _heading(layout: Layout, field: str) -> str:
+    return layout.headings[layout.fields[field][0]] if field in layout.fields else ""
+
+
 def _distinct_texts(store: Store, file: InputFile, sheet: Sheet, field: str) -> pl.DataFrame:
     """Each as it is written, `raw`, and as it is parsed, `text`; in how many `rows`, and the `line` of the first."""
     layout = file.layout
     text = pl.lit(layout.constants[field]) if field in layout.constants else cleaning.trimmed(pl.col("raw"))
-    heading = layout.headings[layout.fields[field][0]] if field in layout.fields else ""
+    heading = _heading(layout, field)
     text = cleaning.cleaned(field, text, sheet.value_labels.get(heading, {}), file.mapping.code.get(field, {}))
     texts = store.frame("distinct_texts", text=layout.text(field)).with_columns(text=text)
     return _with_blanks_unknown(file, field, texts) if file.is_records else texts

@@ -70,7 +70,7 @@ def _remedy(fault: _Fault, cause: Note) -> Message | None:
         )
     if cause is rejections.EMPTY and not fault.is_records and fault.field in STRATUM_FIELDS:
         return message("If it is the same as in the row above, give --fill-down")
-    if cause is rejections.EMPTY or fault.field in _CODED_FIELDS:
+    if cause in (rejections.EMPTY, rejections.NOT_A_YEAR) or fault.field in _CODED_FIELDS:
         code = shlex.quote(f"{fault.field}:{value[:_LONGEST_VALUE]}=VALUE")
         return message("Say what it means with --code {code}", code=code)
     return None

@@ -25,6 +25,7 @@ class Context:
     has_status: bool
     notes: list[Note]
     inferred: dict[str, object]  # as options, for a saved mapping
+    heading_languages: list[set[str]] = dataclasses.field(default_factory=list)  # for each heading of the file
 
 
 @dataclass
@@ -33,6 +34,7 @@ class Column:
     distinct: pl.DataFrame  # `text`, never blank; in how many `rows`; the `line` of the first
     context: Context
     stored_spellings: list[str] = dataclasses.field(default_factory=list)
+    heading_languages: set[str] = dataclasses.field(default_factory=set)  # those that have its heading
 
     @property
     def texts(self) -> pl.Series:

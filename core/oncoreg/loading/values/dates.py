@@ -12,21 +12,11 @@ from oncoreg.loading.mapping import Mapping
 from oncoreg.loading.values.column import Column, one_by_one
 from oncoreg.messages import detail, listed, message
 from oncoreg.vocabulary import rejections
-from oncoreg.vocabulary.words import STATUS_WORDS, UNKNOWN_WORDS, folded
+from oncoreg.vocabulary.words import MONTH_WORDS, STATUS_WORDS, UNKNOWN_WORDS, folded, words_for
 
-_MONTH_NAMES = (
-    "january february march april may june july august september october november december",
-    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
-    "gener febrer marc abril maig juny juliol agost setembre octubre novembre desembre",
-)
-_MONTHS = {
-    spelling: number
-    for names in _MONTH_NAMES
-    for number, name in enumerate(names.split(), 1)
-    for spelling in (name, name[:3], name[:4])
-}
-_TIME = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z|utc|[-+]\d\d(:?\d\d)?)?$")
-_FILLER_WORDS = ("de", "del", "d", "of", "st", "nd", "rd", "th")
+# SAS puts a colon before the time: 03APR2020:00:00:00.
+_TIME = re.compile(r"[ t:]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z|utc|[-+]\d\d(:?\d\d)?)?$")
+_FILLER_WORDS = words_for("date", "filler")
 DAY_OR_MONTH_FIRST = r"^(\d{1,2})[-/. ](\d{1,2})[-/. ](\d{4}|\d\d)\b"
 _ISO = r"^[12]\d{3}-\d\d-\d\d$"
 _UNKNOWN_MONTH_OR_DAY = ("", "0", "00", "99")
@@ -72,10 +62,10 @@ def _year_month_day(text: str, mapping: Mapping, order: str | None) -> tuple[str
 def _with_name_of_month(text: str) -> tuple[str, str, str]:
     words = [word for word in re.findall(r"[a-z]+", text) if word not in _FILLER_WORDS]
     figures = re.findall(r"\d+", text)
-    if len(words) == 1 and words[0] in _MONTHS and len(figures) in (1, 2):
+    if len(words) == 1 and words[0] in MONTH_WORDS and len(figures) in (1, 2):
         year, *day = figures if len(figures[0]) == 4 else reversed(figures)
         if len(year) == 4 or (day and len(year) == 2):
-            return year, str(_MONTHS[words[0]]), "".join(day)
+            return year, str(MONTH_WORDS[words[0]]), "".join(day)
     raise ValueError(rejections.NOT_A_DATE)
 
 

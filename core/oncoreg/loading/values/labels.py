@@ -5,11 +5,10 @@ from collections.abc import Callable, Mapping
 
 import polars as pl
 
-from oncoreg.errors import mistake
 from oncoreg.loading.values.column import Column, Parser, as_text
 from oncoreg.messages import detail, listed, message
 from oncoreg.vocabulary import icd, icdo, rejections
-from oncoreg.vocabulary.words import SEX_WORDS, YES_NO_WORDS, folded
+from oncoreg.vocabulary.words import YES_NO_WORDS, folded
 
 
 def tidy(text: str) -> str:
@@ -67,33 +66,6 @@ def meaning_if_known(text: str, words: Mapping[str, str]) -> str | None:
 
 def one_of(words: Mapping[str, str]) -> Parser:
     return lambda column: as_text(column, lambda text: meaning_if_known(text, words))
-
-
-def sex(column: Column) -> pl.DataFrame:
-    as_written = {folded(text): text for text in column.texts}
-    words = dict(SEX_WORDS)
-    if "m" in as_written:
-        words["m"] = _sex_of_m(column, as_written)
-    if "d" in as_written and as_written.keys() & {"w", "f"}:  # then it is not Catalan's 'dona', but German's 'divers'
-        del words["d"]
-    return as_text(column, lambda text: meaning_of(text, words))
-
-
-def _sex_of_m(column: Column, as_written: dict[str, str]) -> str:
-    """M is whichever sex has no other code in the column."""
-    other_sexes = {SEX_WORDS.get(text) for text in as_written} & {"male", "female"}
-    if other_sexes == {"female"}:
-        return "male"
-    if other_sexes == {"male"}:
-        column.add_note(
-            detail("m-read-as-female", "Sex M was read as female (mujer), since the men have another code.")
-        )
-        return "female"
-    raise mistake(
-        "ambiguous-sex",
-        "sex '{text}' may be male or mujer. Say which, with --code sex:M=male or --code sex:M=female.",
-        text=as_written["m"],
-    ).at(column.place_of(as_written["m"]))
 
 
 def yes_or_no(column: Column) -> pl.DataFrame:

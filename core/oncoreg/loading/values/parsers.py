@@ -1,7 +1,7 @@
 """The parser of each field."""
 
 from oncoreg.loading.kinds import DATES
-from oncoreg.loading.values import ages, causes, dates, labels, numbers, tumours, years
+from oncoreg.loading.values import ages, causes, dates, labels, numbers, sexes, tumours, years
 from oncoreg.loading.values.column import Parser
 from oncoreg.vocabulary import words
 
@@ -15,7 +15,7 @@ PARSERS: dict[str, Parser] = {
     "region": labels.label,
     "parent": labels.label,
     "label": labels.plain,
-    "sex": labels.sex,
+    "sex": sexes.sex,
     "age": ages.age,
     "year": years.year,
     "birth_date": dates.day,
