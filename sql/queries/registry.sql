@@ -46,11 +46,13 @@ SELECT sum(population ORDER BY population) AS people{groups} FROM population
 WHERE name = '' AND replaced_by IS NULL AND NOT forecast AND NOT isnan(population) GROUP BY ALL ORDER BY ALL
 
 -- name: recording
--- How many events have a value of a covariate, and whether their file has any.
+-- How many events have a value of a covariate, and whether their file has any. Levels are judged after counting,
+-- which is much quicker than judging each row.
 SELECT region, year, site, sum(events) AS events, sum(known) AS known, bool_or(in_file) AS in_file FROM (
-    SELECT region, year, {site} AS site, sum(count) AS events, coalesce(sum(count) FILTER ({is_known}), 0) AS known,
-        sum(known) OVER (PARTITION BY file_id) > 0 AS in_file
-    FROM {table} WHERE replaced_by IS NULL AND count > 0 GROUP BY file_id, region, year, {site}
+    SELECT *, if({is_known}, events, 0) AS known, sum(known) OVER (PARTITION BY file_id) > 0 AS in_file FROM (
+        SELECT file_id, region, year, {site} AS site, {level} AS level, sum(count) AS events
+        FROM {table} WHERE replaced_by IS NULL AND count > 0 GROUP BY ALL
+    )
 ) GROUP BY ALL
 
 -- name: events_by_level

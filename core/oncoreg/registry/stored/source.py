@@ -120,12 +120,17 @@ class Source:
         """By `region`, `year` and stored `site`: the `events`, and of how many the covariate is `known`."""
         if (covariate, by_tumour) not in self._recordings:
             values: dict[str, object] = {}
-            is_known = "true"
+            level, is_known = "''", "true"
             if covariate:
                 values["no_values"] = unknown_levels(covariate)
-                is_known = f"lower({self.covariates.sql(covariate, values)}) NOT IN $no_values"
+                level, is_known = self.covariates.sql(covariate, values), "lower(level) NOT IN $no_values"
             self._recordings[covariate, by_tumour] = self._store.frame(
-                "recording", table=self.name, site=site_sql(by_tumour=by_tumour), is_known=is_known, **values
+                "recording",
+                table=self.name,
+                site=site_sql(by_tumour=by_tumour),
+                level=level,
+                is_known=is_known,
+                **values,
             )
         return self._recordings[covariate, by_tumour]
 
