@@ -112,7 +112,8 @@ def test_limits_cover_when_the_model_is_true(model):
     for _ in range(1200):
         counts = random.poisson(means * (random.gamma(30, 1 / 30, means.shape) if "negbin" in model else 1))
         base = history(counts[:, :-1])
-        forecast = extrapolation.forecast(base, log_linear.fit_one(base, model), np.array([14.0]))
+        candidate = log_linear.fit_all(base)[log_linear.MODELS.index(model)]
+        forecast = extrapolation.forecast(base, candidate, np.array([14.0]))
         hits.append(covered(forecast, np.full((18, 1), 1e5), counts[:, -1].sum()))
     assert 0.93 <= np.mean(hits) <= 0.97
     SIMULATED.found("projection", f"`{model}`, 18 ages × 10 years", f"The limits cover {np.mean(hits):.1%} of 1,200")

@@ -7,6 +7,7 @@ import polars as pl
 from oncoreg.errors import OncoregError, mistake, suggestion
 from oncoreg.loading.layout.input_file import InputFile
 from oncoreg.messages import Note, caution, detail, listed, message
+from oncoreg.registry.dimensions.regions import in_known_regions
 from oncoreg.store import Store
 from oncoreg.vocabulary.icd import normal_code, parse_codes, takes_in
 from oncoreg.vocabulary.spans import Years, each_year, runs
@@ -96,8 +97,7 @@ def _with_years_between(periods: pl.DataFrame, notes: list[Note]) -> pl.DataFram
     by_period = periods.filter(pl.col("year") != pl.col("year_to"))
     # A gap between periods is not a zero.
     empty_years = _years_without_rows(spans, periods).join(by_period, on="region", how="anti")
-    is_known = ~pl.col("region").is_in([region for region in spans["region"] if is_unknown(region)])
-    notes += _notes_on_spans(spans.filter(is_known), empty_years.filter(is_known))
+    notes += _notes_on_spans(in_known_regions(spans), in_known_regions(empty_years))
     return _with_years(periods, empty_years)
 
 

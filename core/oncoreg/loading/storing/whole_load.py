@@ -10,7 +10,7 @@ from oncoreg.loading.storing import passive_follow_up, regions
 from oncoreg.loading.storing.each_kind import store_kind
 from oncoreg.loading.storing.overlap import Mode
 from oncoreg.loading.storing.rejection_notes import notes_on_faults, notes_on_rows_set_aside
-from oncoreg.messages import Message, Note, as_note, detail, joined, listed, message
+from oncoreg.messages import Message, Note, detail, joined, listed, message
 from oncoreg.store import Store
 
 
@@ -46,9 +46,9 @@ def complete_load(
         )
         notes += faults if dry_run else [where_listed]
     if kind is CASES and any(file.is_records for file in files):
-        notes += map(as_note, summary_of_load(store, load_id))
+        notes += summary_of_load(store, load_id)
         if any("patient" in file.layout for file in files):
-            notes += map(as_note, notes_on_patient_ids(store))
+            notes += notes_on_patient_ids(store)
     return notes, refusals
 
 

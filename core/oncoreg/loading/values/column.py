@@ -25,7 +25,7 @@ class Context:
     has_status: bool
     notes: list[Note]
     inferred: dict[str, object]  # as options, for a saved mapping
-    heading_languages: list[set[str]] = dataclasses.field(default_factory=list)  # for each heading of the file
+    heading_languages: list[set[str]]  # for each heading of the file
 
 
 @dataclass

@@ -17,7 +17,7 @@ from oncoreg.vocabulary.words import MONTH_WORDS, STATUS_WORDS, UNKNOWN_WORDS, f
 # SAS puts a colon before the time: 03APR2020:00:00:00.
 _TIME = re.compile(r"[ t:]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z|utc|[-+]\d\d(:?\d\d)?)?$")
 _FILLER_WORDS = words_for("date", "filler")
-DAY_OR_MONTH_FIRST = r"^(\d{1,2})[-/. ](\d{1,2})[-/. ](\d{4}|\d\d)\b"
+_DAY_OR_MONTH_FIRST = r"^(\d{1,2})[-/. ](\d{1,2})[-/. ](\d{4}|\d\d)\b"
 _ISO = r"^[12]\d{3}-\d\d-\d\d$"
 _UNKNOWN_MONTH_OR_DAY = ("", "0", "00", "99")
 _FIRST_YEAR, LAST_YEAR = 1800, 2200
@@ -52,7 +52,7 @@ def _year_month_day(text: str, mapping: Mapping, order: str | None) -> tuple[str
         return match[1], match[2], match[3] or ""
     if re.fullmatch(r"\d{5}", text):
         raise ValueError(rejections.NUMBER_FOR_DATE)
-    if match := re.fullmatch(DAY_OR_MONTH_FIRST, text):
+    if match := re.fullmatch(_DAY_OR_MONTH_FIRST, text):
         return (match[3], match[1], match[2]) if order == "mdy" else (match[3], match[2], match[1])
     if match := re.fullmatch(r"(\d{1,2})[-/.](\d{4})", text):  # 04/2020
         return match[2], match[1], ""
@@ -95,8 +95,8 @@ def infer_date_order(columns: list[Column]) -> None:
     """Any day above 12, in any of the file's dates, settles it for all of them."""
     if not columns or columns[0].mapping.date_order:
         return
-    first = pl.col("text").str.extract(DAY_OR_MONTH_FIRST, 1).cast(pl.Int32)
-    second = pl.col("text").str.extract(DAY_OR_MONTH_FIRST, 2).cast(pl.Int32)
+    first = pl.col("text").str.extract(_DAY_OR_MONTH_FIRST, 1).cast(pl.Int32)
+    second = pl.col("text").str.extract(_DAY_OR_MONTH_FIRST, 2).cast(pl.Int32)
     proofs = {"dmy": first.is_between(13, 31) & (second <= 12), "mdy": second.is_between(13, 31) & (first <= 12)}
     orders = [
         order for order, proof in proofs.items() if any(column.distinct.filter(proof).height for column in columns)

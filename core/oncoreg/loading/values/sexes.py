@@ -31,11 +31,10 @@ def sex(column: Column) -> pl.DataFrame:
 def _is_in(column: Column, languages: set[str], *, rather_than: set[str]) -> bool:
     """By the column's heading, or else by the file's other headings."""
     for of_headings in ([column.heading_languages], column.context.heading_languages):
-        sides = {
-            bool(found & languages) for found in of_headings if bool(found & languages) != bool(found & rather_than)
-        }
-        if sides:
-            return sides == {True}
+        some_say_yes = any(found & languages and not found & rather_than for found in of_headings)
+        some_say_no = any(found & rather_than and not found & languages for found in of_headings)
+        if some_say_yes or some_say_no:
+            return not some_say_no
     return False
 
 

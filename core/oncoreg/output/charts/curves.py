@@ -12,15 +12,14 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from oncoreg.contract.figures import Curves
 from oncoreg.output.charts.lines import series_name, series_style
-from oncoreg.output.charts.panel import INK, Panel, numbers
+from oncoreg.output.charts.panel import INK, Panel, each_series, numbers
 from oncoreg.output.wording import HIDDEN_SIGN
 
 _MOST_BANDS = 5  # more would hide each other
 
 
 def curves(figure: Curves, panel: Panel) -> Canvas:
-    parts = panel.rows.partition_by(figure.series) if figure.series else [panel.rows]
-    every_series = [series.sort(figure.x) for series in parts]
+    every_series = [series.sort(figure.x) for series in each_series(figure, panel.rows)]
     width, height = (3.5, 2.2) if panel.is_small else (4.4, 2.9)
     height_below = 0.17 * (len(every_series) + 1) if figure.at_risk else 0.19 * math.ceil(len(every_series) / 2)
     canvas = Canvas((width, height + height_below), layout="constrained")

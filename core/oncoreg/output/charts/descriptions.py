@@ -7,6 +7,7 @@ import polars as pl
 
 from oncoreg.contract.figures import Bars, Choropleth, Figure, Forest, Lines, Pyramid, StackedBars, Timelines, Waterfall
 from oncoreg.contract.result import Table
+from oncoreg.output.charts.panel import each_series
 from oncoreg.output.wording import Wording
 
 _MOST_SERIES = 6
@@ -27,7 +28,7 @@ def described(figure: Figure, table: Table, rows: pl.DataFrame, wording: Wording
     measure = ", ".join(filter(None, [wording.heading(column), wording.unit(column)]))
     sentences = [f"{measure}."]
     if isinstance(figure, Lines):
-        for series in (rows.partition_by(figure.series) if figure.series else [rows])[:_MOST_SERIES]:
+        for series in each_series(figure, rows)[:_MOST_SERIES]:
             first = point(series.row(0, named=True), [*figure.series, figure.x])
             last = point(series.row(-1, named=True), [figure.x])
             highest = point(series.sort(figure.value, maintain_order=True).row(-1, named=True), [figure.x])

@@ -12,14 +12,14 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from oncoreg.contract.figures import Lines
-from oncoreg.output.charts.panel import COLOURS, DASHES, INK, Panel, colour_of, numbers
+from oncoreg.output.charts.panel import COLOURS, DASHES, INK, Panel, colour_of, each_series, numbers
 
 _MOST_BANDS = 3  # more would hide each other
 
 
 def lines(figure: Lines, panel: Panel) -> Canvas:
     rows = panel.rows.with_columns(__x=_position(figure, panel)).drop_nulls("__x")
-    every_series = [series.sort("__x") for series in (rows.partition_by(figure.series) if figure.series else [rows])]
+    every_series = [series.sort("__x") for series in each_series(figure, rows)]
     legend_rows = math.ceil(len(every_series) / 2) if figure.series else 0
     width, height = (3.5, 2.3) if panel.is_small else (4.4, 2.9)
     canvas = Canvas((width, height + 0.19 * legend_rows), layout="constrained")

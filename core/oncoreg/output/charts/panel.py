@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from oncoreg.contract.columns import Column, Value
+from oncoreg.contract.figures import Lines
 from oncoreg.contract.result import Table
 from oncoreg.output.terminal import printable
 from oncoreg.output.wording import Wording
@@ -62,3 +63,7 @@ def numbers(values: pl.Series) -> "np.ndarray":
 def colour_of(rows: pl.DataFrame) -> str:
     sexes = rows["sex"].unique().to_list() if "sex" in rows.columns else []
     return SEX_COLOURS.get(sexes[0] if len(sexes) == 1 else "", SEX_COLOURS["both"])
+
+
+def each_series(figure: Lines, rows: pl.DataFrame) -> list[pl.DataFrame]:
+    return rows.partition_by(figure.series) if figure.series else [rows]

@@ -37,6 +37,6 @@ def group_columns(covariates: Iterable[str]) -> dict[str, str]:
 
 def read_with_groups(store: Store, query: str, covariates: Sequence[str], **values: object) -> pl.DataFrame:
     """A query's rows, with a further column for the level of each covariate."""
-    columns = {f"group_{index}": covariate for index, covariate in enumerate(covariates)}
+    columns = {column: covariate for covariate, column in group_columns(covariates).items()}
     further = "".join(f", covariates[${column}] AS {column}" for column in columns)
     return store.frame(query, groups=further, **columns, **values)

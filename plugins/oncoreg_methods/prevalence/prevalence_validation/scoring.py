@@ -23,9 +23,8 @@ class Scores:
 def score_trials(rows: pl.DataFrame, by: Sequence[str]) -> Scores:
     rows = rows.with_columns(
         row_notes("data_cautions", FIT_NOTES),  # no proportion is shown, so the notes on population are left out
-        proportion_factor=pl.when(pl.col("held") == "").then(
-            "proportion_factor"
-        ),  # that of a region held out is not known
+        # That of a region held out is not known.
+        proportion_factor=pl.when(pl.col("held") == "").then("proportion_factor"),
     )
     bands = rows.filter(pl.col("age") != "all")
     simulated_bands = bands.drop_nulls("mean")

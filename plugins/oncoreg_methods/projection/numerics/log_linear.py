@@ -66,14 +66,6 @@ def fit_all(history: History, *, as_sart: bool = False) -> list[Candidate]:
     return [by_model[model] for model in MODELS]
 
 
-def fit_one(history: History, model: str, *, as_sart: bool = False) -> Candidate:
-    form = model.partition("-")[2]
-    poisson = _fit_poisson(history, form, as_sart=as_sart)
-    if is_negative_binomial(model):
-        return _fit_negative_binomial(history, form, poisson, as_sart=as_sart)
-    return poisson
-
-
 def _fit_poisson(history: History, form: str, *, as_sart: bool) -> Candidate:
     model = f"poisson-{form}"
     try:

@@ -7,7 +7,6 @@ import polars as pl
 
 from oncoreg.vocabulary.spans import OLDEST
 
-AGES = ("age_from", "age_to")
 _START, _END = pl.col("age_from"), pl.col("age_to")
 _USUAL_OPEN_GROUP = 85
 _EARLY_OPEN_GROUP = 75

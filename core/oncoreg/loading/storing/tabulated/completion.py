@@ -8,9 +8,10 @@ from oncoreg.loading.kinds import LIFE_TABLE, MAP, POPULATION, SITES, STANDARD, 
 from oncoreg.loading.layout.input_file import InputFile
 from oncoreg.loading.storing.rejected_rows import set_aside
 from oncoreg.loading.storing.tabulated import definitions, group_totals, life_tables, populations, repeats, totals
-from oncoreg.loading.storing.tabulated.age_bounds import AGES, bound_complete_lists, bound_counts, has_bare_ages
+from oncoreg.loading.storing.tabulated.age_bounds import bound_complete_lists, bound_counts, has_bare_ages
 from oncoreg.loading.storing.tabulated.places import Places
 from oncoreg.messages import Note, caution, detail, joined, listed, message
+from oncoreg.statistics.age_groups import AGES
 from oncoreg.store import Store
 from oncoreg.vocabulary import rejections
 from oncoreg.vocabulary.spans import span_label

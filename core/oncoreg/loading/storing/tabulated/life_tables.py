@@ -5,10 +5,10 @@ import polars as pl
 from oncoreg.errors import mistake
 from oncoreg.loading.layout.input_file import InputFile
 from oncoreg.loading.storing.rejected_rows import set_aside
-from oncoreg.loading.storing.tabulated.age_bounds import AGES
 from oncoreg.loading.storing.tabulated.places import Places
 from oncoreg.loading.storing.tabulated.repeats import refuse_repeats
 from oncoreg.messages import Note, detail, message
+from oncoreg.statistics.age_groups import AGES
 from oncoreg.store import Store
 from oncoreg.vocabulary import rejections
 from oncoreg.vocabulary.spans import OLDEST, Ages

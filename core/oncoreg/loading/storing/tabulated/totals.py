@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import polars as pl
 
 from oncoreg.loading.storing.rejected_rows import set_aside
-from oncoreg.loading.storing.tabulated.age_bounds import AGES
 from oncoreg.messages import Note, detail, listed
+from oncoreg.statistics.age_groups import AGES
 from oncoreg.store import Store
 from oncoreg.vocabulary import rejections
 from oncoreg.vocabulary.icd import normal_code
